@@ -1,0 +1,1 @@
+"""The vocabulary: messages, units, the delivery calendar, rulebooks and file formats."""

@@ -1,0 +1,1 @@
+"""The day-ahead market: offers, the auction, and its trades."""
