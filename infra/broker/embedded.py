@@ -1,0 +1,165 @@
+"""The life of one embedded Kafka node: claim a folder, format it once, start, stop."""
+
+import base64
+import fcntl
+import os
+import shutil
+import time
+import uuid
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+from infra.broker.cache import cache_folder, cached
+from infra.broker.configuration import HOST, server_properties
+from infra.broker.jars import kafka_jars, verified
+from infra.broker.java import java_command, java_environment
+from infra.broker.log import StartLog
+from infra.broker.ports import choose_ports
+from infra.processes import Process, spawn, stop_all
+from schemas.errors import OperationError
+
+_PORT_ATTEMPTS = 5
+_START_SECONDS = 600  # After a crash, Kafka checks its newest segments before it serves.
+_STOP_SECONDS = 30
+
+_DATA = "data"
+_UNFINISHED_DATA = "data.unfinished"
+_PROPERTIES = "server.properties"
+
+
+class EmbeddedBroker:
+    """Apache Kafka on loopback, with its data and its log in `folder`.
+
+    `jars` names a folder that holds Kafka's jars; without it they are fetched on first use.
+    A `durable` broker syncs every record to disk before it acknowledges it.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        jars: Path | None = None,
+        port: int | None = None,
+        durable: bool = True,
+    ) -> None:
+        self.folder = folder.absolute()
+        self.log = self.folder / "broker.log"
+        self._jars = jars
+        self._wanted_port = port
+        self._durable = durable
+        self._port: int | None = None
+        self._process: Process | None = None
+        self._held = ExitStack()
+
+    @property
+    def address(self) -> str:
+        if self._port is None:
+            raise OperationError(f"the broker in {self.folder} has no address before it starts")
+        return f"{HOST}:{self._port}"
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.pid if self._process else None
+
+    def start(self) -> None:
+        """Return when clients can connect. Data already in the folder is resumed."""
+        if self.running:
+            return
+        self.stop()  # A broker that died still holds its folder.
+        with ExitStack() as on_failure:
+            on_failure.callback(self.stop)
+            try:
+                self._claim_folder()
+                java = java_command(self._class_path())
+                if not (self.folder / _DATA).exists():
+                    self._format(java)
+                self._serve(java)
+            except OSError as error:
+                raise OperationError(f"Kafka cannot start in {self.folder}: {error}") from error
+            on_failure.pop_all()
+
+    def stop(self) -> None:
+        self._held.close()
+        self._process = None
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.stop()
+
+    def _claim_folder(self) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        lock = self._held.enter_context((self.folder / "lock").open("w"))
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise OperationError(
+                f"{self.folder} is in use by another broker: stop that one, or use another folder"
+            ) from None
+
+    def _class_path(self) -> list[Path]:
+        if self._jars is None:
+            return cached(kafka_jars(), cache_folder())
+        return verified(kafka_jars(), self._jars, str(self._jars))
+
+    def _format(self, java: list[str]) -> None:
+        """Format beside the real place, so that an interruption leaves no half-made data."""
+        unfinished = self.folder / _UNFINISHED_DATA
+        shutil.rmtree(unfinished, ignore_errors=True)
+        self._configure(_UNFINISHED_DATA)
+        log = StartLog(self.log)
+        options = [f"--config={_PROPERTIES}", f"--cluster-id={_new_cluster_id()}"]
+        if self._spawn([*java, "kafka.tools.StorageTool", "format", *options]).wait() != 0:
+            raise self._failure("could not format its folder", log)
+        unfinished.rename(self.folder / _DATA)
+        if self._durable:
+            os.sync()
+
+    def _serve(self, java: list[str]) -> None:
+        for _ in range(_PORT_ATTEMPTS):
+            port = self._configure(_DATA)
+            log = StartLog(self.log)
+            process = self._spawn([*java, "kafka.Kafka", _PROPERTIES])
+            if _becomes_ready(process, log):
+                self._process, self._port = process, port
+                return
+            if process.poll() is None:
+                raise self._failure(f"was not ready after {_START_SECONDS} seconds", log)
+            if not log.says_port_taken():
+                break
+        raise self._failure("did not start", log)
+
+    def _configure(self, data: str) -> int:
+        port, controller_port = choose_ports(self._wanted_port)
+        properties = server_properties(data, port, controller_port, durable=self._durable)
+        (self.folder / _PROPERTIES).write_text(properties)
+        return port
+
+    def _spawn(self, command: list[str]) -> Process:
+        # Paths relative to the folder need no escaping in Kafka's settings.
+        process = spawn(command, log=self.log, env=java_environment(), cwd=self.folder)
+        self._held.callback(stop_all, [process], _STOP_SECONDS)
+        return process
+
+    def _failure(self, what: str, log: StartLog) -> OperationError:
+        return OperationError(f"Kafka {what}: {log.cause()} (more in {self.log})")
+
+
+def _new_cluster_id() -> str:
+    return base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+
+
+def _becomes_ready(process: Process, log: StartLog) -> bool:
+    deadline = time.monotonic() + _START_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        if log.says_ready():
+            return True
+        time.sleep(0.02)
+    return False
