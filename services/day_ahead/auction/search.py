@@ -1,0 +1,150 @@
+"""Branch and bound over the blocks: the greatest welfare with none accepted at a loss."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count
+
+from services.day_ahead.auction.book import Place
+from services.day_ahead.auction.pricing import prices_for
+from services.day_ahead.auction.relaxation import Relaxation, Relaxed
+from services.day_ahead.auction.selection import Day, Selection
+from services.day_ahead.auction.solver import UndecidedError
+
+Decided = dict[str, bool]
+"""A branch: the blocks that it accepts or rejects. The others are open."""
+
+
+@dataclass(frozen=True, slots=True)
+class Priced:
+    selection: Selection
+    prices: Mapping[Place, int]
+
+
+class Search:
+    """The relaxation proposes and bounds. Only a selection priced in integers becomes `best`."""
+
+    def __init__(self, day: Day, start: Priced) -> None:
+        self.best = start
+        self._day = day
+        self._relaxation = Relaxation(day)
+        self._waiting: list[tuple[int, int, Decided]] = []
+        self._arrival = count()
+        self._undecided = start.selection.welfare
+
+    @property
+    def bound(self) -> int:
+        """No valid result has more welfare than this."""
+        waiting = [-self._waiting[0][0]] if self._waiting else []
+        return max(self.best.selection.welfare, self._undecided, *waiting)
+
+    def run(self, out_of_time: Callable[[], bool]) -> None:
+        root = self._relaxation.solve({})
+        if root is not None:
+            self._postpone(root.bound, {})
+        while self._waiting and self._could_improve(-self._waiting[0][0]) and not out_of_time():
+            negated_bound, _, decided = heappop(self._waiting)
+            self._dive(-negated_bound, decided, out_of_time)
+
+    def _dive(self, bound: int, decided: Decided, out_of_time: Callable[[], bool]) -> None:
+        """Follow one branch to its end, which is where valid results are found."""
+        while not out_of_time():
+            try:
+                relaxed = self._relaxation.solve(decided)
+            except UndecidedError:
+                self._undecided = max(self._undecided, bound)
+                return
+            if relaxed is None or not self._could_improve(relaxed.bound):
+                return
+            bound = relaxed.bound
+            decided = decided | self._beyond_doubt(relaxed)
+            if relaxed.divided:
+                # A divided block is at the money, so taking all of it tends to make it lose.
+                name = max(relaxed.divided, key=lambda name: self._weight(name, relaxed))
+                self._postpone(bound, decided | {name: True})
+                decided = decided | {name: False}
+                continue
+            branches = self._ways_out(relaxed, decided)
+            if not branches:
+                return
+            (bound, decided), *others = branches
+            for other in others:
+                self._postpone(*other)
+        self._postpone(bound, decided)
+
+    def _weight(self, name: str, relaxed: Relaxed) -> float:
+        return relaxed.divided[name] * abs(sum(self._day.families.stakes[name].sales.values()))
+
+    def _beyond_doubt(self, relaxed: Relaxed) -> Decided:
+        """Blocks that cannot be decided the other way in any better result."""
+        slack = relaxed.bound - self.best.selection.welfare
+        return {
+            name: name in relaxed.accepted
+            for name, regret in relaxed.regrets.items()
+            if regret >= slack
+        }
+
+    def _ways_out(self, relaxed: Relaxed, decided: Decided) -> list[tuple[int, Decided]]:
+        """Try the proposed blocks. If they fail, branch on each first change that might help."""
+        selection = self._day.select(relaxed.accepted)
+        if selection is not None and self._could_improve(selection.welfare):
+            self._try(selection)
+        branches, kept = [], dict(decided)
+        for name in self._remedies(selection, relaxed, decided):
+            bound = relaxed.bound - relaxed.regrets[name]
+            accepted = name in relaxed.accepted
+            if self._could_improve(bound):
+                branches.append((bound, kept | {name: not accepted}))
+            kept[name] = accepted
+        return branches
+
+    def _try(self, selection: Selection) -> None:
+        try:
+            prices = prices_for(selection)
+        except UndecidedError:
+            self._undecided = max(self._undecided, selection.welfare)
+            return
+        if prices is not None:
+            self.best = Priced(selection, prices)
+
+    def _remedies(
+        self, selection: Selection | None, relaxed: Relaxed, decided: Decided
+    ) -> list[str]:
+        """Open blocks of which at least one must change for the result to be valid."""
+        still_open = [name for name in relaxed.regrets if name not in decided]
+        losers = selection.hopeless_blocks() if selection else []
+        if selection is None or not losers:
+            return sorted(still_open, key=relaxed.regrets.__getitem__)
+        loser = next((name for name in losers if name in decided), losers[0])
+        helpers = self._helpers(loser, selection, still_open)
+        return helpers if loser in decided else [loser, *helpers]
+
+    def _helpers(self, loser: str, selection: Selection, still_open: list[str]) -> list[str]:
+        """Blocks whose change could lift a loser, the strongest first.
+
+        Less supply in an interval lowers no zone's price, and more supply raises none. So a
+        change helps only if it is in the loser's family, or moves supply its way.
+        """
+        families = self._day.families
+        exposure: dict[tuple[int, bool], int] = {}
+        for (_, interval), power in selection.accepted[loser].sales.items():
+            exposure[interval, power > 0] = exposure.get((interval, power > 0), 0) + abs(power)
+        strength = {}
+        for name in still_open:
+            raises_prices = (name in selection.accepted) == (families.blocks[name].side.sign > 0)
+            strength[name] = sum(
+                abs(power) * exposure.get((interval, raises_prices), 0)
+                for (_, interval), power in families.stakes[name].sales.items()
+            )
+        helpers = [
+            name
+            for name in still_open
+            if name != loser and (strength[name] or name in families.descendants[loser])
+        ]
+        return sorted(helpers, key=lambda name: -strength[name])
+
+    def _could_improve(self, bound: int) -> bool:
+        return bound > self.best.selection.welfare
+
+    def _postpone(self, bound: int, decided: Decided) -> None:
+        heappush(self._waiting, (-bound, next(self._arrival), decided))
