@@ -7,7 +7,9 @@ from time import monotonic
 
 from schemas.units import divide, rounded
 from services.day_ahead.auction.book import Block, Book, Place
+from services.day_ahead.auction.checker import check
 from services.day_ahead.auction.families import Families
+from services.day_ahead.auction.preconditions import require_well_formed
 from services.day_ahead.auction.pricing import prices_for
 from services.day_ahead.auction.result import BlockOutcome, Result, Verdict
 from services.day_ahead.auction.search import Priced, Search
@@ -17,6 +19,7 @@ from services.day_ahead.auction.selection import Day
 def clear(book: Book, time_limit_seconds: float = 60) -> Result:
     """The valid result of greatest welfare or, at the time limit, the best found and its gap."""
     deadline = monotonic() + time_limit_seconds
+    require_well_formed(book)
     day = Day(book)
     best = _without_blocks(day)
     bound = best.selection.welfare
@@ -25,6 +28,7 @@ def clear(book: Book, time_limit_seconds: float = 60) -> Result:
         search.run(out_of_time=lambda: monotonic() >= deadline)
         best, bound = search.best, search.bound
     result = _result(book, day, best, bound)
+    check(book, result)
     return result
 
 

@@ -1,11 +1,11 @@
 """The valid whole-cent prices nearest the middles of their ranges."""
 
 from collections.abc import Iterator, Mapping
-from math import gcd
+from math import gcd, inf
 
 from services.day_ahead.auction.book import Place
 from services.day_ahead.auction.selection import Selection
-from services.day_ahead.auction.solver import INFINITY, Programme, UndecidedError
+from services.day_ahead.auction.solver import Programme, Solver, UndecidedError
 
 # A count of nodes ends the solve at the same point on any machine, as seconds would not.
 MOST_NODES = 2_000
@@ -42,19 +42,19 @@ def _order(selection: Selection) -> Iterator[tuple[Place, Place]]:
 def _least_moves(selection: Selection) -> dict[Place, int] | None:
     """Keep the largest move from a middle as small as it can be, and then the sum of the moves."""
     programme = Programme()
-    largest = programme.variable(0, INFINITY, cost=1, whole=True)
+    largest = programme.variable(0, inf, cost=1, whole=True)
     moves, sizes = {}, []
     for place, valid in selection.ranges.items():
         if valid.low < valid.high:
             down, up = valid.low - valid.middle, valid.high - valid.middle
             move = moves[place] = programme.variable(down, up, whole=True)
-            size = programme.variable(0, INFINITY)
+            size = programme.variable(0, inf)
             programme.require(0, {size: 1, move: 1})
             programme.require(0, {size: 1, move: -1})
             programme.require(0, {largest: 1, size: -1})
             sizes.append(size)
     _require_validity(programme, moves, selection)
-    solver = programme.load(mip_rel_gap=0.0, mip_max_nodes=MOST_NODES)
+    solver = Solver(programme, mip_rel_gap=0.0, mip_max_nodes=MOST_NODES)
     if not solver.solve():
         return None
     least = round(solver.values()[largest])

@@ -12,7 +12,7 @@ from services.day_ahead.auction.coupling import Market
 from services.day_ahead.auction.curves import NetCurve
 from services.day_ahead.auction.families import Families, combined
 from services.day_ahead.auction.selection import Day
-from services.day_ahead.auction.solver import Programme
+from services.day_ahead.auction.solver import Programme, Solver
 
 # The solver counts in MW and whole currency, where its tolerances are at home.
 KW_PER_MW = 1_000
@@ -41,12 +41,12 @@ class Relaxation:
         self._blocks = self._add_blocks(day.families)
         for interval, reach in _price_reach(day):
             self._add_market(interval, day.markets[interval], reach)
-        self._solver = self._programme.load(presolve="off")
+        self._solver = Solver(self._programme, presolve="off")
 
     def solve(self, decided: Mapping[str, bool]) -> Relaxed | None:
         """The best that can be had with these blocks accepted or rejected, if anything can."""
-        lows = [decided.get(name, False) for name in self._blocks]
-        highs = [decided.get(name, True) for name in self._blocks]
+        lows = [float(decided.get(name, False)) for name in self._blocks]
+        highs = [float(decided.get(name, True)) for name in self._blocks]
         self._solver.bound(list(self._blocks.values()), lows, highs)
         if not self._solver.solve():
             return None

@@ -1,66 +1,58 @@
-"""A linear programme in HiGHS. Importing this module loads highspy and numpy, so do it late."""
+"""A linear programme, and HiGHS to solve it. highspy loads only when a book needs it."""
 
-from collections.abc import Mapping, Sequence
-
-import highspy
-import numpy as np
-
-INFINITY = highspy.kHighsInf
-
-_Status = highspy.HighsModelStatus
-
-
-class Programme:
-    """A cost to minimise. Add every variable and constraint, then call `load`."""
-
-    def __init__(self) -> None:
-        self._costs: list[float] = []
-        self._lows: list[float] = []
-        self._highs: list[float] = []
-        self._whole: list[int] = []
-        self._rows: list[tuple[float, Mapping[int, float], float]] = []
-
-    def variable(self, low: float, high: float, cost: float = 0, whole: bool = False) -> int:
-        index = len(self._costs)
-        self._costs.append(cost)
-        self._lows.append(low)
-        self._highs.append(high)
-        if whole:
-            self._whole.append(index)
-        return index
-
-    def require(self, low: float, terms: Mapping[int, float], high: float = INFINITY) -> None:
-        self._rows.append((low, terms, high))
-
-    def load(self, **options: float | str) -> "Solver":
-        highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs.setOptionValue("output_flag", False)
-        for name, value in {"threads": 1, **options}.items():
-            highs.setOptionValue(name, value)
-        count = len(self._costs)
-        highs.addVars(count, _floats(self._lows), _floats(self._highs))
-        highs.changeColsCost(count, _indices(range(count)), _floats(self._costs))
-        for low, terms, high in self._rows:
-            highs.addRow(low, high, len(terms), _indices([*terms]), _floats([*terms.values()]))
-        for index in self._whole:
-            highs.changeColIntegrality(index, highspy.HighsVarType.kInteger)
-        return Solver(highs)
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
 
 
 class UndecidedError(Exception):
     """The solver neither found a solution nor showed that there is none."""
 
 
+@dataclass(slots=True)
+class Programme:
+    """A cost to minimise."""
+
+    costs: list[float] = field(default_factory=list)
+    lows: list[float] = field(default_factory=list)
+    highs: list[float] = field(default_factory=list)
+    whole: list[int] = field(default_factory=list)
+    constraints: list[tuple[float, Mapping[int, float], float]] = field(default_factory=list)
+
+    def variable(self, low: float, high: float, cost: float = 0, whole: bool = False) -> int:
+        index = len(self.costs)
+        self.costs.append(cost)
+        self.lows.append(low)
+        self.highs.append(high)
+        if whole:
+            self.whole.append(index)
+        return index
+
+    def require(self, low: float, terms: Mapping[int, float], high: float = inf) -> None:
+        """Keep a sum of variables, each times its coefficient, between two limits."""
+        self.constraints.append((low, terms, high))
+
+
 class Solver:
     """A loaded programme. Each solve starts from where the last one ended."""
 
-    def __init__(self, highs: highspy.Highs) -> None:
-        self._highs = highs
+    def __init__(self, programme: Programme, **options: float | str) -> None:
+        import highspy
 
-    def bound(self, variables: Sequence[int], lows: Sequence[int], highs: Sequence[int]) -> None:
-        self._highs.changeColsBounds(
-            len(variables), _indices(variables), _floats(lows), _floats(highs)
-        )
+        self._statuses = highspy.HighsModelStatus
+        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in {"output_flag": False, "threads": 1, **options}.items():
+            highs.setOptionValue(name, value)
+        count = len(programme.costs)
+        highs.addVars(count, programme.lows, programme.highs)
+        highs.changeColsCost(count, list(range(count)), programme.costs)
+        for low, terms, high in programme.constraints:
+            highs.addRow(low, high, len(terms), list(terms), list(terms.values()))
+        for index in programme.whole:
+            highs.changeColIntegrality(index, highspy.HighsVarType.kInteger)
+
+    def bound(self, variables: list[int], lows: list[float], highs: list[float]) -> None:
+        self._highs.changeColsBounds(len(variables), variables, lows, highs)
 
     def set_cost(self, variable: int, cost: float) -> None:
         self._highs.changeColCost(variable, cost)
@@ -68,12 +60,12 @@ class Solver:
     def solve(self) -> bool:
         """Whether there is a solution. At a node limit, the best one found counts."""
         self._highs.run()
-        status = self._highs.getModelStatus()
-        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        status, known = self._highs.getModelStatus(), self._statuses
+        if status in (known.kInfeasible, known.kUnboundedOrInfeasible):
             return False
-        if status == _Status.kOptimal:
+        if status == known.kOptimal:
             return True
-        if status == _Status.kSolutionLimit and self._highs.getSolution().value_valid:
+        if status == known.kSolutionLimit and self._highs.getSolution().value_valid:
             return True
         self._highs.clearSolver()
         raise UndecidedError(self._highs.modelStatusToString(status))
@@ -87,11 +79,3 @@ class Solver:
     def values_and_reduced_costs(self) -> tuple[list[float], list[float]]:
         solution = self._highs.getSolution()
         return solution.col_value, solution.col_dual
-
-
-def _floats(numbers: Sequence[float]) -> np.typing.NDArray[np.float64]:
-    return np.array(numbers, dtype=np.float64)
-
-
-def _indices(numbers: Sequence[int]) -> np.typing.NDArray[np.int32]:
-    return np.array(numbers, dtype=np.int32)
