@@ -1,0 +1,104 @@
+"""Finding a table's header: its line, its delimiter and the place of each column."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from schemas.errors import InputError
+
+MAX_HEADER_LINE = 100
+ABSENT = -1
+
+_DELIMITERS = ",;\t"
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_WORD_GAPS = re.compile(r"[\s_-]+")
+_NUMBER = re.compile(r"\s*-?\d+([.,]\d+)?\s*")
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    delimiter: str
+    headings: list[str]
+
+    def places_of(self, column: str) -> list[int]:
+        key = _key(column)
+        return [place for place, heading in enumerate(self.headings) if _key(heading) == key]
+
+    def place_of(self, column: str) -> int:
+        return next(iter(self.places_of(column)), ABSENT)
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last heading."""
+        named = (count for count, heading in enumerate(self.headings, 1) if heading.strip())
+        return max(named, default=0)
+
+
+def find_header(name: str, text: str, required: Sequence[str], optional: Sequence[str]) -> Header:
+    """The first line that names the most required columns. What stands above it is a title."""
+    candidates = list(_candidates(text))
+    if not candidates:
+        raise InputError(f"{name}: found no header; expected the columns {', '.join(required)}")
+    header = max(candidates, key=lambda line: _count_named(line, required or optional))
+    _refuse_missing(name, header, required)
+    _refuse_repeated(name, header, [*required, *optional])
+    for above in candidates:
+        if above.line < header.line and _looks_like_a_row(above, header, len(required)):
+            raise InputError(
+                f"{name}, line {above.line}: this looks like a row of data, "
+                f"but the header comes later, on line {header.line}"
+            )
+    return header
+
+
+def _key(heading: str) -> str:
+    return _WORD_GAPS.sub("", heading).casefold()
+
+
+def _candidates(text: str) -> Iterator[Header]:
+    """Each of the first lines, split at each delimiter that the file may use."""
+    declared = _DECLARATION.match(text)
+    lines = [line + "\n" for line in text.split("\n", MAX_HEADER_LINE)[:MAX_HEADER_LINE]]
+    for index in range(1 if declared else 0, len(lines)):
+        for delimiter in declared[1] if declared else _DELIMITERS:
+            try:
+                cells = next(csv.reader(lines[index:], delimiter=delimiter, skipinitialspace=True))
+            except csv.Error:
+                continue
+            if "".join(cells).strip():
+                yield Header(index + 1, delimiter, cells)
+
+
+def _count_named(header: Header, columns: Sequence[str]) -> int:
+    return len(set(map(_key, header.headings)) & set(map(_key, columns)))
+
+
+def _refuse_missing(name: str, header: Header, required: Sequence[str]) -> None:
+    missing = [column for column in required if not header.places_of(column)]
+    if missing:
+        found = ", ".join(" ".join(heading.split()) for heading in header.headings)
+        raise InputError(
+            f"{name}, line {header.line}: the header has no column {', '.join(missing)}; "
+            f"expected {', '.join(required)}; found {found[:300]}"
+        )
+
+
+def _refuse_repeated(name: str, header: Header, columns: Sequence[str]) -> None:
+    for column in columns:
+        places = header.places_of(column)
+        if len(places) > 1:
+            raise InputError(
+                f"{name}, line {header.line}: column {column} is repeated, "
+                f"as headings {' and '.join(str(place + 1) for place in places)}"
+            )
+
+
+def _looks_like_a_row(line: Header, header: Header, required_count: int) -> bool:
+    return (
+        line.delimiter == header.delimiter
+        and len(line.headings) == len(header.headings)
+        and 2 * sum(bool(cell.strip()) for cell in line.headings) > max(required_count, 2)
+        and any(_NUMBER.fullmatch(cell) for cell in line.headings)
+    )

@@ -1,0 +1,126 @@
+"""The one reader for CSV files, as people and spreadsheets save them."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import TypeVar
+
+from schemas.errors import InputError
+from schemas.files.cells import Layout, Row
+from schemas.files.decoding import read_text
+from schemas.files.header import find_header
+from schemas.files.numbers import NumberReader
+
+__all__ = ["Row", "Table", "read_table"]
+
+Parsed = TypeVar("Parsed")
+
+MAX_LISTED_ERRORS = 50
+
+
+def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> "Table":
+    """Open a file and check its header. An optional column that is absent reads as empty."""
+    return Table(path.name, read_text(path), required, optional)
+
+
+class Table:
+    def __init__(
+        self, name: str, text: str, required: Sequence[str], optional: Sequence[str] = ()
+    ) -> None:
+        self.name = name
+        self._text = text
+        self._header = find_header(name, text, required, optional)
+        places = {column: self._header.place_of(column) for column in (*required, *optional)}
+        self._layout = Layout(name, places, NumberReader(self._header.delimiter, self._samples))
+
+    def parse(self, function: Callable[[Row], Parsed]) -> list[Parsed]:
+        """Call a function on every row. One InputError lists all the rows that were refused."""
+        parsed = []
+        errors = _Errors(self.name)
+        width = len(self._header.headings)
+        for line, cells in self._records(errors.add):
+            try:
+                if len(cells) != width:
+                    self._refuse_ragged(line, cells)
+                cells.append("")  # The cell at ABSENT, for optional columns.
+                parsed.append(function(Row(self._layout, line, cells)))
+            except InputError as error:
+                errors.add(str(error))
+        errors.raise_any()
+        return parsed
+
+    def _records(self, complain: Callable[[str], None]) -> Iterator[tuple[int, list[str]]]:
+        """The line and cells of each row below the header that is not empty."""
+        first = self._header.line
+        lines = islice(io.StringIO(self._text), first - 1, None)
+        reader = csv.reader(
+            lines, delimiter=self._header.delimiter, skipinitialspace=True, strict=True
+        )
+        line = first
+        while True:
+            try:
+                for cells in reader:
+                    if line > first and cells and (cells[0].strip() or "".join(cells).strip()):
+                        yield line, cells
+                    line = first + reader.line_num
+                return
+            except csv.Error as error:
+                complain(f"{self.name}, line {line}: {_quoting_fault(error)}")
+                line = first + reader.line_num
+
+    def _refuse_ragged(self, line: int, cells: list[str]) -> None:
+        """Spare delimiters at the end are harmless, unless a decimal comma may have made them."""
+        header = self._header
+        expected = len(header.headings)
+        too_many = len(cells) > expected
+        may_be_shifted = too_many and header.delimiter == ","
+        if len(cells) < header.width or "".join(cells[expected:]).strip() or may_be_shifted:
+            advice = "; a value with a comma in it needs quotation marks" if may_be_shifted else ""
+            raise InputError(
+                f"{self.name}, line {line}: expected {expected} cells, as in the header, "
+                f"found {len(cells)}{advice}"
+            )
+
+    def _samples(self) -> Iterator[str]:
+        """The cells that may tell which decimal mark this file uses."""
+        if self._header.delimiter == "," and '"' not in self._text:
+            return  # No cell holds a comma, so there is nothing to tell.
+        places = [place for place in self._layout.places.values() if place >= 0]
+        width = self._header.width
+        yield from dict.fromkeys(
+            cell.strip()
+            for _, cells in self._records(complain=lambda _: None)
+            if len(cells) >= width
+            for place in places
+            if "." in (cell := cells[place]) or "," in cell
+        )
+
+
+def _quoting_fault(error: csv.Error) -> str:
+    if "field limit" in str(error):
+        limit = csv.field_size_limit()
+        return f"a cell is longer than {limit:,} characters, or a quotation mark is never closed"
+    if "end of data" in str(error):
+        return "a quotation mark is never closed"
+    return 'text follows a closing quotation mark; inside quotation marks, write " as ""'
+
+
+class _Errors:
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._listed: list[str] = []
+        self._count = 0
+
+    def add(self, message: str) -> None:
+        self._count += 1
+        if self._count <= MAX_LISTED_ERRORS:
+            self._listed.append(message)
+
+    def raise_any(self) -> None:
+        if not self._count:
+            return
+        unlisted = self._count - len(self._listed)
+        summary = f"{self._name}: and {unlisted:,} more, {self._count:,} errors in all"
+        raise InputError("\n".join([*self._listed, summary] if unlisted else self._listed))
