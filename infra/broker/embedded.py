@@ -5,7 +5,6 @@ import fcntl
 import os
 import shutil
 import time
-import uuid
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
@@ -119,8 +118,8 @@ class EmbeddedBroker:
         if self._spawn([*java, "kafka.tools.StorageTool", "format", *options]).wait() != 0:
             raise self._failure("could not format its folder", log)
         unfinished.rename(self.folder / _DATA)
-        if self._durable:
-            os.sync()
+        _sync_entries(self.folder)
+        _sync_entries(self.folder.parent)
 
     def _serve(self, java: list[str]) -> None:
         for _ in range(_PORT_ATTEMPTS):
@@ -153,7 +152,17 @@ class EmbeddedBroker:
 
 
 def _new_cluster_id() -> str:
-    return base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+    """Sixteen random bytes in Kafka's spelling, which does not begin with a dash."""
+    return base64.urlsafe_b64encode(b"\0" + os.urandom(15)).decode().rstrip("=")
+
+
+def _sync_entries(folder: Path) -> None:
+    """A new name in a folder survives a power cut only once the folder itself is synced."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _becomes_ready(process: Process, log: StartLog) -> bool:

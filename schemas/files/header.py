@@ -67,7 +67,7 @@ def _candidates(text: str) -> Iterator[Header]:
                 cells = next(csv.reader(lines[index:], delimiter=delimiter, skipinitialspace=True))
             except csv.Error:
                 continue
-            if "".join(cells).strip():
+            if any(map(str.isalnum, "".join(cells))):
                 yield Header(index + 1, delimiter, cells)
 
 
@@ -96,9 +96,10 @@ def _refuse_repeated(name: str, header: Header, columns: Sequence[str]) -> None:
 
 
 def _looks_like_a_row(line: Header, header: Header, required_count: int) -> bool:
+    """Spreadsheets pad a title to the table's width too, but fill few of its cells."""
     return (
         line.delimiter == header.delimiter
         and len(line.headings) == len(header.headings)
-        and 2 * sum(bool(cell.strip()) for cell in line.headings) > max(required_count, 2)
+        and 4 * sum(bool(cell.strip()) for cell in line.headings) > 3 * required_count
         and any(_NUMBER.fullmatch(cell) for cell in line.headings)
     )
