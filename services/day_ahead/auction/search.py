@@ -45,6 +45,20 @@ class Search:
         while self._waiting and self._could_improve(-self._waiting[0][0]) and not out_of_time():
             negated_bound, _, decided = heappop(self._waiting)
             self._dive(-negated_bound, decided, out_of_time)
+        for name in self._day.families.blocks:
+            if not out_of_time():
+                self._accept_on_a_tie(name)
+
+    def _accept_on_a_tie(self, name: str) -> None:
+        """Take a block in the money if it costs nothing (OPCOM day-ahead procedure, 6.11.11)."""
+        families, accepted = self._day.families, self.best.selection.accepted
+        parent = families.blocks[name].parent
+        if name in accepted or (parent is not None and parent not in accepted):
+            return
+        if families.stakes[name].surplus(self.best.prices) >= 0:
+            selection = self._day.select(frozenset([*accepted, name]))
+            if selection is not None and selection.welfare >= self.best.selection.welfare:
+                self._try(selection)
 
     def _dive(self, bound: int, decided: Decided, out_of_time: Callable[[], bool]) -> None:
         """Follow one branch to its end, which is where valid results are found."""
