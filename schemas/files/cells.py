@@ -12,7 +12,7 @@ from schemas.files.numbers import NumberReader
 
 Choice = TypeVar("Choice", bound=Enum)
 
-_REMEMBERED_VALUES = 65_536  # Prices, quantities and instants repeat, so most are read once.
+_REMEMBERED_INSTANTS = 65_536  # They repeat for every party, so most are read once.
 _SHOWN_CHARACTERS = 60
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _INSTANT_EXAMPLE = "such as 2025-10-01T00:00+03:00"
@@ -24,8 +24,7 @@ class Layout:
     def __init__(self, name: str, places: Mapping[str, int], numbers: NumberReader) -> None:
         self.name = name
         self.places = places
-        self.scaled = lru_cache(_REMEMBERED_VALUES)(numbers.scaled)
-        self.fraction = lru_cache(_REMEMBERED_VALUES)(numbers.fraction)
+        self.numbers = numbers
 
 
 class Row:
@@ -67,13 +66,13 @@ class Row:
     def scaled(self, column: str, decimals: int) -> int:
         """The number in units of its last allowed decimal: 12.5 with 3 decimals is 12500."""
         try:
-            return self._layout.scaled(self._cell(column), decimals)
+            return self._layout.numbers.scaled(self._cell(column), decimals)
         except ValueError as rule:
             raise self.error(column, str(rule)) from None
 
     def fraction(self, column: str) -> Fraction:
         try:
-            return self._layout.fraction(self._cell(column))
+            return self._layout.numbers.fraction(self._cell(column))
         except ValueError as rule:
             raise self.error(column, str(rule)) from None
 
@@ -100,7 +99,7 @@ def _members_by_value(options: type[Enum]) -> dict[str, Enum]:
     return {str(member.value).casefold(): member for member in options}
 
 
-@lru_cache(_REMEMBERED_VALUES)
+@lru_cache(_REMEMBERED_INSTANTS)
 def _milliseconds(text: str) -> int:
     try:
         moment = datetime.fromisoformat(text.upper().replace(" UTC", "Z"))

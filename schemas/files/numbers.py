@@ -11,6 +11,7 @@ from functools import cached_property
 MAX_DIGITS = 15
 
 _TOO_LARGE = 10**MAX_DIGITS
+_POWERS_OF_TEN: list[int] = [10**power for power in range(MAX_DIGITS)]
 _MAX_LENGTH = 60
 _MARK_NAMES = {".": "point", ",": "comma"}
 _MINUS_SIGNS = "-\N{MINUS SIGN}\N{EN DASH}"
@@ -36,8 +37,20 @@ class NumberReader:
     def __init__(self, delimiter: str, cells: Callable[[], Iterable[str]]) -> None:
         self._delimiter = delimiter
         self._cells = cells
+        self._plain_mark = "," if delimiter == ";" else "."
 
     def scaled(self, text: str, decimals: int) -> int:
+        """Plain digits with the file's usual mark, which is nearly every cell, take a short cut."""
+        whole, _, part = text.partition(self._plain_mark)
+        spare = decimals - len(part)
+        digits = whole.removeprefix("-") + part
+        if 0 <= spare <= MAX_DIGITS - len(digits) and digits.isdigit() and digits.isascii():
+            if len(part) == 3 and self._doubts[self._plain_mark]:
+                self._refuse_ambiguity(text)
+            return int(whole + part) * _POWERS_OF_TEN[spare]
+        return self._scaled_from_any_spelling(text, decimals)
+
+    def _scaled_from_any_spelling(self, text: str, decimals: int) -> int:
         digits, places = self._read(text)
         if places <= decimals:
             value: int = digits * 10 ** (decimals - places)
@@ -60,11 +73,7 @@ class NumberReader:
         """The number's digits, and how many of them are decimals."""
         if len(text) > _MAX_LENGTH:
             raise ValueError(f"expected a number of at most {MAX_DIGITS} digits")
-        whole, _, part = text.partition(".")
-        if len(part) == 3 or "," in whole:
-            self._refuse_ambiguity(text)
-        if whole.removeprefix("-").isdigit() and (part.isdigit() or not part) and text.isascii():
-            return int(whole + part), len(part)
+        self._refuse_ambiguity(text)
         return _read_any_spelling(text)
 
     def _refuse_ambiguity(self, text: str) -> None:

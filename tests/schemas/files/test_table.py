@@ -185,7 +185,8 @@ def test_a_number_is_read_exactly(text, thousandths):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "-", ".", "NaN", "inf", "1_000", "1.2.3", "1.234.5", "12 34", "--1", "²", "5 MW"]
+    "text",
+    ["", "-", ".", "NaN", "inf", "1_000", "1.2.3", "1.234.5", "12 34", "--1", ".-1", "²", "5 MW"],
 )
 def test_what_is_not_a_number_is_refused(text):
     assert "expected a number" in refusal(row_of(text).scaled, "x", 3)
