@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from math import ceil
+from math import ceil, inf
 from time import monotonic
 
 from schemas.units import divide, rounded
@@ -24,8 +24,8 @@ def clear(book: Book, time_limit_seconds: float = 60) -> Result:
     best = _without_blocks(day)
     bound = best.selection.welfare
     if book.blocks:
-        search = Search(day, best)
-        search.run(out_of_time=lambda: monotonic() >= deadline)
+        search = Search(day, best, seconds_left=lambda: deadline - monotonic())
+        search.run()
         best, bound = search.best, search.bound
     result = _result(book, day, best, bound)
     check(book, result)
@@ -33,9 +33,10 @@ def clear(book: Book, time_limit_seconds: float = 60) -> Result:
 
 
 def _without_blocks(day: Day) -> Priced:
+    """The result that exists however little time there is."""
     selection = day.select(frozenset())
     assert selection is not None, "steps alone always balance, if only by trading nothing"
-    prices = prices_for(selection)
+    prices = prices_for(selection, seconds_left=lambda: inf)
     assert prices is not None, "steps alone always have valid prices"
     return Priced(selection, prices)
 

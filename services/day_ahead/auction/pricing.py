@@ -1,6 +1,7 @@
 """The valid whole-cent prices nearest the middles of their ranges."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from math import gcd, inf
 
 from services.day_ahead.auction.book import Place
@@ -11,14 +12,14 @@ from services.day_ahead.auction.solver import Programme, Solver, UndecidedError
 MOST_NODES = 2_000
 
 
-def prices_for(selection: Selection) -> dict[Place, int] | None:
+def prices_for(selection: Selection, seconds_left: Callable[[], float]) -> dict[Place, int] | None:
     """The prices to publish, or None if some accepted block loses at any valid prices."""
     middles = selection.middles()
     if _are_valid(middles, selection):
         return middles
     if selection.hopeless_blocks():
         return None
-    moves = _least_moves(selection)
+    moves = _least_moves(selection, seconds_left)
     if moves is None:
         return None
     prices = {place: middle + moves.get(place, 0) for place, middle in middles.items()}
@@ -39,7 +40,9 @@ def _order(selection: Selection) -> Iterator[tuple[Place, Place]]:
                 yield (zone, interval), (other, interval)
 
 
-def _least_moves(selection: Selection) -> dict[Place, int] | None:
+def _least_moves(
+    selection: Selection, seconds_left: Callable[[], float]
+) -> dict[Place, int] | None:
     """Keep the largest move from a middle as small as it can be, and then the sum of the moves."""
     programme = Programme()
     largest = programme.variable(0, inf, cost=1, whole=True)
@@ -55,15 +58,16 @@ def _least_moves(selection: Selection) -> dict[Place, int] | None:
             sizes.append(size)
     _require_validity(programme, moves, selection)
     solver = Solver(programme, mip_rel_gap=0.0, mip_max_nodes=MOST_NODES)
-    if not solver.solve():
+    if not solver.solve(seconds_left()):
         return None
-    least = round(solver.values()[largest])
+    values = solver.values()
+    least = round(values[largest])
     solver.bound([largest], [least], [least])
     for size in sizes:
         solver.set_cost(size, 1)
-    if not solver.solve():
-        raise UndecidedError("the solver lost the prices it had found")
-    values = solver.values()
+    with suppress(UndecidedError):  # The prices already found are valid, if not the nearest.
+        if solver.solve(seconds_left()):
+            values = solver.values()
     return {place: round(values[move]) for place, move in moves.items()}
 
 

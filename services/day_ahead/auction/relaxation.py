@@ -41,7 +41,7 @@ class Relaxation:
         self._blocks = self._add_blocks(day.families)
         for interval, reach in _price_reach(day):
             self._add_market(interval, day.markets[interval], reach)
-        self._solver = Solver(self._programme, presolve="off")
+        self._solver = Solver(self._programme)
 
     def solve(self, decided: Mapping[str, bool]) -> Relaxed | None:
         """The best that can be had with these blocks accepted or rejected, if anything can."""

@@ -24,9 +24,10 @@ class Priced:
 class Search:
     """The relaxation proposes and bounds. Only a selection priced in integers becomes `best`."""
 
-    def __init__(self, day: Day, start: Priced) -> None:
+    def __init__(self, day: Day, start: Priced, seconds_left: Callable[[], float]) -> None:
         self.best = start
         self._day = day
+        self._seconds_left = seconds_left
         self._relaxation = Relaxation(day)
         self._waiting: list[tuple[int, int, Decided]] = []
         self._arrival = count()
@@ -38,15 +39,15 @@ class Search:
         waiting = [-self._waiting[0][0]] if self._waiting else []
         return max(self.best.selection.welfare, self._undecided, *waiting)
 
-    def run(self, out_of_time: Callable[[], bool]) -> None:
+    def run(self) -> None:
         root = self._relaxation.solve({})
         if root is not None:
             self._postpone(root.bound, {})
-        while self._waiting and self._could_improve(-self._waiting[0][0]) and not out_of_time():
+        while self._waiting and self._could_improve(-self._waiting[0][0]) and self._has_time():
             negated_bound, _, decided = heappop(self._waiting)
-            self._dive(-negated_bound, decided, out_of_time)
+            self._dive(-negated_bound, decided)
         for name in self._day.families.blocks:
-            if not out_of_time():
+            if self._has_time():
                 self._accept_on_a_tie(name)
 
     def _accept_on_a_tie(self, name: str) -> None:
@@ -60,9 +61,9 @@ class Search:
             if selection is not None and selection.welfare >= self.best.selection.welfare:
                 self._try(selection)
 
-    def _dive(self, bound: int, decided: Decided, out_of_time: Callable[[], bool]) -> None:
+    def _dive(self, bound: int, decided: Decided) -> None:
         """Follow one branch to its end, which is where valid results are found."""
-        while not out_of_time():
+        while self._has_time():
             try:
                 relaxed = self._relaxation.solve(decided)
             except UndecidedError:
@@ -114,7 +115,7 @@ class Search:
 
     def _try(self, selection: Selection) -> None:
         try:
-            prices = prices_for(selection)
+            prices = prices_for(selection, self._seconds_left)
         except UndecidedError:
             self._undecided = max(self._undecided, selection.welfare)
             return
@@ -156,6 +157,9 @@ class Search:
             if name != loser and (strength[name] or name in families.descendants[loser])
         ]
         return sorted(helpers, key=lambda name: -strength[name])
+
+    def _has_time(self) -> bool:
+        return self._seconds_left() > 0
 
     def _could_improve(self, bound: int) -> bool:
         return bound > self.best.selection.welfare

@@ -41,7 +41,9 @@ class Solver:
 
         self._statuses = highspy.HighsModelStatus
         self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        # Presolve is slower than these small programmes, and can stall those in whole cents.
+        settings: dict[str, float | str] = {"output_flag": False, "threads": 1, "presolve": "off"}
+        for name, value in (settings | options).items():
             highs.setOptionValue(name, value)
         count = len(programme.costs)
         highs.addVars(count, programme.lows, programme.highs)
@@ -57,15 +59,17 @@ class Solver:
     def set_cost(self, variable: int, cost: float) -> None:
         self._highs.changeColCost(variable, cost)
 
-    def solve(self) -> bool:
-        """Whether there is a solution. At a node limit, the best one found counts."""
+    def solve(self, seconds: float = inf) -> bool:
+        """Whether there is a solution. At a limit, the best whole-number one found counts."""
+        self._highs.setOptionValue("time_limit", max(seconds, 0.0))
         self._highs.run()
         status, known = self._highs.getModelStatus(), self._statuses
         if status in (known.kInfeasible, known.kUnboundedOrInfeasible):
             return False
         if status == known.kOptimal:
             return True
-        if status == known.kSolutionLimit and self._highs.getSolution().value_valid:
+        stopped = status in (known.kSolutionLimit, known.kTimeLimit)
+        if stopped and self._highs.getSolution().value_valid:
             return True
         self._highs.clearSolver()
         raise UndecidedError(self._highs.modelStatusToString(status))

@@ -123,6 +123,19 @@ def test_wherever_time_runs_out_the_gap_covers_the_optimum(monkeypatch):
     assert len(found) > 1
 
 
+def test_blocks_whose_prices_take_too_long_to_find_stay_in_the_gap(monkeypatch):
+    solve = Solver.solve
+
+    def give_up_if_limited(solver, seconds=None):
+        if seconds is not None:
+            raise UndecidedError
+        return solve(solver)
+
+    monkeypatch.setattr(Solver, "solve", give_up_if_limited)
+    result = clear(book_of(*MARKET, sell_block("k", [30], 62)))
+    assert (accepted(result), result.optimal, result.gap_cents) == (set(), False, 30 * 18_00)
+
+
 def test_a_branch_that_the_solver_cannot_decide_stays_in_the_gap(monkeypatch):
     solves = iter([Solver.solve])
 
