@@ -1,0 +1,127 @@
+"""An auction's order book and transfer capacities as files."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+from schemas.errors import InputError
+from schemas.files.quantities import identifier, power_kw, price_cents
+from schemas.files.table import Row, read_table
+from schemas.messages.terms import Side
+
+ORDER_COLUMNS = ("order_id", "participant", "zone", "kind", "side", "interval", "price", "quantity")
+CAPACITY_COLUMNS = ("from_zone", "to_zone", "interval", "capacity")
+
+
+class Kind(StrEnum):
+    STEP = "step"
+    BLOCK = "block"
+
+
+@dataclass(frozen=True, slots=True)
+class OrderRow:
+    row: Row
+    order_id: str
+    participant: str
+    zone: str
+    kind: Kind
+    side: Side
+    interval: int
+    price: int
+    power_kw: int
+    parent: str | None
+
+    @property
+    def offer(self) -> tuple[str, str, Side]:
+        """The rows that share this belong to one offer."""
+        return self.participant, self.zone, self.side
+
+
+@dataclass
+class OfferRows:
+    """Steps stand in the order of their curves. Each block is its rows, by interval."""
+
+    steps: list[OrderRow] = field(default_factory=list)
+    blocks: list[list[OrderRow]] = field(default_factory=list)
+
+
+def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
+    """The offers by participant, zone and side. The order of the file's rows means nothing."""
+    orders: dict[str, list[OrderRow]] = {}
+
+    def take(row: Row) -> None:
+        order = _order(row)
+        if order.order_id in orders:
+            _check_same_block(order, orders[order.order_id][0])
+        orders.setdefault(order.order_id, []).append(order)
+
+    read_table(path, ORDER_COLUMNS, ["parent"]).parse(take)
+    if not orders:
+        raise InputError(f"{path.name}: expected at least one order")
+    offers: defaultdict[tuple[str, str, Side], OfferRows] = defaultdict(OfferRows)
+    for _, rows in sorted(orders.items()):
+        if rows[0].kind is Kind.STEP:
+            offers[rows[0].offer].steps.append(rows[0])
+        else:
+            _check_parent(rows[0], orders)
+            offers[rows[0].offer].blocks.append(sorted(rows, key=lambda leg: leg.interval))
+    for offer in offers.values():
+        offer.steps.sort(key=lambda step: (step.interval, step.side.sign * step.price))
+    return dict(sorted(offers.items()))
+
+
+def _order(row: Row) -> OrderRow:
+    order = OrderRow(
+        row,
+        identifier(row, "order_id"),
+        identifier(row, "participant"),
+        identifier(row, "zone"),
+        row.choice("kind", Kind),
+        row.choice("side", Side),
+        row.integer("interval"),
+        price_cents(row, "price"),
+        power_kw(row, "quantity"),
+        row.optional_text("parent"),
+    )
+    if order.parent and order.kind is Kind.STEP:
+        raise row.error("parent", "only a block can have a parent")
+    return order
+
+
+def _check_same_block(order: OrderRow, first: OrderRow) -> None:
+    if Kind.STEP in (order.kind, first.kind):
+        rule = f"a step needs an id of its own, and line {first.row.line} has this one"
+        raise order.row.error("order_id", rule)
+    for column in ("participant", "zone", "side", "price", "parent"):
+        if getattr(order, column) != getattr(first, column):
+            rule = f"a block has one {column}, and line {first.row.line} gives another"
+            raise order.row.error(column, rule)
+
+
+def _check_parent(block: OrderRow, orders: dict[str, list[OrderRow]]) -> None:
+    if block.parent:
+        parent = orders[block.parent][0] if block.parent in orders else None
+        if parent is None or parent.kind is Kind.STEP or parent.offer != block.offer:
+            rule = "expected the id of a block with the same participant, zone and side"
+            raise block.row.error("parent", rule)
+
+
+def read_capacities(path: Path, intervals: int) -> dict[tuple[str, str], tuple[int, ...]]:
+    """The kW that may flow from one zone to another in each interval; none without a row."""
+    lines: defaultdict[tuple[str, str], dict[int, int]] = defaultdict(dict)
+
+    def take(row: Row) -> None:
+        line = identifier(row, "from_zone"), identifier(row, "to_zone")
+        interval = row.integer("interval")
+        if line[0] == line[1]:
+            raise row.error("to_zone", "expected another zone than from_zone")
+        if not 1 <= interval <= intervals:
+            raise row.error("interval", f"expected an interval from 1 to {intervals}")
+        if interval in lines[line]:
+            raise row.error("interval", f"{line[0]} to {line[1]} has this interval twice")
+        lines[line][interval] = power_kw(row, "capacity", least=0)
+
+    read_table(path, CAPACITY_COLUMNS).parse(take)
+    day = range(1, intervals + 1)
+    return {line: tuple(given.get(i, 0) for i in day) for line, given in sorted(lines.items())}

@@ -1,0 +1,147 @@
+"""What all messages have in common, and those that belong to the bus itself."""
+
+from datetime import date
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from schemas.errors import RuleError
+from schemas.messages.terms import Id
+
+
+class Record(BaseModel):
+    """An immutable part of a message. Its docstring becomes the Avro schema's."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some fields changed."""
+        return self.model_copy(update=changes)
+
+
+class Message(Record):
+    """A record that travels on its own, under a schema id."""
+
+    @property
+    def key(self) -> str:
+        """The Kafka key. A compacted topic keeps the latest message for each."""
+        return ""
+
+    @property
+    def recipient(self) -> str:
+        """Whose outbox gets it, if the catalogue lists it for outboxes."""
+        return ""
+
+
+class Submission(Message):
+    """Something asked of the market, which gets exactly one answer.
+
+    The gateway sets `sender` and `received_ms`, whatever they held. `participant` is whom it
+    is for: the sender if empty, and someone else only when the market operator sends it.
+    """
+
+    submission_id: Id
+    participant: Annotated[str, Field(max_length=40)] = ""
+    sender: str = ""
+    received_ms: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"{self.sender}/{self.submission_id}"
+
+    def accepted(self) -> "Answer":
+        return Answer(
+            submission_id=self.submission_id,
+            sender=self.sender,
+            received_ms=self.received_ms,
+            accepted=True,
+        )
+
+    def rejected(self, error: RuleError) -> "Answer":
+        return self.accepted().but(
+            accepted=False,
+            code=error.code,
+            reason=error.reason,
+            article=error.article,
+            field=error.field,
+        )
+
+
+class Answer(Message):
+    """The one answer to a submission. `field` is a path such as steps.3.price_cents."""
+
+    submission_id: str
+    sender: str
+    received_ms: int
+    accepted: bool
+    code: str = ""
+    reason: str = ""
+    article: str = ""
+    field: str = ""
+
+    @property
+    def key(self) -> str:
+        return f"{self.sender}/{self.submission_id}"
+
+    @property
+    def recipient(self) -> str:
+        return self.sender
+
+    def __str__(self) -> str:
+        if self.accepted:
+            return "accepted"
+        return f"{self.reason} ({self.article})" if self.article else self.reason
+
+
+class Tick(Message):
+    """Market time has reached this instant."""
+
+    at_ms: int
+
+    @property
+    def key(self) -> str:
+        return "now"
+
+
+class SetClock(Submission):
+    """Move a simulated clock forward. Only the market operator may."""
+
+    to_ms: Annotated[int, Field(ge=946_684_800_000, lt=4_102_444_800_000)]  # 2000 to 2099
+
+
+class Complete(Message):
+    """A stage has published all that it decides for delivery up to and including this day."""
+
+    stage: str
+    through: date
+
+    @property
+    def key(self) -> str:
+        return self.stage
+
+
+class DeadLetter(Message):
+    """A record that a stage could not read or handle, with where it came from and why."""
+
+    stage: str
+    topic: str
+    partition: int
+    offset: int
+    reason: str
+    payload: bytes
+
+
+class Offset(Message):
+    """The next offset to read in a partition."""
+
+    topic: str
+    partition: int
+    offset: int
+
+
+class Receipt(Message):
+    """The gateway's memory of a submission id. `repeats` came before the answer did."""
+
+    received_ms: int
+    answer: Answer | None = None
+    repeats: int = 0

@@ -1,0 +1,174 @@
+"""Offers to the day-ahead auction, and its results."""
+
+from datetime import date
+from enum import StrEnum
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.messages.base import Message, Record, Submission
+from schemas.messages.terms import MAX_INTERVALS, MAX_POWER_KW, Day, Id, Power, Price, Side
+from schemas.units import divide
+
+MAX_STEPS = 250_000
+MAX_BLOCKS = 2_000
+
+
+class StepOrder(Record):
+    """One price-quantity pair. Its id is unique among the participant's for that day and side."""
+
+    order_id: Id
+    interval: int
+    price_cents: Price
+    power_kw: Power
+
+
+class BlockLeg(Record):
+    """A block's power in one interval."""
+
+    interval: int
+    power_kw: Power
+
+
+class BlockOrder(Record):
+    """Accepted whole or not at all, and only together with its parent if it names one."""
+
+    order_id: Id
+    price_cents: Price
+    legs: Annotated[tuple[BlockLeg, ...], Field(min_length=1, max_length=MAX_INTERVALS)]
+    parent: Id | None = None
+
+
+class DayAheadOffer(Submission):
+    """Steps and blocks on one side of one day. `zone` is the rulebook's own if empty.
+
+    The steps replace the participant's earlier ones in the intervals that they name, and a
+    block replaces the one with its id. With `whole_side`, nothing earlier on that side stays.
+    """
+
+    day: Day
+    side: Side
+    steps: Annotated[tuple[StepOrder, ...], Field(max_length=MAX_STEPS)] = ()
+    blocks: Annotated[tuple[BlockOrder, ...], Field(max_length=MAX_BLOCKS)] = ()
+    whole_side: bool = False
+    zone: str = ""
+
+
+class CancelDayAheadOffer(Submission):
+    """Withdraw the steps of some intervals and some blocks, or the whole side if none is named."""
+
+    day: Day
+    side: Side
+    intervals: Annotated[tuple[int, ...], Field(max_length=MAX_INTERVALS)] = ()
+    blocks: Annotated[tuple[Id, ...], Field(max_length=MAX_BLOCKS)] = ()
+    zone: str = ""
+
+
+class StandingOffer(Message):
+    """All that a participant offers on one side of one day and zone. Versions count from 1."""
+
+    participant: str
+    day: date
+    zone: str
+    side: Side
+    version: int
+    steps: tuple[StepOrder, ...] = ()
+    blocks: tuple[BlockOrder, ...] = ()
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.participant}/{self.side}/{self.zone}"
+
+
+class TransferCapacity(Submission):
+    """What may flow from one zone to another in each interval, from the transmission operator."""
+
+    day: Day
+    from_zone: Id
+    to_zone: Id
+    power_kw: Annotated[
+        tuple[Annotated[int, Field(ge=0, le=MAX_POWER_KW)], ...], Field(max_length=MAX_INTERVALS)
+    ]
+
+
+class PriceBasis(StrEnum):
+    CLEARED = "cleared"
+    DECLARED = "declared"
+    FALLBACK = "fallback"
+
+
+class DayAheadPrices(Message):
+    """A zone's price and traded power in each interval of a day."""
+
+    zone: str
+    day: date
+    minutes: int
+    currency: str
+    price_cents: tuple[int, ...]
+    basis: tuple[PriceBasis, ...]
+    sold_kw: tuple[int, ...]
+    bought_kw: tuple[int, ...]
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.zone}"
+
+    def by_interval(self, minutes: int) -> tuple[int, ...]:
+        """The prices for intervals of another length: repeated if shorter, averaged if longer."""
+        if minutes <= self.minutes:
+            return tuple(p for p in self.price_cents for _ in range(self.minutes // minutes))
+        size, prices = minutes // self.minutes, self.price_cents
+        return tuple(divide(sum(prices[i : i + size]), size) for i in range(0, len(prices), size))
+
+
+class Flow(Record):
+    """Power from one zone to another in each interval."""
+
+    from_zone: str
+    to_zone: str
+    power_kw: tuple[int, ...]
+
+
+class AuctionSummary(Message):
+    """How an auction ended. `gap_cents` bounds the welfare that the time limit may have cost."""
+
+    day: date
+    welfare_cents: int
+    optimal: bool
+    gap_cents: int
+    flows: tuple[Flow, ...]
+
+    @property
+    def key(self) -> str:
+        return str(self.day)
+
+
+class StepFill(Record):
+    """How much of a step was accepted."""
+
+    order_id: str
+    power_kw: int
+
+
+class BlockResult(Record):
+    """Whether a block was accepted, and why."""
+
+    order_id: str
+    accepted: bool
+    verdict: str
+
+
+class OfferResult(Message):
+    """What became of a standing offer. Steps that got nothing are left out."""
+
+    participant: str
+    day: date
+    zone: str
+    side: Side
+    version: int
+    fills: tuple[StepFill, ...]
+    blocks: tuple[BlockResult, ...]
+
+    @property
+    def recipient(self) -> str:
+        return self.participant

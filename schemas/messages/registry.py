@@ -1,0 +1,122 @@
+"""Who takes part in the market, with what, and from when."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from typing import Annotated, TypeVar
+
+from pydantic import Field
+
+from schemas.messages.base import Message, Record, Submission
+from schemas.messages.terms import Code, Day, Power, Product
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Eic = Annotated[str, Field(max_length=40)]
+
+
+class Role(StrEnum):
+    PRODUCER = "producer"
+    SUPPLIER = "supplier"
+    TRADER = "trader"
+    BALANCE_RESPONSIBLE = "balance_responsible"
+    TRANSMISSION_OPERATOR = "transmission_operator"
+    DISTRIBUTION_OPERATOR = "distribution_operator"
+
+
+class Version(Record):
+    """Holds from `valid_from` until the next version starts, or through `valid_to`."""
+
+    code: Code
+    valid_from: Day
+    valid_to: Day | None = None
+
+
+class Participant(Version):
+    """A company in the market. `party` answers for its imbalances, if it does not itself."""
+
+    name: Name
+    eic: Eic
+    roles: Annotated[tuple[Role, ...], Field(min_length=1, max_length=20)]
+    party: Code | None = None
+
+    @property
+    def responsible_party(self) -> str | None:
+        return self.party or (self.code if Role.BALANCE_RESPONSIBLE in self.roles else None)
+
+
+class Unit(Version):
+    """A generating unit, and the balancing products for which it is qualified."""
+
+    owner: Code
+    eic: Eic
+    installed_kw: Power
+    products: Annotated[tuple[Product, ...], Field(max_length=3)] = ()
+
+
+class MeteringPoint(Version):
+    """Where energy is measured. It counts for its owner, and its grid operator reports it."""
+
+    owner: Code
+    grid_operator: Code
+    unit: Code | None = None
+
+
+class RegisterParticipant(Submission):
+    """Enter a participant, or a new version of one. Only the market operator may."""
+
+    version: Participant
+
+
+class RegisterUnit(Submission):
+    """Enter a unit, or a new version of one. Only the market operator may."""
+
+    version: Unit
+
+
+class RegisterMeteringPoint(Submission):
+    """Enter a metering point, or a new version of one. Only the market operator may."""
+
+    version: MeteringPoint
+
+
+class Entry(Message):
+    """All versions of one code, oldest first."""
+
+    code: str
+
+    @property
+    def key(self) -> str:
+        return f"{type(self).__name__}/{self.code}"
+
+
+class ParticipantEntry(Entry):
+    """All versions of a participant, oldest first."""
+
+    versions: tuple[Participant, ...]
+
+    @property
+    def recipient(self) -> str:
+        return self.code
+
+
+class UnitEntry(Entry):
+    """All versions of a unit, oldest first."""
+
+    versions: tuple[Unit, ...]
+
+
+class MeteringPointEntry(Entry):
+    """All versions of a metering point, oldest first."""
+
+    versions: tuple[MeteringPoint, ...]
+
+
+V = TypeVar("V", bound=Version)
+
+
+def in_force(versions: Sequence[V], day: date) -> V | None:
+    """The version that holds on a day."""
+    for version in reversed(versions):
+        if version.valid_from <= day:
+            return version if version.valid_to is None or day <= version.valid_to else None
+    return None

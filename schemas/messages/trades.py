@@ -1,0 +1,65 @@
+"""What the day-ahead and intraday markets both produce."""
+
+from datetime import date
+
+from schemas.messages.base import Message
+from schemas.messages.terms import Market, Side
+from schemas.units import energy_of, value_of
+
+
+class Trade(Message):
+    """A participant's trade with the exchange, which is everyone's counterparty.
+
+    The two sides of an intraday match share a `trade_id`.
+    """
+
+    trade_id: str
+    market: Market
+    zone: str
+    participant: str
+    side: Side
+    day: date
+    interval: int
+    start_ms: int
+    minutes: int
+    price_cents: int
+    power_kw: int
+    traded_ms: int
+    order_id: str = ""
+
+    @property
+    def key(self) -> str:
+        return self.trade_id
+
+    @property
+    def recipient(self) -> str:
+        return self.participant
+
+    @property
+    def energy_wh(self) -> int:
+        return energy_of(self.power_kw, self.minutes)
+
+    @property
+    def value_cents(self) -> int:
+        """ANRE 283/2020, points 646, 647, 650 and 651."""
+        return value_of(self.price_cents, self.energy_wh)
+
+
+class ExchangePosition(Message):
+    """All of a participant's trades in one market for one day: the exchange's notification.
+
+    `energy_wh` is sales less purchases in each settlement interval.
+    """
+
+    market: Market
+    participant: str
+    day: date
+    energy_wh: tuple[int, ...]
+    sold_wh: int = 0
+    sold_cents: int = 0
+    bought_wh: int = 0
+    bought_cents: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.market}/{self.participant}"

@@ -1,0 +1,1 @@
+"""The pricing methods that a rulebook names. Settlement and the estimator share them."""

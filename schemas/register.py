@@ -1,0 +1,76 @@
+"""The register as every stage sees it: who and what is in force on a day."""
+
+from collections.abc import Iterator, MutableMapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from schemas.messages.registry import (
+    Entry,
+    MeteringPoint,
+    MeteringPointEntry,
+    Participant,
+    ParticipantEntry,
+    Role,
+    Unit,
+    UnitEntry,
+    in_force,
+)
+from schemas.rulebooks.sections import Section
+
+
+@dataclass
+class Register:
+    participants: MutableMapping[str, ParticipantEntry] = field(default_factory=dict)
+    units: MutableMapping[str, UnitEntry] = field(default_factory=dict)
+    points: MutableMapping[str, MeteringPointEntry] = field(default_factory=dict)
+
+    def add(self, entry: Entry) -> None:
+        match entry:
+            case ParticipantEntry():
+                self.participants[entry.code] = entry
+            case UnitEntry():
+                self.units[entry.code] = entry
+            case MeteringPointEntry():
+                self.points[entry.code] = entry
+
+    def participant(self, code: str, day: date) -> Participant | None:
+        entry = self.participants.get(code)
+        return in_force(entry.versions, day) if entry else None
+
+    def unit(self, code: str, day: date) -> Unit | None:
+        entry = self.units.get(code)
+        return in_force(entry.versions, day) if entry else None
+
+    def point(self, code: str, day: date) -> MeteringPoint | None:
+        entry = self.points.get(code)
+        return in_force(entry.versions, day) if entry else None
+
+    def units_on(self, day: date) -> Iterator[Unit]:
+        return (unit for code in self.units if (unit := self.unit(code, day)))
+
+    def points_on(self, day: date) -> Iterator[MeteringPoint]:
+        return (point for code in self.points if (point := self.point(code, day)))
+
+    def party_of(self, code: str, day: date) -> str | None:
+        """The balance responsible party that answers for a participant on a day."""
+        participant = self.participant(code, day)
+        return participant.responsible_party if participant else None
+
+    def account_of(self, code: str, day: date) -> str:
+        """Whose position a participant's energy enters: its party's, or failing that its own."""
+        return self.party_of(code, day) or code
+
+    def has_role(self, code: str, day: date, role: Role) -> bool:
+        participant = self.participant(code, day)
+        return participant is not None and role in participant.roles
+
+    def require_role(self, code: str, day: date, role: Role, rules: Section) -> None:
+        if not self.has_role(code, day, role):
+            reason = f"{code} is not registered as {role} on {day}"
+            raise rules.error("wrong-role", reason, "participant")
+
+    def require_trader(self, code: str, day: date, rules: Section) -> None:
+        """Only those for whom a party answers may trade (ANRE 283/2020, points 458 and 787)."""
+        if self.party_of(code, day) is None:
+            reason = f"{code} is not registered with a balance responsible party on {day}"
+            raise rules.error("not-registered", reason, "participant")

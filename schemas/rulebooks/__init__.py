@@ -1,0 +1,1 @@
+"""Countries are data: TOML files of dated parameters, each with its article."""

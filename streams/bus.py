@@ -1,0 +1,177 @@
+"""One market's topics on one Kafka cluster, and clients set up for them."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from confluent_kafka import (
+    OFFSET_BEGINNING,
+    Consumer,
+    IsolationLevel,
+    KafkaError,
+    KafkaException,
+    Producer,
+    TopicPartition,
+)
+from confluent_kafka import Message as KafkaRecord
+from confluent_kafka.admin import AdminClient, NewTopic, OffsetSpec
+
+from schemas.errors import OperationError
+from schemas.messages.base import Offset
+from streams.topic import MAX_MESSAGE_BYTES, Topic
+
+TIMEOUT_SECONDS = 30
+_SILENT_POLLS = 120
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Bus:
+    """`prefix` starts every topic, group and transactional id, so markets can share a cluster."""
+
+    address: str
+    prefix: str = "wattbus"
+
+    def name(self, topic: Topic) -> str:
+        return f"{self.prefix}.{topic.name}"
+
+    @property
+    def _config(self) -> dict[str, Any]:
+        return {
+            "bootstrap.servers": self.address,
+            "retry.backoff.ms": 2,  # The default makes each transaction ten times slower.
+            "message.max.bytes": MAX_MESSAGE_BYTES,
+            "enable.metrics.push": False,
+            "logger": logging.getLogger("librdkafka"),
+        }
+
+    @cached_property
+    def admin(self) -> AdminClient:
+        return AdminClient(self._config)
+
+    def producer(self, stage: str | None = None) -> Producer:
+        """With a stage, a transactional producer that shuts out any earlier one for it."""
+        config = self._config | {"enable.idempotence": True, "linger.ms": 0}
+        if stage:
+            config["transactional.id"] = f"{self.prefix}.{stage}"
+        return Producer(config)
+
+    def consumer(self, group: str = "reader", *, report_ends: bool = False) -> Consumer:
+        """A consumer of committed records. The caller assigns its partitions."""
+        return Consumer(
+            self._config
+            | {
+                "group.id": f"{self.prefix}.{group}",
+                "isolation.level": "read_committed",
+                "enable.auto.commit": False,
+                "auto.offset.reset": "earliest",
+                "enable.partition.eof": report_ends,
+                "fetch.wait.max.ms": 20 if report_ends else 250,
+                "fetch.queue.backoff.ms": 10,
+                "fetch.error.backoff.ms": 20,
+            }
+        )
+
+    def existing_topics(self) -> dict[str, int]:
+        """The number of partitions of each topic under the prefix."""
+        try:
+            topics = self.admin.list_topics(timeout=TIMEOUT_SECONDS / 3).topics
+        except KafkaException as error:
+            reason = error.args[0].str()
+            raise OperationError(f"no Kafka broker answers at {self.address}: {reason}") from None
+        return {n: len(t.partitions) for n, t in topics.items() if n.startswith(f"{self.prefix}.")}
+
+    def create(self, topics: Iterable[Topic]) -> None:
+        """Create those that do not exist, with the cluster's default replication."""
+        wanted = [NewTopic(self.name(t), t.partitions, -1, config=t.config) for t in topics]
+        if not wanted:
+            return
+        for name, done in self.admin.create_topics(wanted, request_timeout=TIMEOUT_SECONDS).items():
+            try:
+                done.result()
+            except KafkaException as error:
+                if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
+                    raise OperationError(f"cannot create {name}: {error.args[0].str()}") from None
+
+    def ends(self, *topics: Topic) -> list[Offset]:
+        """Where each partition ends now, open transactions included."""
+        wanted = {
+            TopicPartition(self.name(topic), partition): OffsetSpec.latest()
+            for topic in topics
+            for partition in range(topic.partitions)
+        }
+        found = self.admin.list_offsets(
+            wanted, isolation_level=IsolationLevel.READ_UNCOMMITTED, request_timeout=TIMEOUT_SECONDS
+        )
+        ends = [
+            Offset(topic=place.topic, partition=place.partition, offset=done.result().offset)
+            for place, done in found.items()
+        ]
+        return sorted(ends, key=lambda end: (end.topic, end.partition))
+
+    def records(
+        self, ends: Iterable[Offset], since: Iterable[Offset] = ()
+    ) -> Iterator[KafkaRecord]:
+        """Every committed record before these offsets. It waits for open transactions."""
+        starts = {(start.topic, start.partition): start.offset for start in since}
+        limits = {(end.topic, end.partition): end.offset for end in ends}
+        limits = {place: end for place, end in limits.items() if end > starts.get(place, 0)}
+        if not limits:
+            return
+        consumer = self.consumer(report_ends=True)
+        try:
+            consumer.assign([TopicPartition(*p, starts.get(p) or OFFSET_BEGINNING) for p in limits])
+            silent = 0
+            while limits:
+                batch = poll(consumer, 1000, 1.0)
+                silent = 0 if batch else silent + 1
+                if silent == _SILENT_POLLS:
+                    raise OperationError(f"{min(limits)[0]} gave nothing for two minutes")
+                yield from _before(limits, batch)
+        finally:
+            consumer.close()
+
+
+def _before(limits: dict[Any, int], batch: list[KafkaRecord]) -> Iterator[KafkaRecord]:
+    """The records before their partition's limit. A partition that reaches it is struck off."""
+    for record in batch:
+        place = record.topic(), record.partition()
+        if place not in limits:
+            continue
+        if (record.offset() or 0) >= limits[place]:
+            del limits[place]
+        elif not record.error():
+            yield record
+
+
+def poll(consumer: Consumer, most: int, seconds: float) -> list[KafkaRecord]:
+    """Wait for one record, then take those that are already there. Ends count as records."""
+    first = consumer.poll(seconds)
+    if first is None:
+        return []
+    batch = []
+    for record in (first, *consumer.consume(most - 1, 0)):
+        error = record.error()
+        if error is None or error.code() == KafkaError._PARTITION_EOF:
+            batch.append(record)
+        elif error.fatal():
+            raise KafkaException(error)
+        else:
+            log.warning("%s", error.str())
+    return batch
+
+
+def payload_of(record: KafkaRecord) -> bytes:
+    return record.value() or b""
+
+
+def produce(producer: Producer, topic: str, partition: int, key: str, value: bytes | None) -> None:
+    """Queue a record, waiting while the client's queue is full."""
+    while True:
+        try:
+            return producer.produce(topic, value, key or None, partition)
+        except BufferError:
+            producer.poll(0.05)

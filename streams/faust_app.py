@@ -1,0 +1,60 @@
+"""Faust apps for running views: they see only committed records, and decide nothing."""
+
+import asyncio
+from collections.abc import Callable
+
+import faust
+
+from schemas.errors import OperationError
+from schemas.messages.base import Message
+from streams.catalogue import routes
+from streams.codec import encode
+from streams.runner import Context
+from streams.topic import MAX_MESSAGE_BYTES
+
+
+def create_app(name: str, context: Context) -> faust.App:
+    return faust.App(
+        f"{context.bus.prefix}.{name}",
+        broker=[f"kafka://{address}" for address in context.bus.address.split(",")],
+        # Not for its promise, which does not cover our output: it is the only setting that
+        # keeps Faust from reading aborted records.
+        processing_guarantee="exactly_once",
+        key_serializer="raw",
+        value_serializer="raw",
+        topic_allow_declare=False,
+        topic_disable_leader=True,
+        web_enabled=False,
+        stream_recovery_delay=0,
+        # With a static id a restart takes its partitions back at once.
+        consumer_group_instance_id=f"{context.bus.prefix}.{name}",
+        consumer_max_fetch_size=MAX_MESSAGE_BYTES,
+        producer_max_request_size=MAX_MESSAGE_BYTES,
+        producer_linger=0.005,
+    )
+
+
+async def publish(app: faust.App, context: Context, writer: str, message: Message) -> None:
+    payload, key = encode(message), message.key.encode() or None
+    for topic in routes(writer, message):
+        await app.producer.send(context.bus.name(topic), key, payload, 0, None, None)
+
+
+def run_app(build: Callable[[], faust.App], context: Context) -> None:
+    """Run an app until the context says stop. It is built inside the loop that it will use."""
+
+    async def run() -> None:
+        app = build()
+        starting = asyncio.ensure_future(app.start())
+        try:
+            while not context.stop.is_set():
+                await asyncio.sleep(0.1)
+                if starting.done():
+                    starting.result()
+                if app.should_stop:
+                    raise OperationError(f"{app.conf.id} stopped: {app.crash_reason!r}")
+        finally:
+            starting.cancel()
+            await app.stop()
+
+    asyncio.run(run())

@@ -1,0 +1,53 @@
+"""A stage is a function from its state and one message to changes and messages."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from schemas.errors import RuleError
+from schemas.messages.base import Complete, Message, Submission, Tick
+from schemas.messages.registry import Entry
+from schemas.rulebooks.rulebook import Rulebook
+from streams.state import State
+
+S = TypeVar("S", bound=State)
+
+
+@dataclass(frozen=True)
+class Stage(Generic[S]):
+    """Handlers read no clock and do no I/O. One rejects a submission by raising `RuleError`.
+
+    A submission that is not rejected is accepted, unless its type is in `answered_later`.
+    """
+
+    name: str
+    new_state: Callable[[Rulebook], S]
+    handlers: Mapping[type[Message], Callable[[S, Any], Iterable[Message]]]
+    answered_later: tuple[type[Submission], ...] = ()
+
+    def step(self, state: S, message: Message) -> list[Message]:
+        """The messages that follow from this one. The state records its own changes."""
+        if not isinstance(message, Submission):
+            _remember(state, message)
+            handler = self.handlers.get(type(message))
+            return list(handler(state, message)) if handler else []
+        checkpoint = state.checkpoint()
+        try:
+            results = list(self.handlers[type(message)](state, message))
+        except RuleError as error:
+            state.undo(checkpoint)
+            return [message.rejected(error)]
+        if not isinstance(message, self.answered_later):
+            # Last, so that whoever has read the answer has read what it caused.
+            results.append(message.accepted())
+        return results
+
+
+def _remember(state: State, message: Message) -> None:
+    match message:
+        case Tick():
+            state.clock.put(message)
+        case Complete():
+            state.markers.put(message)
+        case Entry():
+            state.register.add(message)

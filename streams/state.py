@@ -1,0 +1,121 @@
+"""A stage's memory: named tables of messages, which record every change made to them."""
+
+from collections.abc import Callable, Iterator, MutableMapping
+from datetime import date
+from typing import Any, NamedTuple, TypeVar
+
+from schemas.messages.base import Complete, Message, Offset, Tick
+from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
+from schemas.register import Register
+from schemas.rulebooks.rulebook import Rulebook
+
+M = TypeVar("M", bound=Message)
+
+
+class Change(NamedTuple):
+    """A row's new value, or None if it was deleted."""
+
+    table: str
+    key: str
+    value: Message | None
+
+
+class Table(MutableMapping[str, M]):
+    def __init__(self, name: str, log: list[Change]) -> None:
+        self.name = name
+        self.rows: dict[str, M] = {}
+        self._log = log
+
+    def __getitem__(self, key: str) -> M:
+        return self.rows[key]
+
+    def __setitem__(self, key: str, value: M) -> None:
+        self._log.append(Change(self.name, key, self.rows.get(key)))
+        self.rows[key] = value
+
+    def __delitem__(self, key: str) -> None:
+        self._log.append(Change(self.name, key, self.rows.pop(key)))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.rows
+
+    def put(self, message: M) -> M:
+        """Store a message under its own key."""
+        self[message.key] = message
+        return message
+
+    def under(self, *parts: object) -> list[M]:
+        """The rows whose keys begin with these parts, in key order."""
+        prefix = "".join(f"{part}/" for part in parts)
+        return [self.rows[key] for key in sorted(k for k in self.rows if k.startswith(prefix))]
+
+    def discard(self, unwanted: Callable[[M], bool]) -> None:
+        for key in [key for key, value in self.rows.items() if unwanted(value)]:
+            del self[key]
+
+
+class State:
+    """What every stage knows. A subclass declares its own tables in `__init__`."""
+
+    def __init__(self, rulebook: Rulebook) -> None:
+        self.rulebook = rulebook
+        self._tables: dict[str, Table[Any]] = {}
+        self._earlier: list[Change] = []
+        self.offsets = self.table("offsets", Offset)
+        self.clock = self.table("clock", Tick)
+        self.markers = self.table("markers", Complete)
+        self.register = Register(
+            self.table("participants", ParticipantEntry),
+            self.table("units", UnitEntry),
+            self.table("points", MeteringPointEntry),
+        )
+
+    def table(self, name: str, _: type[M]) -> Table[M]:
+        return self._tables.setdefault(name, Table(name, self._earlier))
+
+    def reindex(self) -> None:
+        """Rebuild whatever a subclass derives from its tables, after a restore or an undo."""
+
+    @property
+    def now(self) -> int:
+        """The latest tick, or zero before the first."""
+        return self.clock["now"].at_ms if self.clock else 0
+
+    def complete_through(self, *stages: str) -> date:
+        """The last day that all these stages have finished."""
+        return min(self.markers[s].through if s in self.markers else date.min for s in stages)
+
+    def mark_complete(self, stage: str, through: date) -> list[Complete]:
+        """The marker to publish, unless it says nothing new."""
+        if through <= self.complete_through(stage):
+            return []
+        return [self.markers.put(Complete(stage=stage, through=through))]
+
+    def checkpoint(self) -> int:
+        return len(self._earlier)
+
+    def undo(self, checkpoint: int) -> None:
+        if len(self._earlier) > checkpoint:
+            while len(self._earlier) > checkpoint:
+                self.restore(self._earlier.pop())
+            self.reindex()
+
+    def take_changes(self) -> list[Change]:
+        """Each row changed since the last call, once, as it now stands."""
+        touched = dict.fromkeys((table, key) for table, key, _ in self._earlier)
+        self._earlier.clear()
+        return [Change(table, key, self._tables[table].rows.get(key)) for table, key in touched]
+
+    def restore(self, change: Change) -> None:
+        """Apply a change without recording it."""
+        rows = self.table(change.table, Message).rows
+        if change.value is None:
+            rows.pop(change.key, None)
+        else:
+            rows[change.key] = change.value

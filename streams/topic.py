@@ -1,0 +1,60 @@
+"""What the catalogue says about a topic."""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+
+from schemas.calendar import HOUR
+from schemas.messages.base import Message
+
+MAX_SUBMISSION_BYTES = 4_000_000
+MAX_MESSAGE_BYTES = 16_000_000
+
+
+class Retention(Enum):
+    JOURNAL = "for ever"
+    COMPACTED = "latest by key"
+    MAILBOX = "90 days"
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A topic with several partitions spreads its messages by delivery day.
+
+    Those without a day, such as the register's entries, go to every partition.
+    """
+
+    name: str
+    messages: tuple[type[Message], ...]
+    key: str
+    retention: Retention
+    writers: tuple[str, ...]
+    readers: tuple[str, ...]
+    partitions: int = 1
+    max_bytes: int = MAX_MESSAGE_BYTES
+
+    def of(self, participant: str) -> "Topic":
+        """A participant's own inbox or outbox."""
+        return replace(self, name=self.name.format(participant=participant))
+
+    def partitions_for(self, message: Message) -> range:
+        if self.partitions == 1 or (day := getattr(message, "day", None)) is None:
+            return range(self.partitions)
+        partition = day.toordinal() % self.partitions
+        return range(partition, partition + 1)
+
+    @property
+    def config(self) -> dict[str, str]:
+        config = {
+            "max.message.bytes": str(self.max_bytes),
+            # A sender's wrong clock must not get its record refused or deleted early.
+            "message.timestamp.type": "LogAppendTime",
+        }
+        if self.retention is Retention.COMPACTED:
+            # The lag keeps what a settlement run has pinned in place while it reads.
+            return config | {"cleanup.policy": "compact", "min.compaction.lag.ms": str(HOUR)}
+        keep_ms = 90 * 24 * HOUR if self.retention is Retention.MAILBOX else -1
+        return config | {
+            "cleanup.policy": "delete",
+            "retention.ms": str(keep_ms),
+            "retention.bytes": "-1",
+        }
