@@ -1,0 +1,164 @@
+"""The `wattbus` command. Each subcommand imports what it needs, so that all start quickly."""
+
+import re
+import signal
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from schemas.calendar import MONTH_PATTERN
+from schemas.errors import InputError, OperationError
+
+app = typer.Typer(
+    help="A wholesale electricity market on Kafka.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+_RULES_HELP = "moldova, romania, open, or the path of a rulebook."
+Rules = Annotated[str, Option(help=_RULES_HELP)]
+MarketRules = Annotated[str | None, Option(help=f"{_RULES_HELP} Moldova's by default.")]
+Kafka = Annotated[str | None, Option(help="host:port of an existing cluster.")]
+Port = Annotated[int | None, Option(help="The embedded broker's port; a free one by default.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+OnBus = Annotated[bool, Option("--bus", help="Send the input through Kafka and the services.")]
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _day(text: str) -> date:
+    try:
+        if re.fullmatch(r"20\d\d-\d\d-\d\d", text) and "2000-01-02" < text < "2099-12-31":
+            return date.fromisoformat(text)
+    except ValueError:
+        pass
+    raise InputError(f"--day, value {text!r}: expected a day of this century as YYYY-MM-DD")
+
+
+def _month(text: str) -> str:
+    if not re.fullmatch(MONTH_PATTERN, text):
+        raise InputError(f"--month, value {text!r}: expected a month of this century as YYYY-MM")
+    return text
+
+
+@app.command()
+def demo(
+    seed: Annotated[int, Option(help="The same seed gives the same invoices.")] = 1,
+    once: Annotated[bool, Option("--once", help="Exit when the month is invoiced.")] = False,
+    out: Annotated[Path | None, Option(help="Write the results to this folder.")] = None,
+    kafka: Kafka = None,
+    port: Port = None,
+) -> None:
+    """Play an invented Moldovan month through Kafka, from offers to invoices."""
+    from infra.demo.run import run_demo
+    from infra.settings import load_settings
+
+    run_demo(load_settings(kafka=kafka, port=port), seed, out, stay_up=not once)
+
+
+@app.command()
+def up(
+    rules: MarketRules = None,
+    data: Annotated[Path | None, Option(help="The data folder; wattbus-data by default.")] = None,
+    kafka: Kafka = None,
+    port: Port = None,
+    without: Annotated[list[str] | None, Option(help="A service that you run yourself.")] = None,
+) -> None:
+    """Run the market on the real clock until Ctrl-C, resuming from its data folder."""
+    from infra.operation import operate
+    from infra.settings import load_settings
+
+    operate(load_settings(rules=rules, data=data, kafka=kafka, port=port), without or [], _say)
+
+
+@app.command()
+def run(
+    name: Annotated[str, Argument(help="The service, such as day-ahead or estimator.")],
+    rules: MarketRules = None,
+    kafka: Kafka = None,
+) -> None:
+    """Run one service against a broker that is already up."""
+    from infra.operation import operate_one
+    from infra.settings import load_settings
+
+    operate_one(name, load_settings(rules=rules, kafka=kafka), _say)
+
+
+@app.command()
+def provision(kafka: Kafka = None) -> None:
+    """Create the catalogue's topics on a cluster, and mend their settings."""
+    from infra import provisioning
+    from infra.service import bus_of
+    from infra.settings import load_settings
+
+    created = provisioning.provision(bus_of(load_settings(kafka=kafka)))
+    print("\n".join(f"created {name}" for name in created) or "every topic was already there")
+
+
+@app.command()
+def clear(
+    orders: Annotated[Path, Argument(help="The order book, as CSV.")],
+    rules: Rules,
+    day: Annotated[str, Option(help="The delivery day, as YYYY-MM-DD.")],
+    minutes: Annotated[int | None, Option(help="15, 30 or 60; the rulebook's by default.")] = None,
+    capacities: Annotated[Path | None, Option(help="Transfer capacities, as CSV.")] = None,
+    as_json: AsJson = False,
+    on_bus: OnBus = False,
+) -> None:
+    """Clear a day-ahead auction from a file."""
+    from infra.replay.clear import clear_files
+    from infra.replay.report import show
+    from schemas.rulebooks.rulebook import load_rulebook
+
+    report = clear_files(
+        orders, capacities, load_rulebook(rules), _day(day), minutes, on_bus=on_bus
+    )
+    show(report, as_json=as_json)
+
+
+@app.command()
+def match(
+    orders: Annotated[Path, Argument(help="Order events in the order of arrival, as CSV.")],
+    as_json: AsJson = False,
+    on_bus: OnBus = False,
+) -> None:
+    """Match intraday orders from a file."""
+    from infra.replay.match import match_file
+    from infra.replay.report import show
+
+    show(match_file(orders, on_bus=on_bus), as_json=as_json)
+
+
+@app.command()
+def settle(
+    folder: Annotated[Path, Argument(help="Holds positions.csv, activations.csv and system.csv.")],
+    rules: Rules,
+    month: Annotated[str, Option(help="The delivery month, as YYYY-MM.")],
+    as_json: AsJson = False,
+    on_bus: OnBus = False,
+) -> None:
+    """Settle a month's imbalances from files."""
+    from infra.replay.report import show
+    from infra.replay.settle import settle_folder
+    from schemas.rulebooks.rulebook import load_rulebook
+
+    show(settle_folder(folder, load_rulebook(rules), _month(month), on_bus=on_bus), as_json=as_json)
+
+
+def main() -> None:
+    # Being told to stop, or losing the terminal, unwinds as Ctrl-C does and stops the children.
+    for signal_number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal_number != signal.SIGHUP or signal.getsignal(signal_number) != signal.SIG_IGN:
+            signal.signal(signal_number, signal.default_int_handler)
+    try:
+        app()
+    except (InputError, OperationError) as error:
+        _say(str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,1 @@
+"""An invented Moldovan month, played through the bus by a dozen invented companies."""

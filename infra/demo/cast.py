@@ -1,0 +1,102 @@
+"""The demo's companies and their plants and customers. All are invented."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum, auto
+
+from infra.invented import invented_eic, registration
+from schemas.messages.base import Submission
+from schemas.messages.registry import MeteringPoint, RegisterMeteringPoint, RegisterUnit, Role, Unit
+from schemas.messages.terms import Product
+
+TRANSMISSION, DISTRIBUTION = "HIGHLINE", "TOWNWIRE"
+IMPORTER, AGGREGATOR, HEATING = "CROSSING", "GREENPOOL", "HEARTH"
+
+COMPANIES = {
+    TRANSMISSION: ("Highline Transmission", Role.TRANSMISSION_OPERATOR),
+    DISTRIBUTION: ("Townwire Distribution", Role.DISTRIBUTION_OPERATOR),
+    IMPORTER: ("Crossing Trade", Role.TRADER),
+    AGGREGATOR: ("Greenpool Energy", Role.TRADER),
+    "EMBER": ("Ember Gas Power", Role.PRODUCER),
+    HEATING: ("Hearth Heat and Power", Role.PRODUCER),
+    "MILLRACE": ("Millrace Hydro", Role.PRODUCER),
+    "STEPPE": ("Steppe Wind", Role.PRODUCER),
+    "SUNFLOWER": ("Sunflower Solar", Role.PRODUCER),
+    "LINDEN": ("Linden Supply", Role.SUPPLIER),
+    "ORCHARD": ("Orchard Supply", Role.SUPPLIER),
+    "VINEYARD": ("Vineyard Supply", Role.SUPPLIER),
+}
+GROUP_MEMBERS = {"STEPPE": AGGREGATOR, "SUNFLOWER": AGGREGATOR}
+PARTIES = [code for code in COMPANIES if code not in GROUP_MEMBERS]
+
+
+class Kind(Enum):
+    DISPATCHABLE = auto()
+    HEAT_LED = auto()
+    WIND = auto()
+    SOLAR = auto()
+    LOAD = auto()
+
+
+@dataclass(frozen=True)
+class Asset:
+    """`size_mw` is a plant's capacity or a load's mean. `cost` is in lei per MWh."""
+
+    code: str
+    owner: str
+    kind: Kind
+    size_mw: int
+    cost: int = 0
+
+    @property
+    def grid_operator(self) -> str:
+        return (
+            DISTRIBUTION if self.kind is Kind.LOAD and self.owner != TRANSMISSION else TRANSMISSION
+        )
+
+
+ASSETS = (
+    Asset("EMBER-1", "EMBER", Kind.DISPATCHABLE, 240, 1650),
+    Asset("EMBER-2", "EMBER", Kind.DISPATCHABLE, 240, 2300),
+    Asset("MILLRACE-1", "MILLRACE", Kind.DISPATCHABLE, 64, 1900),
+    Asset("HEARTH-1", HEATING, Kind.HEAT_LED, 200),
+    Asset("STEPPE-1", "STEPPE", Kind.WIND, 130),
+    Asset("SUNFLOWER-1", "SUNFLOWER", Kind.SOLAR, 210),
+    Asset("LINDEN-LOAD", "LINDEN", Kind.LOAD, 350),
+    Asset("ORCHARD-LOAD", "ORCHARD", Kind.LOAD, 190),
+    Asset("VINEYARD-LOAD", "VINEYARD", Kind.LOAD, 105),
+    Asset("TOWNWIRE-LOSSES", DISTRIBUTION, Kind.LOAD, 40),
+    Asset("HIGHLINE-LOSSES", TRANSMISSION, Kind.LOAD, 15),
+)
+
+
+def party_of(company: str) -> str:
+    return GROUP_MEMBERS.get(company, company)
+
+
+def registrations(since: date) -> list[Submission]:
+    entries: list[Submission] = [
+        registration(code, since, role, name=name, party=GROUP_MEMBERS.get(code))
+        for code, (name, role) in COMPANIES.items()
+    ]
+    for asset in ASSETS:
+        is_plant = asset.kind is not Kind.LOAD
+        if is_plant:
+            unit = Unit(
+                code=asset.code,
+                valid_from=since,
+                owner=asset.owner,
+                eic=invented_eic("W", asset.code),
+                installed_kw=asset.size_mw * 1000,
+                products=(Product.MFRR,) if asset.kind is Kind.DISPATCHABLE else (),
+            )
+            entries.append(RegisterUnit(submission_id=f"unit-{asset.code}", version=unit))
+        point = MeteringPoint(
+            code=asset.code,
+            valid_from=since,
+            owner=asset.owner,
+            grid_operator=asset.grid_operator,
+            unit=asset.code if is_plant else None,
+        )
+        entries.append(RegisterMeteringPoint(submission_id=f"point-{asset.code}", version=point))
+    return entries

@@ -1,0 +1,92 @@
+"""The demo's timetable. Each company uses its own inbox, and the clock waits for its answers."""
+
+from collections.abc import Callable, Iterable
+from datetime import date, time
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+
+from infra.demo import cast
+from infra.demo.day import DemoDay
+from infra.replay.venue import set_clock
+from schemas.calendar import MINUTE, ONE_DAY, days_of
+from schemas.messages.balancing import Activation
+from schemas.messages.base import Submission
+from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.settlement import SettleMonth
+from schemas.messages.trades import Trade
+from schemas.rulebooks.rulebook import Rulebook
+from streams.catalogue import ACTIVATIONS, DAY_AHEAD_PRICES, TRADES
+from streams.client import Access, submit_all
+
+MONTH = "2025-10"
+
+
+class DemoMonth:
+    """`on_day` is called when a delivery day has been metered."""
+
+    def __init__(
+        self, market: Access, rulebook: Rulebook, seed: int, on_day: Callable[[date], None]
+    ) -> None:
+        self._market = market
+        self._rules = rulebook.on(days_of(MONTH)[0])
+        self._seed = seed
+        self._on_day = on_day
+        self._agenda: list[tuple[int, int, Callable[[], None]]] = []
+        self._order = count()
+
+    def play(self) -> None:
+        days = days_of(MONTH)
+        self._at(days[0] - ONE_DAY, time(9), partial(self._submit, cast.registrations(days[0])))
+        for day in days:
+            plan, eve = DemoDay(day, self._rules, self._seed), day - ONE_DAY
+            self._at(eve, time(10, 45), partial(self._submit, plan.day_ahead_offers()))
+            self._at(eve, time(13, 45), partial(self._notify, plan))
+            self._at(eve, time(19, 45), partial(self._trade_intraday, plan))
+            self._at(day + ONE_DAY, time(6, 45), partial(self._meter, plan))
+        request = SettleMonth(
+            submission_id=f"settle-{MONTH}", sender=cast.TRANSMISSION, month=MONTH
+        )
+        self._at(
+            self._rules.working_days.shift(days[-1], 1), time(9), partial(self._submit, [request])
+        )
+        now = 0
+        while self._agenda:
+            instant, _, action = heappop(self._agenda)
+            if instant > now:
+                self._submit([set_clock(now := instant)])
+            action()
+
+    def _at(self, day: date, clock: time, action: Callable[[], None]) -> None:
+        self._plan(self._rules.calendar.at(day, clock), action)
+
+    def _plan(self, instant: int, action: Callable[[], None]) -> None:
+        heappush(self._agenda, (instant, next(self._order), action))
+
+    def _submit(self, submissions: Iterable[Submission]) -> None:
+        submit_all(self._market, list(submissions))
+
+    def _prices(self, day: date) -> DayAheadPrices:
+        known = self._market.wait_for(
+            DAY_AHEAD_PRICES, DayAheadPrices, lambda prices: any(p.day == day for p in prices)
+        )
+        return next(prices for prices in known if prices.day == day)
+
+    def _notify(self, plan: DemoDay) -> None:
+        self._prices(plan.day)
+        plan.learn(self._market.read(TRADES, Trade))
+        self._submit([*plan.notifications(evening=False), *plan.balancing_offers()])
+
+    def _trade_intraday(self, plan: DemoDay) -> None:
+        for orders in plan.intraday_rounds(self._prices(plan.day).price_cents):
+            self._submit(orders)
+        plan.learn(self._market.read(TRADES, Trade))
+        self._submit(plan.notifications(evening=True))
+        lead_ms = self._rules.balancing.mfrr_lead_minutes * MINUTE
+        for interval, need in plan.needs().items():
+            start = self._rules.calendar.start(plan.day, interval)
+            self._plan(start - lead_ms, partial(self._submit, [need]))
+
+    def _meter(self, plan: DemoDay) -> None:
+        self._submit(plan.readings(self._market.read(ACTIVATIONS, Activation)))
+        self._on_day(plan.day)

@@ -1,0 +1,159 @@
+"""What the demo's month left on the topics, as rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from infra.demo.month import MONTH
+from schemas.calendar import days_of, instant_text, month_of
+from schemas.messages.balancing import Activation
+from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.estimates import ImbalanceEstimate
+from schemas.messages.settlement import ImbalancePrices, Invoice, SettlementRun, Statement
+from schemas.messages.trades import Trade
+from schemas.rulebooks.rulebook import Rulebook
+from schemas.units import money_text, mw_text, mwh_text
+from streams import catalogue
+from streams.client import Access, latest
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Results:
+    starts: list[int]
+    day_ahead: list[DayAheadPrices]
+    imbalance_prices: list[ImbalancePrices]
+    trades: list[Trade]
+    activations: list[Activation]
+    estimates: list[ImbalanceEstimate]
+    statements: list[Statement]
+    invoices: list[Invoice]
+    run: SettlementRun
+
+    def files(self) -> dict[str, list[Row]]:
+        return {
+            "prices.csv": list(self._prices()),
+            "trades.csv": [_trade(trade) for trade in self.trades],
+            "activations.csv": [_activation(activation) for activation in self.activations],
+            "imbalances.csv": list(self._imbalances()),
+            "operator.csv": [
+                {
+                    "month": self.run.month,
+                    "residual": money_text(self.run.residual_cents),
+                    "retained": money_text(self.run.retained_cents),
+                }
+            ],
+            "invoices.csv": [_invoice(invoice) for invoice in self.invoices],
+        }
+
+    def _prices(self) -> Iterator[Row]:
+        starts = iter(self.starts)
+        for auction, settled in zip(self.day_ahead, self.imbalance_prices, strict=True):
+            for index, price in enumerate(auction.price_cents):
+                yield {
+                    "start": instant_text(next(starts)),
+                    "day_ahead_price": money_text(price),
+                    "volume": mw_text(auction.sold_kw[index]),
+                    "deficit_price": money_text(settled.deficit_price_cents[index]),
+                    "surplus_price": money_text(settled.surplus_price_cents[index]),
+                }
+
+    def _imbalances(self) -> Iterator[Row]:
+        for statement in self.statements:
+            if statement.imbalance_wh:
+                estimated = _estimated(self.estimates, statement.participant)
+                for start, energy, cents, (estimated_wh, estimated_cents) in zip(
+                    self.starts,
+                    statement.imbalance_wh,
+                    statement.imbalance_cents,
+                    estimated,
+                    strict=True,
+                ):
+                    yield {
+                        "party": statement.participant,
+                        "start": instant_text(start),
+                        "imbalance": mwh_text(energy),
+                        "amount": money_text(cents),
+                        "estimated_imbalance": mwh_text(estimated_wh),
+                        "estimated_amount": money_text(estimated_cents),
+                    }
+
+
+def collect(market: Access, rulebook: Rulebook) -> Results:
+    """Wait for invoicing and the estimator, which run behind settlement, and read everything."""
+    statements = market.read(catalogue.STATEMENTS, Statement)
+    charges = sum(bool(line.amount_cents) for statement in statements for line in statement.lines)
+
+    def caught_up(estimates: list[ImbalanceEstimate]) -> bool:
+        newest = latest(estimates)
+        return all(
+            _estimated(newest, s.participant)
+            == list(zip(s.imbalance_wh, s.imbalance_cents, strict=True))
+            for s in statements
+        )
+
+    return Results(
+        starts=[start for day in days_of(MONTH) for start in rulebook.on(day).calendar.starts(day)],
+        day_ahead=[
+            prices
+            for prices in market.read(catalogue.DAY_AHEAD_PRICES, DayAheadPrices)
+            if month_of(prices.day) == MONTH
+        ],
+        imbalance_prices=market.read(catalogue.IMBALANCE_PRICES, ImbalancePrices),
+        trades=sorted(market.read(catalogue.TRADES, Trade), key=lambda t: (t.start_ms, t.market)),
+        activations=market.read(catalogue.ACTIVATIONS, Activation),
+        estimates=latest(market.wait_for(catalogue.PARTY_ESTIMATES, ImbalanceEstimate, caught_up)),
+        statements=statements,
+        invoices=market.wait_for(catalogue.INVOICES, Invoice, lambda found: len(found) >= charges),
+        run=market.read(catalogue.RUNS, SettlementRun)[-1],
+    )
+
+
+def _estimated(estimates: list[ImbalanceEstimate], party: str) -> list[tuple[int, int]]:
+    return [
+        pair
+        for estimate in estimates
+        if estimate.party == party and estimate.amount_cents
+        for pair in zip(estimate.imbalance_wh, estimate.amount_cents, strict=True)
+    ]
+
+
+def _trade(trade: Trade) -> Row:
+    return {
+        "trade_id": trade.trade_id,
+        "market": trade.market,
+        "start": instant_text(trade.start_ms),
+        "participant": trade.participant,
+        "side": trade.side,
+        "price": money_text(trade.price_cents),
+        "quantity": mw_text(trade.power_kw),
+    }
+
+
+def _activation(activation: Activation) -> Row:
+    return {
+        "activation_id": activation.activation_id,
+        "start": instant_text(activation.start_ms),
+        "unit": activation.unit,
+        "product": activation.product,
+        "direction": activation.direction,
+        "price": money_text(activation.price_cents),
+        "quantity": mw_text(activation.power_kw),
+    }
+
+
+def _invoice(invoice: Invoice) -> Row:
+    return {
+        "number": invoice.number,
+        "issuer": invoice.issuer,
+        "payer": invoice.payer,
+        "charge": invoice.charge,
+        "energy": mwh_text(invoice.energy_wh),
+        "net": money_text(invoice.net_cents),
+        "tax": money_text(invoice.tax_cents),
+        "total": money_text(invoice.total_cents),
+        "currency": invoice.currency,
+        "issued_on": invoice.issued_on,
+        "due_on": invoice.due_on,
+    }

@@ -1,0 +1,69 @@
+"""`wattbus demo`."""
+
+import csv
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import Progress
+
+from infra.demo.month import MONTH, DemoMonth
+from infra.demo.results import Results, collect
+from infra.demo.summary import print_summary
+from infra.market import trial_market
+from infra.operation import keep_running
+from infra.settings import Settings
+from schemas.calendar import days_of
+from schemas.errors import InputError
+from schemas.rulebooks.rulebook import Rulebook, load_rulebook
+from streams.client import Access
+
+
+def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) -> None:
+    console, rulebook = Console(highlight=False, markup=False), load_rulebook("moldova")
+    if out:
+        _make_folder(out)
+    console.print("Starting Kafka and the services.")
+    with trial_market(settings, rulebook) as market:
+        with market.client() as client:
+            _play(client, rulebook, seed, console)
+            results = collect(client, rulebook)
+        print_summary(results, console)
+        if out:
+            _write(results, out)
+            console.print(f"The results are in {out}.")
+        if stay_up:
+            with suppress(KeyboardInterrupt):
+                console.print(
+                    f"Kafka is on {market.bus.address}, with the topics {market.bus.prefix}.*. "
+                    "Ctrl-C stops everything."
+                )
+                keep_running(market, console.print)
+
+
+def _play(market: Access, rulebook: Rulebook, seed: int, console: Console) -> None:
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task(f"Playing {MONTH}", total=len(days_of(MONTH)))
+
+        def on_day(day: date) -> None:
+            progress.update(task, advance=1, description=f"Metered {day}")
+            if not console.is_terminal:
+                console.print(f"Metered {day}")
+
+        DemoMonth(market, rulebook, seed, on_day).play()
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--out, value '{folder}': {error.strerror}") from None
+
+
+def _write(results: Results, folder: Path) -> None:
+    for name, rows in results.files().items():
+        with (folder / name).open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(rows)

@@ -1,0 +1,78 @@
+"""A whole market: the broker, its topics and the services, started and stopped in order."""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from infra.broker import EmbeddedBroker
+from infra.provisioning import provision, remove_topics
+from infra.service import SERVICES, bus_of
+from infra.settings import Settings
+from infra.supervisor import Supervisor
+from schemas.errors import OperationError
+from schemas.rulebooks.rulebook import Rulebook
+from streams.bus import Bus
+from streams.client import Client
+
+
+@dataclass(frozen=True)
+class RunningMarket:
+    """`broker` is None on an existing cluster."""
+
+    bus: Bus
+    supervisor: Supervisor
+    broker: EmbeddedBroker | None
+
+    def check(self) -> None:
+        if self.broker and not self.broker.running:
+            raise OperationError("the broker has stopped")
+        self.supervisor.check()
+
+    def client(self) -> Client:
+        return Client(self.bus, self.check)
+
+
+@contextmanager
+def running_market(
+    settings: Settings, services: Iterable[str] = SERVICES, *, temporary: bool = False
+) -> Iterator[RunningMarket]:
+    with ExitStack() as stack:
+        broker = None
+        if settings.kafka is None:
+            broker = EmbeddedBroker(
+                settings.data / "kafka",
+                jars=settings.jars,
+                port=settings.port,
+                durable=not temporary,
+            )
+            settings = settings.model_copy(update={"kafka": stack.enter_context(broker).address})
+        bus = bus_of(settings)
+        provision(bus)
+        if temporary and broker is None:
+            stack.callback(remove_topics, bus)
+        supervisor = stack.enter_context(Supervisor(settings, settings.data / "logs"))
+        supervisor.start(services)
+        yield RunningMarket(bus, supervisor, broker)
+
+
+@contextmanager
+def trial_market(
+    settings: Settings, rulebook: Rulebook, services: Iterable[str] = SERVICES
+) -> Iterator[RunningMarket]:
+    """A market on a simulated clock that leaves nothing behind.
+
+    On an existing cluster it takes a prefix of its own, so it never touches the real market.
+    """
+    with TemporaryDirectory(prefix="wattbus-") as name:
+        folder = Path(name)
+        (folder / "rules.toml").write_text(rulebook.to_toml(), encoding="utf-8")
+        changes = {"data": folder, "rules": str(folder / "rules.toml"), "clock": "simulated"}
+        if settings.kafka:
+            changes["prefix"] = f"{settings.prefix[:40]}-trial-{secrets.token_hex(4)}"
+        with running_market(
+            settings.model_copy(update=changes), services, temporary=True
+        ) as market:
+            yield market

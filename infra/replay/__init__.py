@@ -1,0 +1,1 @@
+"""`clear`, `match` and `settle`: a market result again from files, by the services' own code."""

@@ -1,0 +1,57 @@
+"""A command's result, for a program or for a person."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+Report = dict[str, Any]
+"""Lists of rows and single values, as the JSON output has them."""
+
+# Laying out a table costs about a millisecond a row, and nobody reads thousands.
+MOST_ROWS = 200
+
+
+def show(report: Report, *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(report))
+        return
+    console = Console(highlight=False)
+    for name, value in report.items():
+        if not isinstance(value, list):
+            console.print(Text(f"{_heading(name)}: {_cell(value)}"))
+        elif value:
+            console.print(table_of(_heading(name), value[:MOST_ROWS]))
+            if len(value) > MOST_ROWS:
+                console.print(f"and {len(value) - MOST_ROWS:,} more; --json gives them all\n")
+
+
+def table_of(title: str, rows: Sequence[Mapping[str, Any]]) -> Table:
+    table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD)
+    for name in rows[0]:
+        numeric = _all_numbers(row[name] for row in rows)
+        table.add_column(_heading(name), justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_cell(value)) for value in row.values()))
+    return table
+
+
+def _heading(name: str) -> str:
+    return (name[:1].upper() + name[1:]).replace("_", " ")
+
+
+def _cell(value: object) -> str:
+    """A name from a file is shown, never obeyed: no markup and no terminal control."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+
+
+def _all_numbers(values: Iterable[object]) -> bool:
+    return all(
+        str(value).lstrip("-").replace(".", "").replace(",", "").isdigit() for value in values
+    )

@@ -1,0 +1,43 @@
+"""Settings, from WATTBUS_* environment variables. An option on the command line wins."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from schemas.errors import InputError
+
+ENV_PREFIX = "WATTBUS_"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=ENV_PREFIX, env_ignore_empty=True, frozen=True)
+
+    kafka: Annotated[str, Field(pattern=r"^[^\s,/]+:\d+(,[^\s,/]+:\d+)*$")] | None = None
+    prefix: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9-]{0,59}$")] = "wattbus"
+    rules: str = "moldova"
+    clock: Literal["real", "simulated"] = "real"
+    data: Path = Path("wattbus-data")
+    port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    jars: Path | None = None
+
+    def environment(self) -> dict[str, str]:
+        """These settings, for a child process."""
+        values = self.model_dump(exclude_none=True)
+        return {f"{ENV_PREFIX}{name.upper()}": str(value) for name, value in values.items()}
+
+
+def load_settings(**options: Any) -> Settings:
+    """Options that are None were not given."""
+    try:
+        return Settings(**{name: value for name, value in options.items() if value is not None})
+    except ValidationError as error:
+        problem = error.errors()[0]
+        name = str(problem["loc"][0])
+        expected = (
+            "expected host:port, or several with commas" if name == "kafka" else problem["msg"]
+        )
+        raise InputError(
+            f"--{name} or {ENV_PREFIX}{name.upper()}, value {problem['input']!r}: {expected}"
+        ) from None

@@ -1,0 +1,1 @@
+"""Balancing offers, the merit order and activations."""

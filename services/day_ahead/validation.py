@@ -1,0 +1,103 @@
+"""What an offer must look like (ANRE 283/2020, points 86-109; OPCOM day-ahead procedure, 6.3)."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+from schemas.messages.day_ahead import BlockOrder, DayAheadOffer, StandingOffer, StepOrder
+from schemas.messages.terms import Side
+from schemas.rulebooks.sections import DayAheadRules, Rules
+from schemas.units import money_text, mw_text
+
+
+def check_offer(offer: DayAheadOffer, rules: Rules) -> None:
+    """The checks that need nothing but the offer."""
+    if not (offer.steps or offer.blocks or offer.whole_side):
+        raise rules.day_ahead.error("empty-offer", "expected a step or a block", "steps")
+    calendar = rules.day_ahead_calendar
+    for index, step in enumerate(offer.steps):
+        rules.day_ahead.require_interval(
+            calendar, offer.day, step.interval, f"steps.{index}.interval"
+        )
+        _check_price(step.price_cents, f"steps.{index}.price_cents", rules.day_ahead)
+        _check_quantity(step.power_kw, f"steps.{index}.power_kw", rules.day_ahead)
+    _check_curves(offer.steps, offer.side, rules.day_ahead)
+    for index, block in enumerate(offer.blocks):
+        _check_block(block, f"blocks.{index}", offer.day, rules)
+
+
+def check_standing(offer: StandingOffer, rules: DayAheadRules) -> None:
+    """The checks on all that the participant would then offer on this side."""
+    ids = Counter([*(s.order_id for s in offer.steps), *(b.order_id for b in offer.blocks)])
+    for order_id, count in ids.items():
+        if count > 1:
+            reason = f"the order id {order_id!r} is used more than once"
+            raise rules.error("repeated-order-id", reason, "order_id")
+    parents = {block.order_id: block.parent for block in offer.blocks}
+    for order_id in parents:
+        _ancestors(order_id, parents, rules)
+
+
+def _ancestors(order_id: str, parents: dict[str, str | None], rules: DayAheadRules) -> set[str]:
+    found: set[str] = set()
+    while (parent := parents[order_id]) is not None:
+        if parent not in parents:
+            reason = f"the parent {parent!r} of {order_id!r} is not a block of the same offer"
+            raise rules.error("no-such-parent", reason, "blocks")
+        if parent in found:
+            raise rules.error("no-such-parent", f"{parent!r} is its own ancestor", "blocks")
+        found.add(order_id := parent)
+    return found
+
+
+def _check_price(price_cents: int, field: str, rules: DayAheadRules) -> None:
+    if not rules.price_floor_cents <= price_cents <= rules.price_cap_cents:
+        scale = f"{money_text(rules.price_floor_cents)} to {money_text(rules.price_cap_cents)}"
+        reason = f"expected a price from {scale}, got {money_text(price_cents)}"
+        raise rules.error("price-off-scale", reason, field)
+
+
+def _check_quantity(power_kw: int, field: str, rules: DayAheadRules) -> None:
+    if power_kw % rules.quantity_step_kw:
+        reason = (
+            f"expected a multiple of {mw_text(rules.quantity_step_kw)} MW, got {mw_text(power_kw)}"
+        )
+        raise rules.error("quantity-step", reason, field)
+
+
+def _check_curves(steps: Sequence[StepOrder], side: Side, rules: DayAheadRules) -> None:
+    """In each interval a seller's prices rise and a buyer's fall."""
+    pairs: Counter[int] = Counter()
+    last: dict[int, int] = {}
+    least_change = 1 if rules.strict_prices else 0
+    for index, step in enumerate(steps):
+        pairs[step.interval] += 1
+        if pairs[step.interval] > rules.max_pairs:
+            reason = (
+                f"expected at most {rules.max_pairs} pairs in interval {step.interval}, got more"
+            )
+            raise rules.error("too-many-pairs", reason, f"steps.{index}.interval")
+        before = last.get(step.interval)
+        if before is not None and side.sign * (step.price_cents - before) < least_change:
+            reason = (
+                f"expected the prices of interval {step.interval} to "
+                f"{'rise' if side is Side.SELL else 'fall'}, "
+                f"got {money_text(step.price_cents)} after {money_text(before)}"
+            )
+            raise rules.error("prices-out-of-order", reason, f"steps.{index}.price_cents")
+        last[step.interval] = step.price_cents
+
+
+def _check_block(block: BlockOrder, field: str, day: date, rules: Rules) -> None:
+    _check_price(block.price_cents, f"{field}.price_cents", rules.day_ahead)
+    seen = set()
+    for index, leg in enumerate(block.legs):
+        where = f"{field}.legs.{index}"
+        rules.day_ahead.require_interval(
+            rules.day_ahead_calendar, day, leg.interval, f"{where}.interval"
+        )
+        _check_quantity(leg.power_kw, f"{where}.power_kw", rules.day_ahead)
+        if leg.interval in seen:
+            reason = f"block {block.order_id!r} names interval {leg.interval} twice"
+            raise rules.day_ahead.error("block-shape", reason, f"{where}.interval")
+        seen.add(leg.interval)

@@ -1,0 +1,1 @@
+"""Running estimates of imbalances and their cost, on Faust."""

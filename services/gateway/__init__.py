@@ -1,0 +1,1 @@
+"""The way in: every submission gets its sender, its time and exactly one answer."""

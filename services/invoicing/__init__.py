@@ -1,0 +1,1 @@
+"""Statements become numbered invoices."""

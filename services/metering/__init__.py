@@ -1,0 +1,1 @@
+"""Meter readings, summed into metered positions."""

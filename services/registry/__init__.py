@@ -1,0 +1,1 @@
+"""Participants, units and metering points, with effective dates."""

@@ -1,0 +1,125 @@
+"""Entering participants, units and metering points (ANRE 283/2020, points 456-484, 810, 811)."""
+
+from collections.abc import Iterator, Sequence
+
+from stdnum.eu import eic
+from stdnum.exceptions import ValidationError
+
+from schemas.messages.base import Submission
+from schemas.messages.registry import (
+    Entry,
+    MeteringPointEntry,
+    ParticipantEntry,
+    RegisterMeteringPoint,
+    RegisterParticipant,
+    RegisterUnit,
+    Role,
+    UnitEntry,
+    V,
+    Version,
+)
+from schemas.messages.terms import MARKET_OPERATOR, RESERVED_CODES
+from schemas.rulebooks.sections import Section
+from streams.state import State
+
+GRID_OPERATORS = (Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR)
+
+
+def register_participant(state: State, request: RegisterParticipant) -> Iterator[Entry]:
+    new = request.version
+    rules = _admit(state, request, new)
+    if new.code in RESERVED_CODES:
+        raise rules.error("reserved-code", f"{new.code} is the market's own", "version.code")
+    holders = {v.eic: v.code for e in state.register.participants.values() for v in e.versions}
+    _check_eic(new.eic, new.code, holders, rules)
+    if new.party not in (None, new.code) or (
+        new.party and Role.BALANCE_RESPONSIBLE not in new.roles
+    ):
+        _check_transfer(state, request, rules)
+    known = state.register.participants.get(new.code)
+    versions = _with_version(state, request, known.versions if known else (), new, rules)
+    yield _enter(state, ParticipantEntry(code=new.code, versions=versions))
+
+
+def _check_transfer(state: State, request: RegisterParticipant, rules: Section) -> None:
+    """Responsibility goes only to a party that keeps its own, so it is never two steps away."""
+    new, register = request.version, state.register
+    if new.party == new.code or register.party_of(new.party or "", new.valid_from) != new.party:
+        reason = f"{new.party} is not a party that answers for itself on {new.valid_from}"
+        raise rules.error("no-such-party", reason, "version.party")
+    for code in register.participants:
+        if code != new.code and register.party_of(code, new.valid_from) == new.code:
+            reason = f"{new.code} still answers for {code} on {new.valid_from}"
+            raise rules.error("no-such-party", reason, "version.party")
+
+
+def register_unit(state: State, request: RegisterUnit) -> Iterator[Entry]:
+    new = request.version
+    rules = _admit(state, request, new)
+    holders = {v.eic: v.code for entry in state.register.units.values() for v in entry.versions}
+    _check_eic(new.eic, new.code, holders, rules)
+    _check_owner(state, new.owner, new, rules)
+    known = state.register.units.get(new.code)
+    versions = _with_version(state, request, known.versions if known else (), new, rules)
+    yield _enter(state, UnitEntry(code=new.code, versions=versions))
+
+
+def register_point(state: State, request: RegisterMeteringPoint) -> Iterator[Entry]:
+    new, register = request.version, state.register
+    rules = _admit(state, request, new)
+    _check_owner(state, new.owner, new, rules)
+    if not any(register.has_role(new.grid_operator, new.valid_from, r) for r in GRID_OPERATORS):
+        reason = f"{new.grid_operator} is not a grid operator on {new.valid_from}"
+        raise rules.error("wrong-role", reason, "version.grid_operator")
+    if new.unit and getattr(register.unit(new.unit, new.valid_from), "owner", None) != new.owner:
+        reason = f"{new.owner} has no unit {new.unit} on {new.valid_from}"
+        raise rules.error("no-such-unit", reason, "version.unit")
+    known = register.points.get(new.code)
+    versions = _with_version(state, request, known.versions if known else (), new, rules)
+    yield _enter(state, MeteringPointEntry(code=new.code, versions=versions))
+
+
+def _admit(state: State, request: Submission, new: Version) -> Section:
+    rules = state.rulebook.on(new.valid_from).registry
+    if request.sender != MARKET_OPERATOR:
+        reason = f"only {MARKET_OPERATOR} keeps the register, not {request.sender}"
+        raise rules.error("not-authorised", reason, "sender")
+    if new.valid_to is not None and new.valid_to < new.valid_from:
+        reason = f"expected an end on or after {new.valid_from}, got {new.valid_to}"
+        raise rules.error("effective-date", reason, "version.valid_to")
+    return rules
+
+
+def _check_eic(code: str, owner: str, holders: dict[str, str], rules: Section) -> None:
+    try:
+        if eic.validate(code) != code:
+            raise ValidationError
+    except ValidationError:
+        reason = f"expected an EIC code of 16 characters with its check character, got {code!r}"
+        raise rules.error("invalid-eic", reason, "version.eic") from None
+    if holders.get(code, owner) != owner:
+        raise rules.error("eic-in-use", f"{code} belongs to {holders[code]}", "version.eic")
+
+
+def _check_owner(state: State, owner: str, new: Version, rules: Section) -> None:
+    """Every unit and point counts for exactly one party (ANRE 283/2020, point 457)."""
+    if state.register.party_of(owner, new.valid_from) is None:
+        reason = f"{owner} is not registered with a balance responsible party on {new.valid_from}"
+        raise rules.error("not-registered", reason, "version.owner")
+
+
+def _with_version(
+    state: State, request: Submission, versions: Sequence[V], new: V, rules: Section
+) -> tuple[V, ...]:
+    """A first version may be dated back. A change may not: those days have been traded."""
+    today = state.rulebook.day_of(request.received_ms)
+    if versions and new not in versions and new.valid_from <= today:
+        reason = f"expected a change to {new.code} to start after {today}, got {new.valid_from}"
+        raise rules.error("effective-date", reason, "version.valid_from")
+    others = (version for version in versions if version.valid_from != new.valid_from)
+    return tuple(sorted((*others, new), key=lambda version: version.valid_from))
+
+
+def _enter(state: State, entry: Entry) -> Entry:
+    state.register.add(entry)
+    return entry

@@ -1,0 +1,1 @@
+"""Physical notifications, checked on arrival, and contracted positions."""
