@@ -1,0 +1,100 @@
+"""Time the day-ahead auction beside ASSUME's, on the same books in one run.
+
+A book is a folder with an orders.csv for one zone, as `wattbus clear` reads it.
+ASSUME is under the AGPL, so it runs in an environment of its own: see docs/benchmarks.md.
+"""
+
+import argparse
+import csv
+import json
+import random
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+CONTENDERS = Path(__file__).with_name("day_ahead_contenders.py")
+COPIES = 10
+LARGEST_SHIFT_CENTS = 500
+
+
+@dataclass(frozen=True, order=True)
+class Measurement:
+    cpu_seconds: float
+    peak_megabytes: float
+    welfare: float
+    proved: bool
+
+
+def write_tenfold(orders: Path, target: Path) -> None:
+    """Ten of every order. Each copy's price is shifted, or the copies would merge into one step."""
+    with orders.open(newline="") as source, target.open("w", newline="") as file:
+        rows = csv.DictReader(source)
+        writer = csv.DictWriter(file, rows.fieldnames or [])
+        writer.writeheader()
+        for row in rows:
+            writer.writerows(copy_of(row, number) for number in range(COPIES))
+
+
+def copy_of(row: dict[str, str], number: int) -> dict[str, str]:
+    order_id = f"{row['order_id']}/{number}"
+    shift = random.Random(order_id).randint(-LARGEST_SHIFT_CENTS, LARGEST_SHIFT_CENTS)
+    return row | {
+        "order_id": order_id,
+        "price": str(Decimal(row["price"]) + Decimal(shift) / 100),
+        "parent": row["parent"] and f"{row['parent']}/{number}",
+    }
+
+
+def measure(python: str, engine: str, orders: Path, options: argparse.Namespace) -> Measurement:
+    """The run of median CPU time. Each has a new process, so that its memory is its own."""
+    command = [python, str(CONTENDERS), engine, str(orders), str(options.minutes)]
+    runs = []
+    for _ in range(options.runs):
+        done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=options.timeout)
+        runs.append(Measurement(**json.loads(done.stdout.splitlines()[-1])))
+    return sorted(runs)[len(runs) // 2]
+
+
+def compare(book: str, orders: Path, options: argparse.Namespace) -> None:
+    ours = measure(sys.executable, "wattbus", orders, options)
+    print_row(book, "wattbus", ours, ours)
+    if options.peer:
+        try:
+            print_row(book, "ASSUME", measure(options.peer, "assume", orders, options), ours)
+        except subprocess.TimeoutExpired:
+            print(f"| {book} | ASSUME | stopped after {options.timeout} s | | | | |", flush=True)
+
+
+def print_row(book: str, engine: str, run: Measurement, ours: Measurement) -> None:
+    print(
+        f"| {book} | {engine} | {run.cpu_seconds:.2f} | {run.cpu_seconds / ours.cpu_seconds:.0f} "
+        f"| {run.peak_megabytes:.0f} | {run.welfare:,.2f} | {'yes' if run.proved else 'no'} |",
+        flush=True,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("books", nargs="+", type=Path, help="folders that hold an orders.csv")
+    parser.add_argument("--peer", help="the Python of an environment with assume-framework")
+    parser.add_argument("--minutes", type=int, default=15, choices=[15, 30, 60])
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--timeout", type=int, default=900, help="seconds for one run")
+    parser.add_argument("--tenfold", action="store_true", help="also clear ten times each book")
+    options = parser.parse_args()
+    print("| Book | Engine | CPU, s | Times ours | Peak memory, MB | Welfare | Proved optimal |")
+    print("|---|---|--:|--:|--:|--:|---|")
+    for book in options.books:
+        compare(book.name, book / "orders.csv", options)
+        if options.tenfold:
+            with tempfile.TemporaryDirectory() as folder:
+                larger = Path(folder, "orders.csv")
+                write_tenfold(book / "orders.csv", larger)
+                compare(f"{book.name}, tenfold", larger, options)
+
+
+if __name__ == "__main__":
+    main()
