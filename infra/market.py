@@ -9,12 +9,13 @@ from tempfile import TemporaryDirectory
 
 from infra.broker import EmbeddedBroker
 from infra.provisioning import provision, remove_topics
-from infra.service import SERVICES, bus_of
+from infra.service import bus_of
 from infra.settings import Settings
 from infra.supervisor import Supervisor
 from schemas.errors import OperationError
 from schemas.rulebooks.rulebook import Rulebook
 from streams.bus import Bus
+from streams.catalogue import SERVICES
 from streams.client import Client
 
 

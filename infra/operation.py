@@ -9,10 +9,11 @@ from typing import NoReturn
 
 from infra.market import RunningMarket, running_market
 from infra.provisioning import provision
-from infra.service import SERVICES, bus_of, require_service, run_service
+from infra.service import bus_of, require_service, run_service
 from infra.settings import Settings
 from schemas.errors import InputError
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
+from streams.catalogue import SERVICES
 
 DATA_FORMAT = 1
 _RESTART_SECONDS = 2

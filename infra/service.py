@@ -12,10 +12,8 @@ from infra.settings import Settings, load_settings
 from schemas.errors import InputError, OperationError
 from schemas.rulebooks.rulebook import load_rulebook
 from streams.bus import Bus
-from streams.catalogue import ESTIMATOR, STAGES
+from streams.catalogue import SERVICES
 from streams.runner import Context
-
-SERVICES = (*STAGES, ESTIMATOR)
 
 
 def require_service(name: str) -> str:

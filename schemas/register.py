@@ -4,6 +4,7 @@ from collections.abc import Iterator, MutableMapping
 from dataclasses import dataclass, field
 from datetime import date
 
+from schemas.messages.base import Submission
 from schemas.messages.registry import (
     Entry,
     MeteringPoint,
@@ -15,7 +16,14 @@ from schemas.messages.registry import (
     UnitEntry,
     in_force,
 )
+from schemas.messages.terms import MARKET_OPERATOR
 from schemas.rulebooks.sections import Section
+
+
+def require_operator(request: Submission, rules: Section) -> None:
+    if request.sender != MARKET_OPERATOR:
+        reason = f"only {MARKET_OPERATOR} may send {type(request).__name__}, not {request.sender}"
+        raise rules.error("not-authorised", reason, "sender")
 
 
 @dataclass
@@ -68,6 +76,13 @@ class Register:
         if not self.has_role(code, day, role):
             reason = f"{code} is not registered as {role} on {day}"
             raise rules.error("wrong-role", reason, "participant")
+
+    def require_operator_for(self, request: Submission, rules: Section) -> None:
+        """For what only the market operator may say about a participant."""
+        require_operator(request, rules)
+        if request.participant not in self.participants:
+            reason = f"there is no participant {request.participant!r}"
+            raise rules.error("not-registered", reason, "participant")
 
     def require_trader(self, code: str, day: date, rules: Section) -> None:
         """Only those for whom a party answers may trade (ANRE 283/2020, points 458 and 787)."""

@@ -51,7 +51,7 @@ def encode(message: Message) -> bytes:
     header, schema = _writer(type(message))
     buffer = BytesIO()
     buffer.write(header)
-    fastavro.schemaless_writer(buffer, schema, message.model_dump())
+    fastavro.schemaless_writer(buffer, schema, message.model_dump(), disable_tuple_notation=True)
     return buffer.getvalue()
 
 

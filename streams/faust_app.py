@@ -1,16 +1,19 @@
 """Faust apps for running views: they see only committed records, and decide nothing."""
 
 import asyncio
+import logging
+import os
 from collections.abc import Callable
 
 import faust
 
-from schemas.errors import OperationError
 from schemas.messages.base import Message
 from streams.catalogue import routes
 from streams.codec import encode
 from streams.runner import Context
 from streams.topic import MAX_MESSAGE_BYTES
+
+log = logging.getLogger(__name__)
 
 
 def create_app(name: str, context: Context) -> faust.App:
@@ -45,16 +48,13 @@ def run_app(build: Callable[[], faust.App], context: Context) -> None:
 
     async def run() -> None:
         app = build()
+        app.in_worker = True  # Faust ignores `exactly_once` without it.
         starting = asyncio.ensure_future(app.start())
-        try:
-            while not context.stop.is_set():
-                await asyncio.sleep(0.1)
-                if starting.done():
-                    starting.result()
-                if app.should_stop:
-                    raise OperationError(f"{app.conf.id} stopped: {app.crash_reason!r}")
-        finally:
-            starting.cancel()
-            await app.stop()
+        while not context.stop.is_set():
+            await asyncio.sleep(0.1)
+            if failure := app.crash_reason or (starting.done() and starting.exception()):
+                log.critical("%s failed: %r", app.conf.id, failure)
+                os._exit(1)  # Its consumer thread would keep the dead process alive.
+        await app.stop()
 
     asyncio.run(run())

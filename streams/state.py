@@ -8,6 +8,7 @@ from schemas.messages.base import Complete, Message, Offset, Tick
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.rulebooks.sections import Rules
 
 M = TypeVar("M", bound=Message)
 
@@ -86,6 +87,9 @@ class State:
     def now(self) -> int:
         """The latest tick, or zero before the first."""
         return self.clock["now"].at_ms if self.clock else 0
+
+    def rules_at(self, instant: int) -> Rules:
+        return self.rulebook.on(self.rulebook.day_of(instant))
 
     def complete_through(self, *stages: str) -> date:
         """The last day that all these stages have finished."""

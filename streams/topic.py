@@ -32,6 +32,9 @@ class Topic:
     partitions: int = 1
     max_bytes: int = MAX_MESSAGE_BYTES
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     def of(self, participant: str) -> "Topic":
         """A participant's own inbox or outbox."""
         return replace(self, name=self.name.format(participant=participant))

@@ -1,4 +1,41 @@
+from contextlib import ExitStack
+
+import pytest
 from hypothesis import settings
+
+from infra.broker import EmbeddedBroker
+from infra.market import trial_market
+from infra.settings import Settings
+from tests.scene import Scene, rules
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def kafka(tmp_path_factory):
+    """The address of one real broker, which all tests share under prefixes of their own."""
+    with EmbeddedBroker(
+        tmp_path_factory.mktemp("kafka"), jars=Settings().jars, durable=False
+    ) as broker:
+        yield broker.address
+
+
+@pytest.fixture
+def on_bus(kafka):
+    """Starts the gateway, the registry and the named services. Gives a Scene and the market."""
+    with ExitStack() as stack:
+
+        def start(*services, rulebook=None):
+            rulebook = rulebook or rules()
+            names = ("gateway", "registry", *services)
+            market = stack.enter_context(trial_market(Settings(kafka=kafka), rulebook, names))
+            return Scene(rulebook, stack.enter_context(market.client())), market
+
+        yield start
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "kafka" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.bus)

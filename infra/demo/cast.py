@@ -7,7 +7,8 @@ from enum import Enum, auto
 from infra.invented import invented_eic, registration
 from schemas.messages.base import Submission
 from schemas.messages.registry import MeteringPoint, RegisterMeteringPoint, RegisterUnit, Role, Unit
-from schemas.messages.terms import Product
+from schemas.messages.standing import PostGuarantee
+from schemas.messages.terms import Market, Product
 
 TRANSMISSION, DISTRIBUTION = "HIGHLINE", "TOWNWIRE"
 IMPORTER, AGGREGATOR, HEATING = "CROSSING", "GREENPOOL", "HEARTH"
@@ -26,6 +27,7 @@ COMPANIES = {
     "ORCHARD": ("Orchard Supply", Role.SUPPLIER),
     "VINEYARD": ("Vineyard Supply", Role.SUPPLIER),
 }
+GUARANTEE_CENTS = 100 * 10**9
 GROUP_MEMBERS = {"STEPPE": AGGREGATOR, "SUNFLOWER": AGGREGATOR}
 PARTIES = [code for code in COMPANIES if code not in GROUP_MEMBERS]
 
@@ -78,6 +80,16 @@ def registrations(since: date) -> list[Submission]:
     entries: list[Submission] = [
         registration(code, since, role, name=name, party=GROUP_MEMBERS.get(code))
         for code, (name, role) in COMPANIES.items()
+    ]
+    entries += [
+        PostGuarantee(
+            submission_id=f"guarantee-{code}-{market}",
+            participant=code,
+            market=market,
+            amount_cents=GUARANTEE_CENTS,
+        )
+        for code in COMPANIES
+        for market in Market
     ]
     for asset in ASSETS:
         is_plant = asset.kind is not Kind.LOAD

@@ -20,7 +20,7 @@ from schemas.units import energy_of
 
 # The heating plant sells this much to each supplier under a bilateral contract.
 CONTRACTS_KW = {"LINDEN": 60_000, "ORCHARD": 25_000}
-IMPORT_KW = 260_000
+IMPORT_KW = 420_000
 # The transmission operator leaves a smaller imbalance to flow over the border.
 DEAD_BAND_KW = 12_000
 SMALLEST_ORDER_KW = 5_000
@@ -75,7 +75,7 @@ class DemoDay:
         """Purchases are negative. Load pays almost any price, and weather takes any."""
         if company == cast.IMPORTER:
             price = round(190_000 * self._border * load_factor(self.day, self._hours[index]) ** 1.5)
-            return [(price, IMPORT_KW // 2), (price + 25_000, IMPORT_KW // 2)]
+            return [(price + 40_000 * n * n, IMPORT_KW // 3) for n in range(3)]
         if units := [unit for unit in DISPATCHABLE if unit.owner == company]:
             # The last fifth of each unit is left for intraday and balancing.
             return [pair for unit in units for pair in self._costs(unit)[:-1]]

@@ -16,7 +16,9 @@ from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.settlement import SettleMonth
 from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import Rulebook
-from streams.catalogue import ACTIVATIONS, DAY_AHEAD_PRICES, TRADES
+from streams.catalogue.balancing import ACTIVATIONS
+from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
+from streams.catalogue.exchange import TRADES
 from streams.client import Access, submit_all
 
 MONTH = "2025-10"

@@ -13,7 +13,12 @@ from schemas.messages.settlement import ImbalancePrices, Invoice, SettlementRun,
 from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text, mw_text, mwh_text
-from streams import catalogue
+from streams.catalogue.balancing import ACTIVATIONS
+from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
+from streams.catalogue.estimator import PARTY_ESTIMATES
+from streams.catalogue.exchange import TRADES
+from streams.catalogue.invoicing import INVOICES
+from streams.catalogue.settlement import IMBALANCE_PRICES, RUNS, STATEMENTS
 from streams.client import Access, latest
 
 Row = dict[str, Any]
@@ -82,7 +87,7 @@ class Results:
 
 def collect(market: Access, rulebook: Rulebook) -> Results:
     """Wait for invoicing and the estimator, which run behind settlement, and read everything."""
-    statements = market.read(catalogue.STATEMENTS, Statement)
+    statements = market.read(STATEMENTS, Statement)
     charges = sum(bool(line.amount_cents) for statement in statements for line in statement.lines)
 
     def caught_up(estimates: list[ImbalanceEstimate]) -> bool:
@@ -97,16 +102,16 @@ def collect(market: Access, rulebook: Rulebook) -> Results:
         starts=[start for day in days_of(MONTH) for start in rulebook.on(day).calendar.starts(day)],
         day_ahead=[
             prices
-            for prices in market.read(catalogue.DAY_AHEAD_PRICES, DayAheadPrices)
+            for prices in market.read(DAY_AHEAD_PRICES, DayAheadPrices)
             if month_of(prices.day) == MONTH
         ],
-        imbalance_prices=market.read(catalogue.IMBALANCE_PRICES, ImbalancePrices),
-        trades=sorted(market.read(catalogue.TRADES, Trade), key=lambda t: (t.start_ms, t.market)),
-        activations=market.read(catalogue.ACTIVATIONS, Activation),
-        estimates=latest(market.wait_for(catalogue.PARTY_ESTIMATES, ImbalanceEstimate, caught_up)),
+        imbalance_prices=market.read(IMBALANCE_PRICES, ImbalancePrices),
+        trades=sorted(market.read(TRADES, Trade), key=lambda t: (t.start_ms, t.market)),
+        activations=market.read(ACTIVATIONS, Activation),
+        estimates=latest(market.wait_for(PARTY_ESTIMATES, ImbalanceEstimate, caught_up)),
         statements=statements,
-        invoices=market.wait_for(catalogue.INVOICES, Invoice, lambda found: len(found) >= charges),
-        run=market.read(catalogue.RUNS, SettlementRun)[-1],
+        invoices=market.wait_for(INVOICES, Invoice, lambda found: len(found) >= charges),
+        run=market.read(RUNS, SettlementRun)[-1],
     )
 
 

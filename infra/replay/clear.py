@@ -26,7 +26,8 @@ from schemas.messages.terms import MAX_INTERVALS, Side
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text, mw_text
 from services.day_ahead.offers import gate_of
-from streams.catalogue import AUCTIONS, DAY_AHEAD_PRICES, outbox
+from streams.catalogue import outbox
+from streams.catalogue.day_ahead import AUCTIONS, DAY_AHEAD_PRICES
 from streams.client import submit_all
 
 _COLUMNS = {

@@ -13,7 +13,7 @@ from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import load_rulebook
 from schemas.units import money_text, mw_text
 from services.intraday.trading import session_hours
-from streams.catalogue import TRADES
+from streams.catalogue.exchange import TRADES
 
 # The file names no day. One with a hundred quarter-hours has room for any interval.
 LONG_DAY = date(2025, 10, 26)

@@ -18,7 +18,7 @@ from schemas.messages.settlement import (
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text
 from services.settlement.runs import UPSTREAM
-from streams.catalogue import IMBALANCE_PRICES, RUNS, STATEMENTS
+from streams.catalogue.settlement import IMBALANCE_PRICES, RUNS, STATEMENTS
 
 
 def settle_folder(folder: Path, rulebook: Rulebook, month: str, *, on_bus: bool = False) -> Report:

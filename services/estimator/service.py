@@ -12,7 +12,8 @@ import faust
 
 from schemas.messages.base import DeadLetter, Message
 from services.estimator.view import View
-from streams.catalogue import ESTIMATOR, PARTY_ESTIMATES, SYSTEM_ESTIMATES, compacted_sources
+from streams.catalogue import compacted_sources
+from streams.catalogue.estimator import ESTIMATOR, PARTY_ESTIMATES, SYSTEM_ESTIMATES
 from streams.codec import UnreadableError, decode
 from streams.faust_app import create_app, publish, run_app
 from streams.runner import Context, decode_from

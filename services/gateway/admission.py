@@ -7,6 +7,7 @@ from schemas.calendar import HOUR, instant_text
 from schemas.errors import RuleError
 from schemas.messages.base import Answer, Message, Receipt, SetClock, Submission, Tick
 from schemas.messages.terms import MARKET_OPERATOR
+from schemas.register import require_operator
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Section
 from streams.state import State
@@ -69,7 +70,7 @@ def admit(state: GatewayState, arrival: Arrival) -> Iterator[Message]:
 
 
 def _check(state: GatewayState, arrival: Arrival, submission: Submission) -> None:
-    rules = state.rulebook.on(state.rulebook.day_of(submission.received_ms)).market
+    rules = state.rules_at(submission.received_ms).market
     if arrival.flaw:
         raise rules.error("malformed", arrival.flaw, arrival.flawed_field)
     if submission.sender not in (MARKET_OPERATOR, submission.participant):
@@ -80,8 +81,7 @@ def _check(state: GatewayState, arrival: Arrival, submission: Submission) -> Non
 
 
 def _check_clock(now: int, request: SetClock, simulated: bool, rules: Section) -> None:
-    if request.sender != MARKET_OPERATOR:
-        raise rules.error("not-authorised", f"only {MARKET_OPERATOR} sets the clock", "sender")
+    require_operator(request, rules)
     if not simulated:
         raise rules.error("real-clock", "this market runs on the real clock", "to_ms")
     if now and not now <= request.to_ms <= now + MAX_JUMP_DAYS * 24 * HOUR:

@@ -150,7 +150,7 @@ def _check_price(price_cents: int, rules: IntradayRules) -> None:
 def _find(state: IntradayState, request: OrderAction, *statuses: OrderStatus) -> Order:
     order = state.orders.get(f"{request.participant}/{request.order_id}")
     if order is None:
-        rules = state.rulebook.on(state.rulebook.day_of(request.received_ms)).intraday
+        rules = state.rules_at(request.received_ms).intraday
         raise rules.error("no-such-order", f"there is no order {request.order_id!r}", "order_id")
     if order.status not in statuses:
         expected = " or ".join(statuses)

@@ -18,7 +18,8 @@ from schemas.messages.registry import (
     V,
     Version,
 )
-from schemas.messages.terms import MARKET_OPERATOR, RESERVED_CODES
+from schemas.messages.terms import RESERVED_CODES
+from schemas.register import require_operator
 from schemas.rulebooks.sections import Section
 from streams.state import State
 
@@ -81,9 +82,7 @@ def register_point(state: State, request: RegisterMeteringPoint) -> Iterator[Ent
 
 def _admit(state: State, request: Submission, new: Version) -> Section:
     rules = state.rulebook.on(new.valid_from).registry
-    if request.sender != MARKET_OPERATOR:
-        reason = f"only {MARKET_OPERATOR} keeps the register, not {request.sender}"
-        raise rules.error("not-authorised", reason, "sender")
+    require_operator(request, rules)
     if new.valid_to is not None and new.valid_to < new.valid_from:
         reason = f"expected an end on or after {new.valid_from}, got {new.valid_to}"
         raise rules.error("effective-date", reason, "version.valid_to")

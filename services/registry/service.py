@@ -5,7 +5,9 @@ from schemas.messages.registry import (
     RegisterParticipant,
     RegisterUnit,
 )
+from schemas.messages.standing import PostGuarantee, SetSuspension
 from services.registry.entries import register_participant, register_point, register_unit
+from services.registry.standing import post_guarantee, set_suspension
 from streams.runner import service
 from streams.stage import Stage
 from streams.state import State
@@ -17,6 +19,8 @@ STAGE = Stage(
         RegisterParticipant: register_participant,
         RegisterUnit: register_unit,
         RegisterMeteringPoint: register_point,
+        PostGuarantee: post_guarantee,
+        SetSuspension: set_suspension,
     },
 )
 serve = service(STAGE)

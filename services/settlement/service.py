@@ -11,8 +11,9 @@ from services.settlement.runs import (
     run_month,
     take_request,
 )
-from streams import catalogue
 from streams.bus import payload_of
+from streams.catalogue import compacted_sources
+from streams.catalogue.registry import REGISTER
 from streams.codec import decode
 from streams.runner import Context, Runner
 from streams.stage import Stage
@@ -24,7 +25,7 @@ STAGE = Stage(
     answered_later=(SettleMonth,),
 )
 
-SOURCES = catalogue.compacted_sources(STAGE.name)
+SOURCES = compacted_sources(STAGE.name)
 
 
 class SettlementRunner(Runner[SettlementState]):
@@ -33,7 +34,7 @@ class SettlementRunner(Runner[SettlementState]):
         if not isinstance(message, StartRun):
             return message
         offsets = self.bus.ends(*SOURCES)
-        month, register = message.month.encode(), self.bus.name(catalogue.REGISTER)
+        month, register = message.month.encode(), self.bus.name(REGISTER)
         latest = {
             (row.topic(), row.key()): payload_of(row)
             for row in self.bus.records(offsets)

@@ -1,0 +1,58 @@
+"""A rulebook's parameters as they stand on one day, one section a stage."""
+
+from pydantic import BaseModel, ConfigDict
+
+from schemas.calendar import Calendar, WorkingDays
+from schemas.rulebooks.sections.balancing import BalancingRules
+from schemas.rulebooks.sections.base import Section
+from schemas.rulebooks.sections.day_ahead import DayAheadRules
+from schemas.rulebooks.sections.intraday import IntradayRules
+from schemas.rulebooks.sections.invoicing import InvoicingRules
+from schemas.rulebooks.sections.market import MarketRules
+from schemas.rulebooks.sections.scheduling import SchedulingRules
+from schemas.rulebooks.sections.settlement import SettlementRules
+
+__all__ = [
+    "BalancingRules",
+    "DayAheadRules",
+    "IntradayRules",
+    "InvoicingRules",
+    "MarketRules",
+    "Rules",
+    "SchedulingRules",
+    "Section",
+    "SettlementRules",
+]
+
+
+class Rules(BaseModel):
+    """The whole rulebook on one day."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    market: MarketRules
+    registry: Section
+    day_ahead: DayAheadRules
+    intraday: IntradayRules
+    scheduling: SchedulingRules
+    balancing: BalancingRules
+    metering: Section
+    settlement: SettlementRules
+    invoicing: InvoicingRules
+
+    @property
+    def calendar(self) -> Calendar:
+        """The intervals of notifications, balancing, meters and settlement."""
+        return Calendar(self.market.time_zone, self.market.minutes)
+
+    @property
+    def day_ahead_calendar(self) -> Calendar:
+        return Calendar(self.market.time_zone, self.day_ahead.minutes)
+
+    @property
+    def intraday_calendar(self) -> Calendar:
+        return Calendar(self.market.time_zone, self.intraday.minutes)
+
+    @property
+    def working_days(self) -> WorkingDays:
+        return WorkingDays(self.market.holidays)

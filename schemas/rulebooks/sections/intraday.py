@@ -1,0 +1,16 @@
+"""The [intraday] section of a rulebook."""
+
+from datetime import time
+
+from pydantic import Field
+
+from schemas.rulebooks.sections.base import Cents, Count, Minutes, Section
+
+
+class IntradayRules(Section):
+    minutes: Minutes
+    opens: time
+    closes_minutes_before: Count
+    price_floor_cents: Cents = Field(alias="price_floor")
+    price_cap_cents: Cents = Field(alias="price_cap")
+    guarantee_required: bool

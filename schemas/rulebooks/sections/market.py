@@ -1,0 +1,16 @@
+"""The [market] section of a rulebook."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from schemas.calendar import time_zone
+from schemas.rulebooks.sections.base import Minutes, Section
+
+
+class MarketRules(Section):
+    zone: str
+    time_zone: Annotated[str, AfterValidator(lambda name: time_zone(name).key)]
+    holidays: str
+    currency: str
+    minutes: Minutes

@@ -1,0 +1,20 @@
+"""The registry's topics."""
+
+from schemas.messages.registry import (
+    ParticipantEntry,
+    RegisterMeteringPoint,
+    RegisterParticipant,
+    RegisterUnit,
+)
+from schemas.messages.standing import PostGuarantee, SetSuspension, Suspension
+from streams.catalogue.entry import ENTRIES, StageTopics, compacted
+
+REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
+
+TOPICS = StageTopics(
+    "registry",
+    reads=(RegisterParticipant, RegisterUnit, RegisterMeteringPoint, PostGuarantee, SetSuspension),
+    sources=("gateway",),
+    results=(REGISTER,),
+    private=(ParticipantEntry, Suspension),
+)
