@@ -1,5 +1,7 @@
 """A rulebook's parameters as they stand on one day, one section a stage."""
 
+from datetime import date
+
 from pydantic import BaseModel, ConfigDict
 
 from schemas.calendar import Calendar, WorkingDays
@@ -56,3 +58,7 @@ class Rules(BaseModel):
     @property
     def working_days(self) -> WorkingDays:
         return WorkingDays(self.market.holidays)
+
+    def national_day(self, instant: int) -> date:
+        """The day by which responsibility changes hands (OPCOM day-ahead procedure, 6.2.46)."""
+        return Calendar(self.market.national_time_zone, self.market.minutes).day_of(instant)

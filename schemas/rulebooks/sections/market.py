@@ -7,10 +7,13 @@ from pydantic import AfterValidator
 from schemas.calendar import time_zone
 from schemas.rulebooks.sections.base import Minutes, Section
 
+TimeZone = Annotated[str, AfterValidator(lambda name: time_zone(name).key)]
+
 
 class MarketRules(Section):
     zone: str
-    time_zone: Annotated[str, AfterValidator(lambda name: time_zone(name).key)]
+    time_zone: TimeZone
+    national_time_zone: TimeZone
     holidays: str
     currency: str
     minutes: Minutes
