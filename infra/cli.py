@@ -70,12 +70,15 @@ def up(
     kafka: Kafka = None,
     port: Port = None,
     without: Annotated[list[str] | None, Option(help="A service that you run yourself.")] = None,
+    broker_only: Annotated[bool, Option("--broker-only", help="Start no service.")] = False,
 ) -> None:
     """Run the market on the real clock until Ctrl-C, resuming from its data folder."""
     from infra.operation import operate
     from infra.settings import load_settings
+    from streams.catalogue import SERVICES
 
-    operate(load_settings(rules=rules, data=data, kafka=kafka, port=port), without or [], _say)
+    settings = load_settings(rules=rules, data=data, kafka=kafka, port=port)
+    operate(settings, SERVICES if broker_only else without or [], _say)
 
 
 @app.command()

@@ -58,7 +58,7 @@ class DirectMarket:
                 held = [m for topic in compacted_sources(name) for m in self._topics[topic.name]]
                 message = PinnedRun(**message.model_dump(), offsets=(), messages=tuple(held))
             self._route(name, self._stages[name].step(self.states[name], message))
-            self.states[name].take_changes()
+            self.states[name].keep_changes()
 
     def _route(self, writer: str, messages: Iterable[Message]) -> None:
         for message in messages:

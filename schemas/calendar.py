@@ -116,6 +116,16 @@ class WorkingDays:
         return day
 
 
+def holiday_country(code: str) -> str:
+    """A country's code, if its holidays are known. The shipped rulebooks' need no look-up."""
+    if code not in ("MD", "RO"):
+        try:
+            _public_holidays(code, 2025)
+        except NotImplementedError:
+            raise ValueError(f"expected a country's code such as MD, got {code!r}") from None
+    return code
+
+
 @cache
 def _public_holidays(country: str, year: int) -> frozenset[date]:
     import holidays  # A tenth of a second that most commands need not pay.

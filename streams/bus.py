@@ -57,6 +57,8 @@ class Bus:
         config = self._config | {"enable.idempotence": True, "linger.ms": 0}
         if stage:
             config["transactional.id"] = f"{self.prefix}.{stage}"
+        else:
+            config |= {"on_delivery": _raise_failure, "delivery.report.only.error": True}
         return Producer(config)
 
     def consumer(self, group: str = "reader", *, report_ends: bool = False) -> Consumer:
@@ -106,10 +108,14 @@ class Bus:
         found = self.admin.list_offsets(
             wanted, isolation_level=IsolationLevel.READ_UNCOMMITTED, request_timeout=TIMEOUT_SECONDS
         )
-        ends = [
-            Offset(topic=place.topic, partition=place.partition, offset=done.result().offset)
-            for place, done in found.items()
-        ]
+        try:
+            ends = [
+                Offset(topic=place.topic, partition=place.partition, offset=done.result().offset)
+                for place, done in found.items()
+            ]
+        except KafkaException as error:
+            names = ", ".join(map(self.name, topics))
+            raise OperationError(f"cannot find the end of {names}: {error.args[0].str()}") from None
         return sorted(ends, key=lambda end: (end.topic, end.partition))
 
     def records(
@@ -133,6 +139,11 @@ class Bus:
                 yield from _before(limits, batch)
         finally:
             consumer.close()
+
+
+def _raise_failure(error: KafkaError | None, record: KafkaRecord) -> None:
+    if error:
+        raise OperationError(f"{record.topic()} did not take a message: {error.str()}")
 
 
 def _before(limits: dict[Any, int], batch: list[KafkaRecord]) -> Iterator[KafkaRecord]:

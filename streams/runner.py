@@ -37,6 +37,10 @@ class Context:
     ready: Callable[[], None] = lambda: None
 
 
+class UnstorableError(Exception):
+    """A stage made a message that no topic could hold."""
+
+
 class _Output(NamedTuple):
     topic: str
     partition: int
@@ -62,6 +66,7 @@ class Runner(Generic[S]):
         self._outputs: list[_Output] = []
         self._assigned: set[str] = set()
         self._mailboxes: set[str] = set()
+        self._wary = False
         self._reported_at = 0.0
         self._unreported: dict[str, Offset] = {}
 
@@ -70,12 +75,11 @@ class Runner(Generic[S]):
             self._persist(self._producer.init_transactions)
             self._restore()
             self.follow(self.input)
-            self.before_poll()
+            self._process([])
+            self._commit()
             self.context.ready()
             while not self.context.stop.is_set():
-                for record in poll(self._consumer, BATCH, 0.1):
-                    self._take(record)
-                self.before_poll()
+                self._process(poll(self._consumer, BATCH, 0.1))
                 self._commit()
                 self._report_offsets()
         except KafkaException as error:
@@ -87,7 +91,7 @@ class Runner(Generic[S]):
         """The message that the stage is given for a record."""
         return decode_from(self.input, payload_of(record))
 
-    def before_poll(self) -> None:
+    def after_batch(self) -> None:
         """A place for a subclass to bring in what no topic carries."""
 
     def follow(self, topic: Topic) -> None:
@@ -107,7 +111,10 @@ class Runner(Generic[S]):
         """Queue all that follows from a message or, if that raises, nothing."""
         checkpoint = state.checkpoint()
         try:
-            self._queue(self.stage.step(state, message))
+            results = self.stage.step(state, message)
+            for change in state.changes(checkpoint) if self._wary else ():
+                _payload(change.value)
+            self._queue(results)
         except Exception:
             state.undo(checkpoint)
             raise
@@ -133,6 +140,29 @@ class Runner(Generic[S]):
         for state in self.states:
             state.reindex()
 
+    def _process(self, batch: list[KafkaRecord]) -> None:
+        try:
+            self._take_all(batch)
+        except UnstorableError:
+            # Changes are encoded once a batch. Now each message's are, to find the one at fault.
+            self._outputs.clear()
+            for state in self.states:
+                state.undo(0)
+            self._wary = True
+            self._take_all(batch)
+            self._wary = False
+
+    def _take_all(self, batch: list[KafkaRecord]) -> None:
+        for record in batch:
+            self._take(record)
+        self.after_batch()
+        changelog = self.bus.name(CHANGELOGS[self.stage.name])
+        self._outputs += [
+            _Output(changelog, partition, f"{table}/{key}", _payload(value))
+            for partition, state in enumerate(self.states)
+            for table, key, value in state.changes()
+        ]
+
     def _take(self, record: KafkaRecord) -> None:
         where = _offset_of(record)
         state = self.states[where.partition]
@@ -156,9 +186,7 @@ class Runner(Generic[S]):
     def _queue(self, messages: Iterable[Message]) -> None:
         outputs = []
         for message in messages:
-            payload, key = encode(message), message.key
-            if len(payload) > MAX_MESSAGE_BYTES - _RECORD_OVERHEAD_BYTES:
-                raise ValueError(f"a {type(message).__name__} of {len(payload)} bytes is too big")
+            payload, key = _payload(message), message.key
             self._open_mailboxes(message.recipient)
             for topic in routes(self.stage.name, message):
                 name = self.bus.name(topic)
@@ -171,11 +199,6 @@ class Runner(Generic[S]):
             self._mailboxes.add(participant)
 
     def _commit(self) -> None:
-        changelog = self.bus.name(CHANGELOGS[self.stage.name])
-        for partition, state in enumerate(self.states):
-            for table, key, value in state.take_changes():
-                payload = None if value is None else encode(value)
-                self._outputs.append(_Output(changelog, partition, f"{table}/{key}", payload))
         if not self._outputs:
             return
         self._producer.begin_transaction()
@@ -183,6 +206,8 @@ class Runner(Generic[S]):
             produce(self._producer, *output)
         self._persist(self._producer.commit_transaction)
         self._outputs.clear()
+        for state in self.states:
+            state.keep_changes()
 
     def _persist(self, call: Callable[[float], None]) -> None:
         """Retry while the broker is away. Any other failure needs the state rebuilt: a restart."""
@@ -208,6 +233,18 @@ class Runner(Generic[S]):
         if error.code() == KafkaError._FENCED:
             return f"another {self.stage.name} service has taken over"
         return f"{self.stage.name} lost the bus: {error.str()}"
+
+
+def _payload(message: Message | None) -> bytes | None:
+    if message is None:
+        return None
+    try:
+        payload = encode(message)
+    except (OverflowError, TypeError, ValueError) as error:
+        raise UnstorableError(f"a {type(message).__name__} cannot be encoded: {error}") from error
+    if len(payload) > MAX_MESSAGE_BYTES - _RECORD_OVERHEAD_BYTES:
+        raise UnstorableError(f"a {type(message).__name__} of {len(payload):,} bytes is too big")
+    return payload
 
 
 def _offset_of(record: KafkaRecord) -> Offset:

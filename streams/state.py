@@ -110,11 +110,14 @@ class State:
                 self.restore(self._earlier.pop())
             self.reindex()
 
-    def take_changes(self) -> list[Change]:
-        """Each row changed since the last call, once, as it now stands."""
-        touched = dict.fromkeys((table, key) for table, key, _ in self._earlier)
-        self._earlier.clear()
+    def changes(self, checkpoint: int = 0) -> list[Change]:
+        """Each row changed since a checkpoint, once, as it now stands."""
+        touched = dict.fromkeys((table, key) for table, key, _ in self._earlier[checkpoint:])
         return [Change(table, key, self._tables[table].rows.get(key)) for table, key in touched]
+
+    def keep_changes(self) -> None:
+        """They are stored, and can no longer be undone."""
+        self._earlier.clear()
 
     def restore(self, change: Change) -> None:
         """Apply a change without recording it."""

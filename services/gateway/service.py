@@ -35,7 +35,7 @@ class GatewayRunner(Runner[GatewayState]):
             return _flawed(sender, wall_ms, error)
         return Arrival(sender=sender, submission=submission, wall_ms=wall_ms)
 
-    def before_poll(self) -> None:
+    def after_batch(self) -> None:
         state = self.states[0]
         if len(self._senders) <= len(state.register.participants):
             for code in (MARKET_OPERATOR, *state.register.participants):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from schemas.calendar import time_zone
+from schemas.calendar import holiday_country, time_zone
 from schemas.rulebooks.sections.base import Minutes, Section
 
 TimeZone = Annotated[str, AfterValidator(lambda name: time_zone(name).key)]
@@ -14,6 +14,6 @@ class MarketRules(Section):
     zone: str
     time_zone: TimeZone
     national_time_zone: TimeZone
-    holidays: str
+    holidays: Annotated[str, AfterValidator(holiday_country)]
     currency: str
     minutes: Minutes

@@ -1,0 +1,83 @@
+"""The demo's month on Kafka, checked from the files that it leaves."""
+
+import csv
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from infra.demo.month import DemoMonth
+from infra.direct import DirectMarket
+from schemas.messages.settlement import Invoice
+from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
+from streams.catalogue.invoicing import INVOICES
+from tests.command import wattbus
+from tests.scene import cents, rules
+
+pytestmark = pytest.mark.bus
+SEED = 7
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    done = wattbus("demo", "--once", "--seed", SEED, "--out", folder)
+    assert done.returncode == 0, done.stderr
+    return {
+        path.stem: list(csv.DictReader(path.read_text().splitlines()))
+        for path in folder.glob("*.csv")
+    }
+
+
+def test_in_every_interval_sold_energy_equals_bought_energy(files):
+    traded = {"sell": Counter(), "buy": Counter()}
+    for trade in files["trades"]:
+        traded[trade["side"]][trade["market"], trade["start"]] += Decimal(trade["quantity"])
+    assert traded["sell"] == traded["buy"]
+    assert sum(market == "day_ahead" for market, _ in traded["sell"]) == 745
+    assert any(market == "intraday" for market, _ in traded["sell"])
+
+
+def test_all_money_sums_to_zero(files):
+    """What the companies net is what the operators are left with, which is known beforehand."""
+    companies = Counter()
+    for invoice in files["invoices"]:
+        receives = invoice["payer"] in (MARKET_OPERATOR, SYSTEM_OPERATOR)
+        operator = invoice["payer"] if receives else invoice["issuer"]
+        if invoice["charge"].startswith("reserve"):
+            operator = "reserves"  # Paid from the grid tariff, and so not redistributed.
+        companies[operator] += cents(invoice["net"]) * (1 if receives else -1)
+    roundings = 0
+    for trade in files["trades"]:
+        value = (Decimal(trade["price"]) * Decimal(trade["quantity"])).quantize(
+            Decimal("0.01"), "ROUND_HALF_UP"
+        )
+        roundings += cents(value) * (1 if trade["side"] == "buy" else -1)
+    [operator] = files["operator"]
+    assert companies[SYSTEM_OPERATOR] - cents(operator["retained"]) == 0
+    assert abs(10 * cents(operator["retained"]) - cents(operator["residual"])) <= 5
+    assert companies[MARKET_OPERATOR] + roundings == 0
+    assert abs(roundings) < 100
+
+
+def test_the_last_running_estimate_equals_the_settled_imbalance(files):
+    rows = files["imbalances"]
+    assert [(r["estimated_imbalance"], r["estimated_amount"]) for r in rows] == [
+        (r["imbalance"], r["amount"]) for r in rows
+    ]
+    invoiced = sum(
+        cents(i["net"]) for i in files["invoices"] if i["charge"] in ("surplus", "deficit")
+    )
+    assert sum(abs(cents(row["estimated_amount"])) for row in rows) == invoiced > 0
+
+
+def test_the_same_seed_gives_the_same_invoices_without_a_broker(files):
+    market = DirectMarket(rules())
+    DemoMonth(market, rules(), SEED, lambda _: None).play()
+    again = [
+        (invoice.number, invoice.payer, invoice.total_cents)
+        for invoice in market.read(INVOICES, Invoice)
+    ]
+    assert again == [
+        (row["number"], row["payer"], cents(row["total"])) for row in files["invoices"]
+    ]
