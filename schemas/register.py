@@ -72,6 +72,12 @@ class Register:
         participant = self.participant(code, day)
         return participant is not None and role in participant.roles
 
+    def is_pure_trader(self, code: str, day: date) -> bool:
+        """It serves no consumers and has no plants (ANRE 283/2020, point 49)."""
+        participant = self.participant(code, day)
+        roles = set(participant.roles if participant else ()) - {Role.BALANCE_RESPONSIBLE}
+        return roles == {Role.TRADER} and all(unit.owner != code for unit in self.units_on(day))
+
     def require_role(self, code: str, day: date, role: Role, rules: Section) -> None:
         if not self.has_role(code, day, role):
             reason = f"{code} is not registered as {role} on {day}"

@@ -13,7 +13,7 @@ MAX_MESSAGE_BYTES = 16_000_000
 class Retention(Enum):
     JOURNAL = "for ever"
     COMPACTED = "latest by key"
-    MAILBOX = "90 days"
+    RECENT = "90 days"
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Topic:
         if self.retention is Retention.COMPACTED:
             # The lag keeps what a settlement run has pinned in place while it reads.
             return config | {"cleanup.policy": "compact", "min.compaction.lag.ms": str(HOUR)}
-        keep_ms = 90 * 24 * HOUR if self.retention is Retention.MAILBOX else -1
+        keep_ms = 90 * 24 * HOUR if self.retention is Retention.RECENT else -1
         return config | {
             "cleanup.policy": "delete",
             "retention.ms": str(keep_ms),

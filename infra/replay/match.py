@@ -12,7 +12,7 @@ from schemas.messages.terms import Side
 from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import load_rulebook
 from schemas.units import money_text, mw_text
-from services.intraday.trading import session_hours
+from services.intraday.checks import session_hours
 from streams.catalogue.exchange import TRADES
 
 # The file names no day. One with a hundred quarter-hours has room for any interval.

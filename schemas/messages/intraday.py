@@ -1,10 +1,22 @@
-"""Orders in the continuous intraday market."""
+"""Orders in the continuous intraday market, and what the public sees of them."""
 
 from datetime import date
 from enum import StrEnum
+from typing import Annotated
 
-from schemas.messages.base import Message, Submission
-from schemas.messages.terms import Day, Id, Power, Price, Side
+from pydantic import Field
+
+from schemas.messages.base import Message, Record, Submission
+from schemas.messages.terms import MAX_INTERVALS, Day, Id, Power, Price, Side
+
+Contract = tuple[date, int, int]
+"""What is traded: a day, its first interval, and how many intervals follow on, itself included."""
+
+
+class Execution(StrEnum):
+    REST = "rest"
+    IMMEDIATE_OR_CANCEL = "immediate_or_cancel"
+    FILL_OR_KILL = "fill_or_kill"
 
 
 class OrderAction(Submission):
@@ -14,13 +26,18 @@ class OrderAction(Submission):
 
 
 class PlaceOrder(OrderAction):
-    """A limit order for one interval. Its id must not be in use by the participant."""
+    """A limit order for the same power in `length` intervals, starting with `interval`.
+
+    It trades only with orders for the very same intervals.
+    """
 
     day: Day
     interval: int
     side: Side
     price_cents: Price
     power_kw: Power
+    length: Annotated[int, Field(ge=1, le=MAX_INTERVALS)] = 1
+    execution: Execution = Execution.REST
 
 
 class ChangeOrder(OrderAction):
@@ -42,6 +59,41 @@ class ResumeOrder(OrderAction):
     """Put a suspended order back, behind the others at its price."""
 
 
+class HaltIntraday(Submission):
+    """The market operator halts all trading, or resumes it. Orders keep their places."""
+
+    halted: bool
+    reason: Annotated[str, Field(min_length=1, max_length=1000)]
+
+
+class IntradayStatus(Message):
+    """Whether trading is halted, since when and why."""
+
+    halted: bool
+    reason: str
+    since_ms: int
+
+    @property
+    def key(self) -> str:
+        return "status"
+
+
+class ForContract(Message):
+    """Something about one contract."""
+
+    day: date
+    interval: int
+    length: int
+
+    @property
+    def contract(self) -> Contract:
+        return self.day, self.interval, self.length
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.interval}/{self.length}"
+
+
 class OrderStatus(StrEnum):
     OPEN = "open"
     SUSPENDED = "suspended"
@@ -50,18 +102,17 @@ class OrderStatus(StrEnum):
     EXPIRED = "expired"
 
 
-class Order(Message):
+class Order(ForContract):
     """An order as it now stands. At equal prices, the lower `priority` trades first."""
 
     participant: str
     order_id: str
-    day: date
-    interval: int
     side: Side
     price_cents: int
     open_kw: int
     status: OrderStatus
-    priority: int
+    priority: int = 0
+    reserved_cents: int = 0
 
     @property
     def key(self) -> str:
@@ -72,27 +123,69 @@ class Order(Message):
         return self.participant
 
 
-class Session(Message):
-    """One product's trading session: how many time stamps and trades it has given out."""
+class Session(ForContract):
+    """A contract's counters: orders entered, trades, depth changes, and the last snapshot's."""
 
-    day: date
-    interval: int
     stamps: int = 0
     trades: int = 0
+    changes: int = 0
+    snapshot: int = 0
 
 
-class IntradayPrice(Message):
+class SessionsClosed(Message):
+    """Intraday has published every trade for delivery that starts at or before this instant."""
+
+    through_ms: int
+
+    @property
+    def key(self) -> str:
+        return "intraday"
+
+
+class IntradayPrice(ForContract):
     """An intraday trade without its parties."""
 
     trade_id: str
-    day: date
-    interval: int
     start_ms: int
     minutes: int
     price_cents: int
     power_kw: int
     traded_ms: int
 
+
+class DepthLevel(Record):
+    """All the open power on one side at one price. Zero means that the level is gone."""
+
+    side: Side
+    price_cents: int
+    power_kw: int
+
+
+class DepthChange(ForContract):
+    """The levels that one event changed. Each contract's changes are numbered from 1."""
+
+    sequence: int
+    levels: tuple[DepthLevel, ...]
+
+
+class DepthSnapshot(ForContract):
+    """A contract's whole book after the change with this number, best prices first."""
+
+    sequence: int
+    levels: tuple[DepthLevel, ...]
+
+
+class IntradaySummary(ForContract):
+    """A contract's trades in the hour that began at `hour_ms`."""
+
+    hour_ms: int
+    trades: int
+    energy_wh: int
+    value_cents: int
+    lowest_cents: int
+    highest_cents: int
+    last_cents: int
+
     @property
     def key(self) -> str:
-        return self.trade_id
+        return f"{self.hour_ms}/{self.day}/{self.interval}/{self.length}"

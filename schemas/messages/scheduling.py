@@ -7,9 +7,11 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import MAX_INTERVALS, Day, SignedPower
+from schemas.messages.terms import MAX_INTERVALS, Code, Day, PowerSeries, SignedPower
 
 MAX_LINES = 5_000
+
+Reference = Annotated[str, Field(max_length=40)]
 
 
 class LineKind(StrEnum):
@@ -18,25 +20,43 @@ class LineKind(StrEnum):
     EXCHANGE = "exchange"
     IMPORT = "import"
     EXPORT = "export"
+    TRANSIT = "transit"
 
 
 class NotificationLine(Record):
     """Power in each interval of the day. Only an exchange may be negative: a purchase.
 
-    `reference` is the unit that produces, the counterparty of an exchange, or the zone across
-    the border. For consumption it is the party's own label, and may be empty.
+    `reference` is the unit that produces or consumes, the counterparty of an exchange, or the
+    zone across the border, from which a transit goes on to `to_zone`. `label` is the party's
+    own: it tells apart lines that are summed, such as small plants by fuel, or foreign partners.
     """
 
     kind: LineKind
-    reference: Annotated[str, Field(max_length=40)] = ""
+    reference: Reference = ""
     power_kw: Annotated[tuple[SignedPower, ...], Field(max_length=MAX_INTERVALS)]
+    to_zone: Reference = ""
+    label: Annotated[str, Field(max_length=100)] = ""
 
 
 class Notification(Submission):
-    """A balance responsible party's whole plan for a day. It replaces the one before."""
+    """A balance responsible party's whole plan for a day. It replaces the one before.
+
+    A `version`, if given, must be higher than that one's.
+    """
 
     day: Day
     lines: Annotated[tuple[NotificationLine, ...], Field(max_length=MAX_LINES)]
+    version: Annotated[int, Field(ge=1, le=10**9)] | None = None
+
+
+class AllocateCapacity(Submission):
+    """The transmission operator sets all of a holder's right to one direction of a border."""
+
+    holder: Code
+    day: Day
+    from_zone: Annotated[Reference, Field(min_length=1)]
+    to_zone: Annotated[Reference, Field(min_length=1)]
+    power_kw: PowerSeries
 
 
 class MatchRule(StrEnum):
@@ -44,10 +64,15 @@ class MatchRule(StrEnum):
     OPPOSITE_DIRECTIONS = "opposite_directions"
     NOT_NOTIFIED = "not_notified"
     EXCHANGE_PREVAILS = "exchange_prevails"
+    CAPACITY_RIGHT = "capacity_right"
 
 
 class Mismatch(Record):
-    """Two notifications that differ. All three values are sales by the party that is told."""
+    """A value that does not count as notified.
+
+    For an exchange all three values are sales by the party that is told. Across a border,
+    `counterparty` is the path, such as RO>MD, and `theirs_wh` the right that was left.
+    """
 
     counterparty: str
     interval: int
@@ -57,44 +82,72 @@ class Mismatch(Record):
     rule: MatchRule
 
 
-class NotificationCheck(Message):
-    """A party's mismatches for a day, sent whenever they change. None left means all agrees."""
+class OfParty(Message):
+    """Something about one party's day."""
 
     party: str
     day: date
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.party}"
+
+    @property
+    def recipient(self) -> str:
+        return self.party
+
+
+class NotificationCheck(OfParty):
+    """A party's mismatches, sent whenever they or its version change. Version 0 is none yet."""
+
+    version: int
     mismatches: tuple[Mismatch, ...]
 
-    @property
-    def key(self) -> str:
-        return f"{self.day}/{self.party}"
 
-    @property
-    def recipient(self) -> str:
-        return self.party
-
-
-class ContractedPosition(Message):
+class ContractedPosition(OfParty):
     """Sales and exports less purchases and imports in each interval, before balancing energy.
 
-    `planned_wh` is the notified production less consumption.
+    `planned_wh` is the notified production less consumption. A `pure_trader` has neither, and
+    is not paid for a surplus.
     """
 
-    party: str
-    day: date
     energy_wh: tuple[int, ...]
     planned_wh: tuple[int, ...]
+    pure_trader: bool = False
+
+
+class FinalPosition(OfParty):
+    """The contracted position of intervals that have just become final, from `first_interval`."""
+
+    first_interval: int
+    energy_wh: tuple[int, ...]
+
+
+class FinalUntil(Message):
+    """Intervals that start at or before this instant have been made final."""
+
+    through_ms: int
+
+
+class PlannedImbalance(OfParty):
+    """A party's planned production less its consumption and its contracted position."""
+
+    imbalance_wh: tuple[int, ...]
+
+
+class PlannedSystemImbalance(Message):
+    """The sum of all parties' planned imbalances: positive if there would be energy to spare."""
+
+    day: date
+    imbalance_wh: tuple[int, ...]
 
     @property
     def key(self) -> str:
-        return f"{self.day}/{self.party}"
-
-    @property
-    def recipient(self) -> str:
-        return self.party
+        return str(self.day)
 
 
 class UnitSchedule(Message):
-    """A unit's notified production in each interval."""
+    """A unit's notified production in each interval, or a dispatchable load's consumption."""
 
     unit: str
     day: date

@@ -26,6 +26,9 @@ Month = Annotated[str, Field(pattern=MONTH_PATTERN)]
 Price = Annotated[int, Field(ge=-MAX_PRICE_CENTS, le=MAX_PRICE_CENTS)]
 Power = Annotated[int, Field(gt=0, le=MAX_POWER_KW)]
 SignedPower = Annotated[int, Field(ge=-MAX_POWER_KW, le=MAX_POWER_KW)]
+PowerSeries = Annotated[
+    tuple[Annotated[int, Field(ge=0, le=MAX_POWER_KW)], ...], Field(max_length=MAX_INTERVALS)
+]
 SignedEnergy = Annotated[int, Field(ge=-MAX_ENERGY_WH, le=MAX_ENERGY_WH)]
 
 # The exchange's counterparty. Its inbox exists from the start, and it may act for anyone.
@@ -42,6 +45,10 @@ class Side(StrEnum):
     def sign(self) -> int:
         """+1 for a sale and -1 for a purchase, as in a contracted position."""
         return 1 if self is Side.SELL else -1
+
+    @property
+    def opposite(self) -> "Side":
+        return Side.BUY if self is Side.SELL else Side.SELL
 
 
 class Market(StrEnum):

@@ -59,7 +59,7 @@ class Rulebook:
 
     def examples(self, day: date) -> list[str]:
         """The parameters that hold only an example on that day."""
-        return [".".join(name) for name, each in self._in_force(day).items() if each.example]
+        return sorted(".".join(name) for name, each in self._in_force(day).items() if each.example)
 
     def to_toml(self) -> str:
         """The whole rulebook as one file that extends nothing."""

@@ -1,7 +1,8 @@
 """One product's order book: best price first, then oldest first (ANRE 283/2020, point 194)."""
 
-from bisect import insort
+from bisect import bisect_left, insort
 from collections import OrderedDict
+from collections.abc import Iterator
 
 from schemas.messages.terms import Side
 
@@ -53,9 +54,20 @@ class Book:
             own.levels[rank][key] = power_kw
         return matches
 
+    def preview(self, side: Side, price_cents: int, power_kw: int) -> Iterator[Match]:
+        """What `place` would trade, without trading it."""
+        other, sign = (self._sells, -1) if side is Side.BUY else (self._buys, 1)
+        for rank in reversed(other.ranks):
+            if rank < sign * price_cents:
+                return
+            for resting, open_kw in other.levels[rank].items():
+                yield resting, sign * rank, min(power_kw, open_kw)
+                if (power_kw := power_kw - open_kw) <= 0:
+                    return
+
     def remove(self, key: str, side: Side, price_cents: int) -> None:
         half, rank = (self._buys, price_cents) if side is Side.BUY else (self._sells, -price_cents)
         del half.levels[rank][key]
         if not half.levels[rank]:
             del half.levels[rank]
-            half.ranks.remove(rank)
+            del half.ranks[bisect_left(half.ranks, rank)]

@@ -4,19 +4,15 @@ from schemas.messages.base import Tick
 from schemas.messages.intraday import (
     CancelOrder,
     ChangeOrder,
+    HaltIntraday,
     PlaceOrder,
     ResumeOrder,
     SuspendOrder,
 )
-from services.intraday.trading import (
-    IntradayState,
-    cancel,
-    change,
-    close_sessions,
-    place,
-    resume,
-    suspend,
-)
+from schemas.messages.standing import Guarantee, Payment, Suspension
+from services.intraday.sessions import halt, pass_time, take_guarantee, take_suspension
+from services.intraday.state import IntradayState
+from services.intraday.trading import cancel, change, place, resume, suspend
 from streams.runner import service
 from streams.stage import Stage
 
@@ -29,7 +25,11 @@ STAGE = Stage(
         CancelOrder: cancel,
         SuspendOrder: suspend,
         ResumeOrder: resume,
-        Tick: close_sessions,
+        HaltIntraday: halt,
+        Guarantee: take_guarantee,
+        Payment: take_guarantee,
+        Suspension: take_suspension,
+        Tick: pass_time,
     },
 )
 serve = service(STAGE)

@@ -1,18 +1,18 @@
 """Binds the scheduling rules to the messages of their topic."""
 
 from schemas.messages.base import Complete, Tick
+from schemas.messages.intraday import SessionsClosed
 from schemas.messages.registry import ParticipantEntry
-from schemas.messages.scheduling import (
-    Notification,
-)
+from schemas.messages.scheduling import AllocateCapacity, Notification
 from schemas.messages.trades import ExchangePosition
-from services.scheduling.positions import (
-    SchedulingState,
-    close_days,
+from services.scheduling.arrivals import (
     regroup,
     take_exchange_position,
     take_notification,
+    take_right,
 )
+from services.scheduling.finality import finalise, take_sessions
+from services.scheduling.state import SchedulingState
 from streams.runner import service
 from streams.stage import Stage
 
@@ -21,10 +21,12 @@ STAGE = Stage(
     SchedulingState,
     {
         Notification: take_notification,
+        AllocateCapacity: take_right,
         ExchangePosition: take_exchange_position,
         ParticipantEntry: regroup,
-        Tick: close_days,
-        Complete: close_days,
+        SessionsClosed: take_sessions,
+        Tick: finalise,
+        Complete: finalise,
     },
 )
 serve = service(STAGE)

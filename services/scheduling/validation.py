@@ -1,18 +1,29 @@
 """What a notification must look like (ANRE 283/2020, points 233-238 and 246)."""
 
-from schemas.calendar import MINUTE, ONE_DAY, instant_text
+from collections.abc import Mapping
+from datetime import date
+
+from schemas.calendar import ONE_DAY, instant_text
 from schemas.messages.scheduling import LineKind, Notification, NotificationLine
-from schemas.messages.terms import Market
 from schemas.register import Register
 from schemas.rulebooks.sections import Rules
+from schemas.series import Series
 from schemas.units import mw_text
+from services.scheduling.exchanges import EXCHANGE_PARTIES
+from services.scheduling.state import by_reference, final_at
 
-EXCHANGE_PARTIES = frozenset(market.party for market in Market)
+AT_UNITS = (LineKind.PRODUCTION, LineKind.CONSUMPTION)
 
 
-def final_at(start: int, rules: Rules) -> int:
-    """When the interval that starts then can no longer be notified."""
-    return start - rules.scheduling.final_minutes_before * MINUTE
+def name_of(line: NotificationLine) -> str:
+    """No two lines of a notification share a name."""
+    parts = (line.reference, line.to_zone, line.label)
+    return f"{line.kind} {'/'.join(map(repr, parts if any(parts[1:]) else parts[:1]))}"
+
+
+def unit_schedules(notification: Notification | None) -> dict[str, Series]:
+    lines = notification.lines if notification else ()
+    return by_reference(line for line in lines if line.kind in AT_UNITS and line.reference)
 
 
 def check_notification(notification: Notification, register: Register, rules: Rules) -> None:
@@ -29,13 +40,23 @@ def check_notification(notification: Notification, register: Register, rules: Ru
         rules.scheduling.require_whole_day(
             rules.calendar, day, len(line.power_kw), f"{field}.power_kw"
         )
-        if (line.kind, line.reference) in seen:
-            raise error("repeated-line", f"{line.kind} {line.reference!r} is notified twice", field)
-        seen.add((line.kind, line.reference))
+        if name_of(line) in seen:
+            raise error("repeated-line", f"{name_of(line)} is notified twice", field)
+        seen.add(name_of(line))
         if line.kind is not LineKind.EXCHANGE and min(line.power_kw) < 0:
             reason = f"expected no negative {line.kind}, got {mw_text(min(line.power_kw))} MW"
             raise error("negative-quantity", reason, f"{field}.power_kw")
-        _check_reference(line, field, notification, register, rules)
+        if (
+            bool(line.to_zone) != (line.kind is LineKind.TRANSIT)
+            or line.to_zone == rules.market.zone
+        ):
+            reason = f"a transit, and nothing else, goes on to a foreign zone; got {line.to_zone!r}"
+            raise error("no-such-zone", reason, f"{field}.to_zone")
+        _check_reference(line, f"{field}.reference", notification, register, rules)
+    for code, power_kw in unit_schedules(notification).items():
+        if (unit := register.unit(code, day)) and max(power_kw) > unit.installed_kw:
+            reason = f"{code} has {mw_text(unit.installed_kw)} MW, got {mw_text(max(power_kw))}"
+            raise error("over-capacity", reason, "lines")
 
 
 def _check_reference(
@@ -43,46 +64,34 @@ def _check_reference(
 ) -> None:
     party, day, name = notification.participant, notification.day, line.reference
     error = rules.scheduling.error
-    if line.kind is LineKind.PRODUCTION:
+    if line.kind in AT_UNITS:
         unit = register.unit(name, day)
-        if unit is None or register.party_of(unit.owner, day) != party:
-            reason = f"{party} answers for no unit {name!r} on {day}"
-            raise error("no-such-unit", reason, f"{field}.reference")
-        if max(line.power_kw) > unit.installed_kw:
-            reason = (
-                f"{name} has {mw_text(unit.installed_kw)} MW, got {mw_text(max(line.power_kw))}"
-            )
-            raise error("over-capacity", reason, f"{field}.power_kw")
+        if name and (unit is None or register.party_of(unit.owner, day) != party):
+            raise error("no-such-unit", f"{party} answers for no unit {name!r} on {day}", field)
     elif line.kind is LineKind.EXCHANGE:
         if name == party or not (name in EXCHANGE_PARTIES or register.party_of(name, day) == name):
             reason = f"expected another balance responsible party on {day}, got {name!r}"
-            raise error("no-such-counterparty", reason, f"{field}.reference")
-    elif line.kind is not LineKind.CONSUMPTION and name in ("", rules.market.zone):
-        reason = f"expected the zone across the border, got {name!r}"
-        raise error("no-such-zone", reason, f"{field}.reference")
+            raise error("no-such-counterparty", reason, field)
+    elif name in ("", rules.market.zone):
+        raise error("no-such-zone", f"expected the zone across the border, got {name!r}", field)
 
 
 def check_final_intervals(
-    notification: Notification, earlier: Notification | None, now: int, rules: Rules
+    old: Mapping[str, Series], new: Mapping[str, Series], day: date, now: int, rules: Rules
 ) -> None:
-    """Intervals that are final must come again as they were."""
-    starts = rules.calendar.starts(notification.day)
+    """Intervals that are final must come again as they were (points 246 and 248)."""
+    starts = rules.calendar.starts(day)
     final = sum(final_at(start, rules) <= now for start in starts)
     if final == len(starts):
-        reason = f"every interval of {notification.day} is final"
-        raise rules.scheduling.error("interval-final", reason, "day")
-    old = {
-        (line.kind, line.reference): line.power_kw for line in (earlier.lines if earlier else ())
-    }
-    new = {(line.kind, line.reference): line.power_kw for line in notification.lines}
+        raise rules.scheduling.error("interval-final", f"every interval of {day} is final", "day")
     nothing = (0,) * len(starts)
-    for kind, reference in sorted(old.keys() | new.keys()):
-        was, comes = old.get((kind, reference), nothing), new.get((kind, reference), nothing)
+    for name in sorted(old.keys() | new.keys()):
+        was, comes = old.get(name, nothing), new.get(name, nothing)
         for index in range(final):
             if was[index] != comes[index]:
                 since = instant_text(final_at(starts[index], rules))
                 reason = (
                     f"interval {index + 1} became final at {since} with {mw_text(was[index])} MW "
-                    f"of {kind} {reference!r}, got {mw_text(comes[index])}"
+                    f"of {name}, got {mw_text(comes[index])}"
                 )
-                raise rules.scheduling.error("interval-final", reason, "lines")
+                raise rules.scheduling.error("interval-final", reason, "power_kw")

@@ -35,13 +35,13 @@ INBOX = Topic(
     "inbox.{participant}",
     (SetClock, *_SUBMISSIONS),
     "any",
-    Retention.MAILBOX,
+    Retention.RECENT,
     (OWNER,),
     ("gateway",),
     max_bytes=MAX_SUBMISSION_BYTES,
 )
 OUTBOX = Topic(
-    "outbox.{participant}", _PRIVATE, "the message's own", Retention.MAILBOX, (ANY_STAGE,), (OWNER,)
+    "outbox.{participant}", _PRIVATE, "the message's own", Retention.RECENT, (ANY_STAGE,), (OWNER,)
 )
 
 

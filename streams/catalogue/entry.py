@@ -53,5 +53,9 @@ def compacted(name: str, messages: Messages, key: str, writers: str, readers: st
     return Topic(name, messages, key, Retention.COMPACTED, _names(writers), _names(readers))
 
 
+def recent(name: str, messages: Messages, key: str, writers: str, readers: str) -> Topic:
+    return Topic(name, messages, key, Retention.RECENT, _names(writers), _names(readers))
+
+
 def _names(listed: str) -> tuple[str, ...]:
     return tuple(listed.split(", "))

@@ -1,10 +1,19 @@
 """Scheduling's topics."""
 
 from schemas.messages.base import Complete, Tick
+from schemas.messages.intraday import SessionsClosed
 from schemas.messages.registry import ParticipantEntry, UnitEntry
-from schemas.messages.scheduling import ContractedPosition, Notification, NotificationCheck
+from schemas.messages.scheduling import (
+    AllocateCapacity,
+    ContractedPosition,
+    FinalPosition,
+    Notification,
+    NotificationCheck,
+    PlannedImbalance,
+    PlannedSystemImbalance,
+)
 from schemas.messages.trades import ExchangePosition
-from streams.catalogue.entry import StageTopics, compacted
+from streams.catalogue.entry import OPERATORS, StageTopics, compacted
 
 CONTRACTED_POSITIONS = compacted(
     "positions.contracted",
@@ -13,11 +22,27 @@ CONTRACTED_POSITIONS = compacted(
     "scheduling",
     "estimator, settlement",
 )
+PLANNED_IMBALANCES = compacted(
+    "scheduling.imbalances",
+    (PlannedImbalance, PlannedSystemImbalance),
+    "day/party, or day",
+    "scheduling",
+    OPERATORS,
+)
 
 TOPICS = StageTopics(
     "scheduling",
-    reads=(Notification, ExchangePosition, Complete, Tick, ParticipantEntry, UnitEntry),
+    reads=(
+        Notification,
+        AllocateCapacity,
+        ExchangePosition,
+        SessionsClosed,
+        Complete,
+        Tick,
+        ParticipantEntry,
+        UnitEntry,
+    ),
     sources=("gateway", "registry", "day-ahead", "intraday"),
-    results=(CONTRACTED_POSITIONS,),
-    private=(NotificationCheck, ContractedPosition),
+    results=(CONTRACTED_POSITIONS, PLANNED_IMBALANCES),
+    private=(NotificationCheck, ContractedPosition, FinalPosition),
 )

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict
 from schemas.calendar import Calendar, WorkingDays
 from schemas.rulebooks.sections.balancing import BalancingRules
 from schemas.rulebooks.sections.base import Section
+from schemas.rulebooks.sections.bilateral import BilateralRules
 from schemas.rulebooks.sections.day_ahead import DayAheadRules
 from schemas.rulebooks.sections.intraday import IntradayRules
 from schemas.rulebooks.sections.invoicing import InvoicingRules
@@ -16,6 +17,7 @@ from schemas.rulebooks.sections.settlement import SettlementRules
 
 __all__ = [
     "BalancingRules",
+    "BilateralRules",
     "DayAheadRules",
     "IntradayRules",
     "InvoicingRules",
@@ -36,6 +38,7 @@ class Rules(BaseModel):
     registry: Section
     day_ahead: DayAheadRules
     intraday: IntradayRules
+    bilateral: BilateralRules
     scheduling: SchedulingRules
     balancing: BalancingRules
     metering: Section

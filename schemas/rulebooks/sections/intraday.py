@@ -9,6 +9,9 @@ from schemas.rulebooks.sections.base import Cents, Count, Minutes, Section
 
 class IntradayRules(Section):
     minutes: Minutes
+    products: tuple[Count, ...]
+    user_defined_contracts: bool
+    self_trades: bool
     opens: time
     closes_minutes_before: Count
     price_floor_cents: Cents = Field(alias="price_floor")

@@ -2,6 +2,7 @@ from random import Random
 
 from confluent_kafka import Consumer, TopicPartition
 
+from infra.processes import stop_all
 from schemas.messages.base import Answer
 from schemas.messages.intraday import CancelOrder, ChangeOrder, OrderAction, PlaceOrder
 from schemas.messages.terms import MARKET_OPERATOR
@@ -38,8 +39,9 @@ def flow(count):
 
 
 def kill(market):
-    market.supervisor.processes["intraday"].kill()
-    market.supervisor.processes["intraday"].wait()
+    process = market.supervisor.processes.pop("intraday")
+    process.kill()
+    stop_all([process], 0)
 
 
 def test_killing_intraday_in_mid_flow_changes_no_trade(on_bus):

@@ -1,0 +1,1 @@
+"""Bilateral contracts: their register, their daily quantities, and net positions."""

@@ -1,0 +1,99 @@
+"""What must hold before an order may enter the book (ANRE 283/2020, points 182-193 and 199)."""
+
+from datetime import date
+
+from schemas.calendar import MINUTE, ONE_DAY, instant_text
+from schemas.messages.intraday import Order, OrderAction, OrderStatus, PlaceOrder
+from schemas.rulebooks.sections import IntradayRules, Rules
+from schemas.standings import exposure
+from schemas.units import energy_of, money_text
+from services.intraday.state import IntradayState
+
+
+def session_hours(rules: Rules, day: date, interval: int) -> tuple[int, int]:
+    """When the session opens and closes for delivery that starts in an interval (point 190)."""
+    calendar = rules.intraday_calendar
+    closes = calendar.start(day, interval) - rules.intraday.closes_minutes_before * MINUTE
+    return calendar.at(day - ONE_DAY, rules.intraday.opens), closes
+
+
+def reserve_for(order: Order, rules: IntradayRules) -> int:
+    """The part of the guarantee that an order's open power needs."""
+    if not rules.guarantee_required:
+        return 0
+    return exposure(
+        order.side, order.price_cents, energy_of(order.open_kw, order.length * rules.minutes)
+    )
+
+
+def check_contract(request: PlaceOrder, rules: Rules) -> None:
+    """A standard product (point 182), or a contract that the user defines (185¹)."""
+    intraday, calendar = rules.intraday, rules.intraday_calendar
+    intraday.require_interval(calendar, request.day, request.interval, "interval")
+    intraday.require_interval(
+        calendar, request.day, request.interval + request.length - 1, "length"
+    )
+    is_aligned = (request.interval - 1) % request.length == 0
+    is_standard = is_aligned and request.length * intraday.minutes in intraday.products
+    if not (is_standard or intraday.user_defined_contracts):
+        lengths = " or ".join(map(str, intraday.products))
+        reason = (
+            f"expected a product of {lengths} minutes that starts on a multiple of its length, "
+            f"got {request.length * intraday.minutes} minutes from interval {request.interval}"
+        )
+        raise intraday.error("no-such-product", reason, "length")
+
+
+def check_price(price_cents: int, rules: IntradayRules) -> None:
+    if not rules.price_floor_cents <= price_cents <= rules.price_cap_cents:
+        scale = f"{money_text(rules.price_floor_cents)} to {money_text(rules.price_cap_cents)}"
+        reason = f"expected a price from {scale}, got {money_text(price_cents)}"
+        raise rules.error("price-off-scale", reason, "price_cents")
+
+
+def check_session(state: IntradayState, request: OrderAction, order: Order, rules: Rules) -> None:
+    opens, closes = session_hours(rules, order.day, order.interval)
+    if opens <= request.received_ms and max(request.received_ms, state.now) < closes:
+        return
+    session = f"the session for interval {order.interval} of {order.day}"
+    if request.received_ms < opens:
+        raise rules.intraday.error(
+            "session-not-open", f"{session} opens at {instant_text(opens)}", "interval"
+        )
+    raise rules.intraday.error(
+        "session-closed", f"{session} closed at {instant_text(closes)}", "interval"
+    )
+
+
+def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> None:
+    """`order.reserved_cents` is what it has reserved so far."""
+    state.register.require_trader(order.participant, order.day, rules)
+    state.standings.require_not_suspended(order.participant, rules)
+    if (status := state.status.get("status")) and status.halted:
+        raise rules.error("market-halted", f"trading is halted: {status.reason}")
+    more_cents = reserve_for(order, rules) - order.reserved_cents
+    state.standings.require_free(order.participant, more_cents, rules, "power_kw")
+    if not rules.self_trades:
+        for key, _, _ in state.books[order.contract].preview(
+            order.side, order.price_cents, order.open_kw
+        ):
+            if (resting := state.orders[key]).participant == order.participant:
+                reason = f"this would trade with your own order {resting.order_id!r}"
+                raise rules.error("self-trade", reason, "price_cents")
+
+
+def find_order(state: IntradayState, request: OrderAction, *statuses: OrderStatus) -> Order:
+    """The participant's order, if the action applies to it now (point 187)."""
+    order = state.orders.get(f"{request.participant}/{request.order_id}")
+    if order is None:
+        reason = f"there is no order {request.order_id!r}"
+        raise state.rules_at(request.received_ms).intraday.error(
+            "no-such-order", reason, "order_id"
+        )
+    rules = state.rulebook.on(order.day)
+    if order.status not in statuses:
+        expected = " or ".join(statuses)
+        reason = f"expected order {order.order_id!r} to be {expected}, but it is {order.status}"
+        raise rules.intraday.error("wrong-status", reason, "order_id")
+    check_session(state, request, order, rules)
+    return order

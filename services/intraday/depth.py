@@ -1,0 +1,50 @@
+"""The anonymous view of a book: numbered changes, and snapshots to start from."""
+
+from collections.abc import Iterator, Mapping
+
+from schemas.messages.intraday import DepthChange, DepthLevel, DepthSnapshot, Session
+from services.intraday.state import IntradayState, Level
+
+# The most changes that a late subscriber must read on top of a snapshot.
+CHANGES_BETWEEN_SNAPSHOTS = 1000
+
+
+def publish_change(
+    state: IntradayState, session: Session, moved_kw: Mapping[Level, int]
+) -> Iterator[DepthChange | DepthSnapshot]:
+    """Apply what an event moved, and store its session."""
+    depth, levels = state.depth[session.contract], []
+    for level, power_kw in moved_kw.items():
+        if power_kw:
+            depth[level] += power_kw
+            levels.append(DepthLevel(side=level[0], price_cents=level[1], power_kw=depth[level]))
+            if not depth[level]:
+                del depth[level]
+    session = state.sessions.put(session.but(changes=session.changes + bool(levels)))
+    if levels:
+        day, interval, length = session.contract
+        yield DepthChange(
+            day=day,
+            interval=interval,
+            length=length,
+            sequence=session.changes,
+            levels=tuple(levels),
+        )
+    if session.changes - session.snapshot >= CHANGES_BETWEEN_SNAPSHOTS:
+        yield snapshot(state, session)
+
+
+def snapshot(state: IntradayState, session: Session) -> DepthSnapshot:
+    state.sessions.put(session.but(snapshot=session.changes))
+    depth = state.depth[session.contract]
+    best_first = sorted(depth, key=lambda level: (level[0], level[0].sign * level[1]))
+    return DepthSnapshot(
+        day=session.day,
+        interval=session.interval,
+        length=session.length,
+        sequence=session.changes,
+        levels=tuple(
+            DepthLevel(side=side, price_cents=price, power_kw=depth[side, price])
+            for side, price in best_first
+        ),
+    )

@@ -1,0 +1,149 @@
+"""One event in one contract: orders move, and the book, depth and guarantees move with them."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from schemas.calendar import HOUR
+from schemas.exchange import no_trades, with_trades
+from schemas.messages.base import Message
+from schemas.messages.intraday import (
+    Contract,
+    Execution,
+    IntradayPrice,
+    IntradaySummary,
+    Order,
+    OrderStatus,
+    Session,
+)
+from schemas.messages.terms import Market
+from schemas.messages.trades import Trade
+from schemas.units import energy_of, value_of
+from services.intraday.checks import reserve_for
+from services.intraday.depth import publish_change
+from services.intraday.state import IntradayState, Level
+
+
+class Event:
+    """Call `withdraw` and `enter` as needed, and then `finish` for all that must be published."""
+
+    def __init__(self, state: IntradayState, contract: Contract) -> None:
+        day, interval, length = contract
+        self._state = state
+        self._rules = state.rulebook.on(day)
+        self._book = state.books[contract]
+        known = state.sessions.get(f"{day}/{interval}/{length}")
+        self._session = known or Session(day=day, interval=interval, length=length)
+        self._messages: list[Message] = []
+        self._orders: dict[str, Order] = {}
+        self._depth: Counter[Level] = Counter()
+        self._reserved: Counter[str] = Counter()
+        self._used: Counter[str] = Counter()
+
+    def withdraw(self, order: Order, status: OrderStatus) -> Order:
+        if order.status is OrderStatus.OPEN:
+            self._book.remove(order.key, order.side, order.price_cents)
+        return self.store(order.but(status=status, reserved_cents=0))
+
+    def enter(self, order: Order, now: int, execution: Execution = Execution.REST) -> None:
+        """Give an order the next time stamp (ANRE 283/2020, point 188) and let it trade (194)."""
+        terms = order.side, order.price_cents, order.open_kw
+        if (
+            execution is Execution.FILL_OR_KILL
+            and sum(m[2] for m in self._book.preview(*terms)) < order.open_kw
+        ):
+            self.store(order.but(status=OrderStatus.CANCELLED))
+            return
+        session, reserved_cents = self._session, reserve_for(order, self._rules.intraday)
+        order = self.store(
+            order.but(
+                status=OrderStatus.OPEN, priority=session.stamps, reserved_cents=reserved_cents
+            )
+        )
+        matches = self._book.place(order.key, *terms)
+        for number, (resting_key, price_cents, power_kw) in enumerate(matches, session.trades + 1):
+            match = self._match(number, price_cents, power_kw, now)
+            self._fill(self._state.orders[resting_key], match)
+            order = self._fill(order, match)
+        self._session = session.but(stamps=session.stamps + 1, trades=session.trades + len(matches))
+        if order.open_kw and execution is not Execution.REST:
+            self.withdraw(order, OrderStatus.CANCELLED)
+
+    def store(self, order: Order) -> Order:
+        for version, sign in ((self._state.orders.get(order.key), -1), (order, 1)):
+            if version and version.status is OrderStatus.OPEN:
+                self._depth[version.side, version.price_cents] += sign * version.open_kw
+                self._reserved[version.participant] += sign * version.reserved_cents
+        self._orders[order.key] = self._state.orders.put(order)
+        return order
+
+    def finish(self) -> Iterator[Message]:
+        yield from self._messages
+        yield from self._orders.values()
+        for participant, reserved in self._reserved.items():
+            if reserved or self._used[participant]:
+                yield self._state.standings.move(
+                    participant, reserved=reserved, used=self._used[participant]
+                )
+        yield from publish_change(self._state, self._session, self._depth)
+
+    def _match(self, number: int, price_cents: int, power_kw: int, now: int) -> IntradayPrice:
+        day, interval, length = self._session.contract
+        match = IntradayPrice(
+            trade_id=f"ID-{day}-{interval}x{length}-{number}",
+            day=day,
+            interval=interval,
+            length=length,
+            start_ms=self._rules.intraday_calendar.start(day, interval),
+            minutes=length * self._rules.intraday.minutes,
+            price_cents=price_cents,
+            power_kw=power_kw,
+            traded_ms=now,
+        )
+        self._messages.append(match)
+        _tally(self._state, match)
+        return match
+
+    def _fill(self, order: Order, match: IntradayPrice) -> Order:
+        """One side's confirmation (point 195), and the exchange's notification of it (206)."""
+        trade = Trade(
+            market=Market.INTRADAY,
+            zone=self._rules.market.zone,
+            participant=order.participant,
+            side=order.side,
+            order_id=order.order_id,
+            **match.model_dump(exclude={"length"}),
+        )
+        calendar, positions = self._rules.calendar, self._state.positions
+        position = positions.get(f"{order.day}/{Market.INTRADAY}/{order.participant}")
+        position = position or no_trades(Market.INTRADAY, order.participant, order.day, calendar)
+        self._messages += trade, positions.put(with_trades(position, [trade], calendar))
+        # What it owes comes out of what it reserved, so that rounding can never overdraw.
+        used_cents = min(max(0, -order.side.sign * trade.value_cents), order.reserved_cents)
+        self._used[order.participant] += used_cents
+        left = order.but(open_kw=order.open_kw - match.power_kw)
+        reserved_cents = min(
+            reserve_for(left, self._rules.intraday), order.reserved_cents - used_cents
+        )
+        status = OrderStatus.OPEN if left.open_kw else OrderStatus.FILLED
+        return self.store(left.but(status=status, reserved_cents=reserved_cents))
+
+
+def _tally(state: IntradayState, match: IntradayPrice) -> None:
+    """Add a trade to its hour's summary (point 210)."""
+    hour_ms, price = match.traded_ms // HOUR * HOUR, match.price_cents
+    energy_wh = energy_of(match.power_kw, match.minutes)
+    so_far = state.summaries.get(f"{hour_ms}/{match.key}")
+    state.summaries.put(
+        IntradaySummary(
+            day=match.day,
+            interval=match.interval,
+            length=match.length,
+            hour_ms=hour_ms,
+            trades=1 + (so_far.trades if so_far else 0),
+            energy_wh=energy_wh + (so_far.energy_wh if so_far else 0),
+            value_cents=value_of(price, energy_wh) + (so_far.value_cents if so_far else 0),
+            lowest_cents=min(price, so_far.lowest_cents) if so_far else price,
+            highest_cents=max(price, so_far.highest_cents) if so_far else price,
+            last_cents=price,
+        )
+    )

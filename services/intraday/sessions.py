@@ -1,0 +1,86 @@
+"""What time and the market operator do to the market."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+
+from schemas.calendar import HOUR, MINUTE, ONE_DAY
+from schemas.messages.base import Message, Tick
+from schemas.messages.intraday import (
+    HaltIntraday,
+    IntradayStatus,
+    Order,
+    OrderStatus,
+    SessionsClosed,
+)
+from schemas.messages.standing import Guarantee, Payment, Suspension
+from schemas.register import require_operator
+from services.intraday.checks import session_hours
+from services.intraday.depth import snapshot
+from services.intraday.state import IntradayState
+from services.intraday.trading import LIVE, withdraw
+
+
+def pass_time(state: IntradayState, tick: Tick) -> Iterator[Message]:
+    """Orders expire with their session (ANRE 283/2020, point 194.6), and hours are summed up."""
+    closed = {
+        session.contract
+        for session in state.sessions.values()
+        if session_hours(state.rulebook.on(session.day), session.day, session.interval)[1]
+        <= tick.at_ms
+    }
+    if closed:
+        yield from _end_orders(state, lambda order: order.contract in closed, OrderStatus.EXPIRED)
+    for _, session in sorted(state.sessions.items()):
+        if session.changes > session.snapshot:
+            yield snapshot(state, session)
+    state.sessions.discard(lambda session: session.contract in closed)
+    for contract in closed:
+        state.books.pop(contract, None)
+        state.depth.pop(contract, None)
+    for key, summary in sorted(state.summaries.items()):
+        if summary.hour_ms + HOUR <= tick.at_ms:
+            yield state.summaries.pop(key)
+    yield from _markers(state, tick.at_ms)
+
+
+def _markers(state: IntradayState, now: int) -> Iterator[Message]:
+    """Scheduling learns at once that an interval's trades are all there (point 206)."""
+    lead_ms = state.rules_at(now).intraday.closes_minutes_before * MINUTE
+    calendar = state.rules_at(now + lead_ms).intraday_calendar
+    day, interval = calendar.locate(now + lead_ms)
+    marker = SessionsClosed(through_ms=calendar.start(day, interval))
+    if state.closed.get(marker.key) != marker:
+        yield state.closed.put(marker)
+    finished: date = day if interval == calendar.count(day) else day - ONE_DAY
+    for complete in state.mark_complete("intraday", finished):
+        state.orders.discard(lambda order: order.day <= finished)
+        state.positions.discard(lambda position: position.day <= finished)
+        yield complete
+
+
+def halt(state: IntradayState, request: HaltIntraday) -> Iterator[IntradayStatus]:
+    """Points 191, 214 and 215. While it lasts, orders can only be cancelled or suspended."""
+    require_operator(request, state.rules_at(request.received_ms).intraday)
+    yield state.status.put(
+        IntradayStatus(halted=request.halted, reason=request.reason, since_ms=request.received_ms)
+    )
+
+
+def take_guarantee(state: IntradayState, news: Guarantee | Payment) -> Iterable[Message]:
+    return state.standings.take(news)
+
+
+def take_suspension(state: IntradayState, suspension: Suspension) -> Iterator[Message]:
+    """A suspended participant's orders are cancelled (point 808)."""
+    if state.standings.note(suspension):
+        yield from _end_orders(
+            state, lambda order: order.participant == suspension.participant, OrderStatus.CANCELLED
+        )
+
+
+def _end_orders(
+    state: IntradayState, chosen: Callable[[Order], bool], status: OrderStatus
+) -> Iterator[Message]:
+    live = [order for order in state.orders.values() if order.status in LIVE and chosen(order)]
+    for order in sorted(live, key=lambda order: order.key):
+        yield from withdraw(state, order, status)

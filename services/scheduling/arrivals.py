@@ -1,0 +1,81 @@
+"""Each notification, right and trade updates the parties that it touches, as it arrives."""
+
+from collections.abc import Iterator
+
+from schemas.messages.base import Message
+from schemas.messages.registry import ParticipantEntry, Role
+from schemas.messages.scheduling import AllocateCapacity, Notification, UnitSchedule
+from schemas.messages.trades import ExchangePosition
+from schemas.series import Series
+from services.scheduling.exchanges import counterparties, split_by_party
+from services.scheduling.positions import update
+from services.scheduling.state import SchedulingState
+from services.scheduling.validation import (
+    check_final_intervals,
+    check_notification,
+    name_of,
+    unit_schedules,
+)
+
+
+def take_notification(state: SchedulingState, notification: Notification) -> Iterator[Message]:
+    party, day = notification.participant, notification.day
+    rules, earlier = state.rulebook.on(day), state.notifications.get(f"{day}/{party}")
+    check_notification(notification, state.register, rules)
+    last = (earlier.version or 0) if earlier else 0
+    if notification.version is not None and notification.version <= last:
+        reason = f"expected a version above {last}, got {notification.version}"
+        raise rules.scheduling.error("stale-version", reason, "version")
+    now = max(notification.received_ms, state.now)
+    check_final_intervals(_named_lines(earlier), _named_lines(notification), day, now, rules)
+    touched = counterparties(state, party, day)
+    state.notifications[f"{day}/{party}"] = notification.but(
+        version=notification.version or last + 1
+    )
+    for each in (party, *sorted(touched | counterparties(state, party, day))):
+        yield from update(state, each, day)
+    was, comes = unit_schedules(earlier), unit_schedules(notification)
+    for unit in sorted(was.keys() | comes.keys()):
+        if was.get(unit) != comes.get(unit):
+            nothing = (0,) * rules.calendar.count(day)
+            yield UnitSchedule(unit=unit, day=day, power_kw=comes.get(unit, nothing))
+
+
+def _named_lines(notification: Notification | None) -> dict[str, Series]:
+    return {name_of(line): line.power_kw for line in notification.lines} if notification else {}
+
+
+def take_right(state: SchedulingState, right: AllocateCapacity) -> Iterator[Message]:
+    day, rules = right.day, state.rulebook.on(right.day)
+    state.register.require_role(
+        right.participant, day, Role.TRANSMISSION_OPERATOR, rules.scheduling
+    )
+    state.register.require_trader(right.holder, day, rules.scheduling)
+    rules.scheduling.require_whole_day(rules.calendar, day, len(right.power_kw), "power_kw")
+    if [right.from_zone, right.to_zone].count(rules.market.zone) != 1:
+        border = f"{right.from_zone!r} to {right.to_zone!r}"
+        reason = f"expected a border of {rules.market.zone}, got {border}"
+        raise rules.scheduling.error("no-such-zone", reason, "to_zone")
+    key = f"{day}/{right.holder}/{right.from_zone!r}/{right.to_zone!r}"
+    old = {"the right": state.rights[key].power_kw} if key in state.rights else {}
+    check_final_intervals(
+        old, {"the right": right.power_kw}, day, max(right.received_ms, state.now), rules
+    )
+    state.rights[key] = right
+    if f"{day}/{(party := state.register.account_of(right.holder, day))}" in state.notifications:
+        yield from update(state, party, day)
+
+
+def take_exchange_position(state: SchedulingState, position: ExchangePosition) -> Iterator[Message]:
+    state.exchange.put(position)
+    for party in split_by_party(state, position):
+        yield from update(state, party, position.day)
+
+
+def regroup(state: SchedulingState, _: ParticipantEntry) -> Iterator[Message]:
+    """A change of party moves the member's trades and rights, on the days that it reaches."""
+    affected = {(position.day, position.party) for position in state.positions.values()}
+    for traded in state.exchange.values():
+        affected |= {(traded.day, party) for party in split_by_party(state, traded)}
+    for day, party in sorted(affected):
+        yield from update(state, party, day)

@@ -1,0 +1,106 @@
+"""Reconciling the two notifications of each exchange (ANRE 283/2020, point 243)."""
+
+from datetime import date
+
+from schemas.messages.scheduling import LineKind, MatchRule, Mismatch
+from schemas.messages.terms import Market
+from schemas.messages.trades import ExchangePosition
+from schemas.series import Series, negated, summed
+from services.scheduling.state import SchedulingState
+
+EXCHANGE_PARTIES = frozenset(market.party for market in Market)
+
+
+def validate_exchange(
+    ours: int, theirs: int, *, with_exchange: bool, both_notified: bool
+) -> tuple[int, MatchRule]:
+    """The quantity that counts, and which of the four rules says so. All values are our sales."""
+    if with_exchange:
+        return theirs, MatchRule.EXCHANGE_PREVAILS
+    if not both_notified:
+        return 0, MatchRule.NOT_NOTIFIED
+    if ours * theirs < 0:
+        return 0, MatchRule.OPPOSITE_DIRECTIONS
+    return min(ours, theirs, key=abs), MatchRule.SMALLER_VALUE
+
+
+def counterparties(state: SchedulingState, party: str, day: date) -> set[str]:
+    """The parties that this one names, and those that name it."""
+    naming_it = {
+        other.participant
+        for other in state.notifications.under(day)
+        for line in other.lines
+        if line.reference == party and line.kind is LineKind.EXCHANGE
+    }
+    named = {line.reference for line in state.lines(party, day, LineKind.EXCHANGE)}
+    return (naming_it | named) - EXCHANGE_PARTIES
+
+
+def split_by_party(state: SchedulingState, position: ExchangePosition) -> dict[str, Series]:
+    """Each interval's trades belong to the party that answers for the member on the national day.
+
+    In Romania the trading day's last hour lies in the next (OPCOM day-ahead procedure, 6.2.46).
+    """
+    rules, member = state.rulebook.on(position.day), position.participant
+    starts = rules.calendar.starts(position.day)
+
+    def party_at(start: int) -> str:
+        return state.register.party_of(
+            member, rules.national_day(start)
+        ) or state.register.account_of(member, position.day)
+
+    if (first := party_at(starts[0])) == party_at(starts[-1]):
+        return {first: position.energy_wh}
+    owners = list(map(party_at, starts))
+    return {
+        party: tuple(
+            wh if owner == party else 0
+            for wh, owner in zip(position.energy_wh, owners, strict=True)
+        )
+        for party in dict.fromkeys(owners)
+    }
+
+
+def reconcile(
+    state: SchedulingState, party: str, day: date, count: int
+) -> tuple[Series, list[Mismatch]]:
+    """The party's validated net sales to all others, and where they differ from a notification."""
+    validated, mismatches, nothing = [0] * count, [], (0,) * count
+    our_view = state.notified(party, day, LineKind.EXCHANGE)
+    for other in sorted(counterparties(state, party, day) | EXCHANGE_PARTIES):
+        ours, theirs = our_view.get(other), _their_view(state, party, other, day)
+        for index, (our, their) in enumerate(zip(ours or nothing, theirs or nothing, strict=True)):
+            if our == their:
+                validated[index] += our
+                continue
+            energy_wh, rule = validate_exchange(
+                our,
+                their,
+                with_exchange=other in EXCHANGE_PARTIES,
+                both_notified=bool(ours and theirs),
+            )
+            validated[index] += energy_wh
+            mismatches.append(
+                Mismatch(
+                    counterparty=other,
+                    interval=index + 1,
+                    ours_wh=our,
+                    theirs_wh=their,
+                    validated_wh=energy_wh,
+                    rule=rule,
+                )
+            )
+    return tuple(validated), mismatches
+
+
+def _their_view(state: SchedulingState, party: str, other: str, day: date) -> Series | None:
+    """The party's sales to another, as the other has notified them."""
+    if other not in EXCHANGE_PARTIES:
+        theirs = state.notified(other, day, LineKind.EXCHANGE).get(party)
+        return theirs and negated(theirs)
+    members = [
+        share
+        for position in state.exchange.under(day)
+        if position.market.party == other and (share := split_by_party(state, position).get(party))
+    ]
+    return summed(members, len(members[0])) if members else None

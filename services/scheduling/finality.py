@@ -1,0 +1,59 @@
+"""Intervals become final one by one (ANRE 283/2020, points 246 and 249)."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from schemas.calendar import MINUTE, ONE_DAY
+from schemas.messages.base import Complete, Message, Tick
+from schemas.messages.intraday import SessionsClosed
+from schemas.messages.scheduling import FinalPosition, FinalUntil
+from services.scheduling.state import SchedulingState
+
+
+def take_sessions(state: SchedulingState, marker: SessionsClosed) -> Iterator[Message]:
+    state.sessions.put(marker)
+    return finalise(state, marker)
+
+
+def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Iterator[Message]:
+    """An interval is final when its gate has passed and both markets' trades for it are here."""
+    auctioned = state.complete_through("day-ahead")
+    if not state.sessions or auctioned == date.min:
+        return
+    rules = state.rules_at(state.now)
+    limit = min(
+        state.now + rules.scheduling.final_minutes_before * MINUTE,
+        state.sessions["intraday"].through_ms + rules.intraday.minutes * MINUTE - 1,
+        rules.calendar.end_of(auctioned) - 1,
+    )
+    calendar = state.rules_at(limit).calendar
+    day, interval = calendar.locate(limit)
+    before = state.final["until"].through_ms if state.final else 0
+    if (through := calendar.start(day, interval)) <= before:
+        return
+    state.final["until"] = FinalUntil(through_ms=through)
+    yield from _final_positions(state, before, through)
+    finished = day if interval == calendar.count(day) else day - ONE_DAY
+    for marker in state.mark_complete("scheduling", finished):
+        for table in (
+            state.notifications,
+            state.rights,
+            state.exchange,
+            state.positions,
+            state.checks,
+            state.system,
+        ):
+            table.discard(lambda row: row.day <= finished)
+        yield marker
+
+
+def _final_positions(state: SchedulingState, before: int, through: int) -> Iterator[FinalPosition]:
+    for _, position in sorted(state.positions.items()):
+        starts = state.rulebook.on(position.day).calendar.starts(position.day)
+        if fresh := [index for index, start in enumerate(starts) if before < start <= through]:
+            yield FinalPosition(
+                party=position.party,
+                day=position.day,
+                first_interval=fresh[0] + 1,
+                energy_wh=position.energy_wh[fresh[0] : fresh[-1] + 1],
+            )
