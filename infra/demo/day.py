@@ -11,7 +11,7 @@ from schemas.messages.balancing import Activation, BalancingNeed, BalancingOffer
 from schemas.messages.day_ahead import DayAheadOffer, StepOrder
 from schemas.messages.intraday import PlaceOrder
 from schemas.messages.metering import MeterReadings
-from schemas.messages.scheduling import LineKind, Notification, NotificationLine
+from schemas.messages.scheduling import AllocateCapacity, LineKind, Notification, NotificationLine
 from schemas.messages.terms import Direction, Market, Side
 from schemas.messages.trades import Trade
 from schemas.rulebooks.sections import Rules
@@ -142,6 +142,17 @@ class DemoDay:
             side=side,
             price_cents=price_cents,
             power_kw=abs(sale_kw),
+        )
+
+    def capacity_right(self) -> AllocateCapacity:
+        return AllocateCapacity(
+            submission_id=f"{self.day}-right",
+            sender=cast.TRANSMISSION,
+            holder=cast.IMPORTER,
+            day=self.day,
+            from_zone="RO",
+            to_zone="MD",
+            power_kw=(IMPORT_KW,) * self._count,
         )
 
     def notifications(self, *, evening: bool) -> Iterator[Notification]:

@@ -42,7 +42,11 @@ class DemoMonth:
         self._at(days[0] - ONE_DAY, time(9), partial(self._submit, cast.registrations(days[0])))
         for day in days:
             plan, eve = DemoDay(day, self._rules, self._seed), day - ONE_DAY
-            self._at(eve, time(10, 45), partial(self._submit, plan.day_ahead_offers()))
+            self._at(
+                eve,
+                time(10, 45),
+                partial(self._submit, [plan.capacity_right(), *plan.day_ahead_offers()]),
+            )
             self._at(eve, time(13, 45), partial(self._notify, plan))
             self._at(eve, time(19, 45), partial(self._trade_intraday, plan))
             self._at(day + ONE_DAY, time(6, 45), partial(self._meter, plan))

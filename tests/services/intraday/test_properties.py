@@ -26,7 +26,7 @@ GUARANTEE = cents(40)
 
 @pytest.fixture(scope="module", params=range(5))
 def played(request):
-    """Plays seeded actions, and yields the desk after each."""
+    """The desk after seeded actions, and each order's power left by the test's own count."""
     random = Random(request.param)
     desk = Desk(rules("romania")).join(*TRADERS, guarantee=GUARANTEE)
     left, seen = Counter(), 0
