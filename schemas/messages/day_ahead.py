@@ -91,10 +91,24 @@ class TransferCapacity(Submission):
     ]
 
 
+class ReferencePrices(Submission):
+    """The market operator gives the prices of a day for which this market ran no auction.
+
+    They are in the market's currency, one for each interval of `minutes`. `zone` is the
+    rulebook's own if empty.
+    """
+
+    day: Day
+    minutes: int
+    price_cents: Annotated[tuple[Price, ...], Field(max_length=MAX_INTERVALS)]
+    zone: str = ""
+
+
 class PriceBasis(StrEnum):
     CLEARED = "cleared"
     DECLARED = "declared"
     FALLBACK = "fallback"
+    REFERENCE = "reference"
 
 
 class DayAheadPrices(Message):

@@ -6,6 +6,7 @@ from datetime import date
 from schemas.calendar import ONE_DAY, days_between
 from schemas.messages.base import Message, Tick
 from schemas.messages.day_ahead import (
+    AuctionSummary,
     DayAheadPrices,
 )
 from services.day_ahead.auction import clear
@@ -26,6 +27,8 @@ def close_gates(state: DayAheadState, tick: Tick) -> Iterator[Message]:
     if "day-ahead" in state.markers:
         for day in days_between(state.complete_through("day-ahead") + ONE_DAY, closed):
             for message in _auction(state, day, tick.at_ms):
+                if isinstance(message, AuctionSummary):
+                    state.auctions.put(message.but(flows=()))
                 yield state.prices.put(message) if isinstance(message, DayAheadPrices) else message
             _forget(state, day)
     yield from state.mark_complete("day-ahead", closed)
@@ -36,7 +39,9 @@ def _auction(state: DayAheadState, day: date, now: int) -> list[Message]:
     offers = [offer for offer in state.offers.under(day) if offer.steps or offer.blocks]
     if not offers:
         return [
-            fallback_prices(zone, day, state.prices.values(), rules) for zone in zones_of(rules)
+            fallback_prices(zone, day, state.prices.values(), rules)
+            for zone in zones_of(rules)
+            if f"{day}/{zone}" not in state.prices
         ]
     book = book_of(day, offers, state.capacities.under(day), rules)
     result = clear(book, rules.day_ahead.time_limit_seconds)

@@ -13,6 +13,7 @@ from schemas.messages.day_ahead import (
 )
 from schemas.messages.registry import Role
 from schemas.rulebooks.sections import Rules
+from services.day_ahead.blocks import check_counts, check_families
 from services.day_ahead.state import DayAheadState
 from services.day_ahead.validation import check_offer, check_standing
 
@@ -33,9 +34,8 @@ def take_offer(state: DayAheadState, offer: DayAheadOffer) -> Iterable[Message]:
     if offer.whole_side:
         standing = standing.but(steps=(), blocks=())
     kept = _without(standing, {s.interval for s in offer.steps}, {b.order_id for b in offer.blocks})
-    _store(
-        state, kept.but(steps=kept.steps + offer.steps, blocks=kept.blocks + offer.blocks), rules
-    )
+    new = kept.but(steps=kept.steps + offer.steps, blocks=kept.blocks + offer.blocks)
+    _store(state, new, {b.order_id: f"blocks.{i}" for i, b in enumerate(offer.blocks)}, rules)
     return ()
 
 
@@ -49,7 +49,7 @@ def cancel_offer(state: DayAheadState, request: CancelDayAheadOffer) -> Iterable
     if kept == standing:
         reason = f"there is no such offer to {request.side} on {request.day}"
         raise rules.day_ahead.error("nothing-to-cancel", reason, "day")
-    _store(state, kept, rules)
+    _store(state, kept, {}, rules)
     return ()
 
 
@@ -109,6 +109,11 @@ def _without(offer: StandingOffer, intervals: set[int], block_ids: set[str]) -> 
     )
 
 
-def _store(state: DayAheadState, offer: StandingOffer, rules: Rules) -> None:
+def _store(
+    state: DayAheadState, offer: StandingOffer, fields: dict[str, str], rules: Rules
+) -> None:
     check_standing(offer, rules.day_ahead)
+    check_families(offer.blocks, fields, rules.day_ahead)
+    opposite = state.offers.get(offer.but(side=offer.side.opposite).key)
+    check_counts([offer, opposite] if opposite else [offer], rules.day_ahead)
     state.offers.put(offer.but(version=offer.version + 1))

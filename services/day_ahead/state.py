@@ -1,6 +1,11 @@
 """What the day-ahead stage remembers."""
 
-from schemas.messages.day_ahead import DayAheadPrices, StandingOffer, TransferCapacity
+from schemas.messages.day_ahead import (
+    AuctionSummary,
+    DayAheadPrices,
+    StandingOffer,
+    TransferCapacity,
+)
 from schemas.rulebooks.rulebook import Rulebook
 from streams.state import State
 
@@ -11,3 +16,4 @@ class DayAheadState(State):
         self.offers = self.table("offers", StandingOffer)
         self.capacities = self.table("capacities", TransferCapacity)
         self.prices = self.table("prices", DayAheadPrices)
+        self.auctions = self.table("auctions", AuctionSummary)

@@ -8,6 +8,7 @@ from schemas.messages.day_ahead import BlockOrder, DayAheadOffer, StandingOffer,
 from schemas.messages.terms import Side
 from schemas.rulebooks.sections import DayAheadRules, Rules
 from schemas.units import money_text, mw_text
+from services.day_ahead.blocks import check_shape
 
 
 def check_offer(offer: DayAheadOffer, rules: Rules) -> None:
@@ -33,21 +34,6 @@ def check_standing(offer: StandingOffer, rules: DayAheadRules) -> None:
         if count > 1:
             reason = f"the order id {order_id!r} is used more than once"
             raise rules.error("repeated-order-id", reason, "order_id")
-    parents = {block.order_id: block.parent for block in offer.blocks}
-    for order_id in parents:
-        _ancestors(order_id, parents, rules)
-
-
-def _ancestors(order_id: str, parents: dict[str, str | None], rules: DayAheadRules) -> set[str]:
-    found: set[str] = set()
-    while (parent := parents[order_id]) is not None:
-        if parent not in parents:
-            reason = f"the parent {parent!r} of {order_id!r} is not a block of the same offer"
-            raise rules.error("no-such-parent", reason, "blocks")
-        if parent in found:
-            raise rules.error("no-such-parent", f"{parent!r} is its own ancestor", "blocks")
-        found.add(order_id := parent)
-    return found
 
 
 def _check_price(price_cents: int, field: str, rules: DayAheadRules) -> None:
@@ -90,14 +76,10 @@ def _check_curves(steps: Sequence[StepOrder], side: Side, rules: DayAheadRules) 
 
 def _check_block(block: BlockOrder, field: str, day: date, rules: Rules) -> None:
     _check_price(block.price_cents, f"{field}.price_cents", rules.day_ahead)
-    seen = set()
     for index, leg in enumerate(block.legs):
         where = f"{field}.legs.{index}"
         rules.day_ahead.require_interval(
             rules.day_ahead_calendar, day, leg.interval, f"{where}.interval"
         )
         _check_quantity(leg.power_kw, f"{where}.power_kw", rules.day_ahead)
-        if leg.interval in seen:
-            reason = f"block {block.order_id!r} names interval {leg.interval} twice"
-            raise rules.day_ahead.error("block-shape", reason, f"{where}.interval")
-        seen.add(leg.interval)
+    check_shape(block, field, rules.day_ahead)

@@ -7,6 +7,7 @@ from schemas.messages.day_ahead import (
     DayAheadOffer,
     DayAheadPrices,
     OfferResult,
+    ReferencePrices,
     TransferCapacity,
 )
 from schemas.messages.registry import UnitEntry
@@ -26,7 +27,15 @@ AUCTIONS = compacted("day-ahead.auctions", (AuctionSummary,), "day", "day-ahead"
 
 TOPICS = StageTopics(
     "day-ahead",
-    reads=(DayAheadOffer, CancelDayAheadOffer, TransferCapacity, Tick, UnitEntry, *STANDING),
+    reads=(
+        DayAheadOffer,
+        CancelDayAheadOffer,
+        TransferCapacity,
+        ReferencePrices,
+        Tick,
+        UnitEntry,
+        *STANDING,
+    ),
     sources=("gateway", "registry", "invoicing"),
     results=(DAY_AHEAD_PRICES, AUCTIONS, TRADES, EXCHANGE_POSITIONS),
     private=(OfferResult, Trade, GuaranteeStatus),

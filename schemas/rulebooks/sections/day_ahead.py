@@ -21,6 +21,13 @@ class DayAheadRules(Section):
     quantity_step_kw: Kilowatts = Field(alias="quantity_step")
     max_pairs: Count
     strict_prices: bool
+    block_shape: Literal["any", "flat"]
+    min_block_intervals: Count
+    max_block_kw: Kilowatts = Field(alias="max_block_quantity")
+    max_blocks: Count
+    max_linked_blocks: Count
+    max_children: Count
+    max_generations: Count
     first_price_cents: Cents = Field(alias="first_price")
     time_limit_seconds: Count
     guarantee_required: bool
