@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from math import gcd, inf
 
+from schemas.solver import Programme, Solver, UndecidedError
 from services.day_ahead.auction.book import Place
 from services.day_ahead.auction.selection import Selection
-from services.day_ahead.auction.solver import Programme, Solver, UndecidedError
 
 # A count of nodes ends the solve at the same point on any machine, as seconds would not.
 MOST_NODES = 2_000

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import floor
 
+from schemas.solver import Programme, Solver
 from services.day_ahead.auction.book import Place
 from services.day_ahead.auction.coupling import Market
 from services.day_ahead.auction.curves import NetCurve
 from services.day_ahead.auction.families import Families, combined
 from services.day_ahead.auction.selection import Day
-from services.day_ahead.auction.solver import Programme, Solver
 
 # The solver counts in MW and whole currency, where its tolerances are at home.
 KW_PER_MW = 1_000

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
 
+from schemas.solver import UndecidedError
 from services.day_ahead.auction.book import Place
 from services.day_ahead.auction.pricing import prices_for
 from services.day_ahead.auction.relaxation import Relaxation, Relaxed
 from services.day_ahead.auction.selection import Day, Selection
-from services.day_ahead.auction.solver import UndecidedError
 
 Decided = dict[str, bool]
 """A branch: the blocks that it accepts or rejects. The others are open."""

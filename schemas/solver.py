@@ -1,4 +1,4 @@
-"""A linear programme, and HiGHS to solve it. highspy loads only when a book needs it."""
+"""A linear programme, and HiGHS to solve it. highspy loads only when one is solved."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -73,6 +73,11 @@ class Solver:
             return True
         self._highs.clearSolver()
         raise UndecidedError(self._highs.modelStatusToString(status))
+
+    @property
+    def proved(self) -> bool:
+        """Whether the last solution is known to be the best."""
+        return self._highs.getModelStatus() == self._statuses.kOptimal
 
     def cost(self) -> float:
         return self._highs.getObjectiveValue()
