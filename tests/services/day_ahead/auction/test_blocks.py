@@ -2,8 +2,8 @@
 
 from itertools import count
 
+from schemas.solver import Solver, UndecidedError
 from services.day_ahead.auction import BlockOutcome, Verdict, clear, clearing
-from services.day_ahead.auction.solver import Solver, UndecidedError
 from tests.services.day_ahead.auction.books import (
     accepted,
     book_of,
