@@ -88,6 +88,11 @@ class Calendar:
         """The first instant of each of the day's intervals."""
         return range(self.at(day), self.end_of(day), self.minutes * MINUTE)
 
+    def clocks(self, day: date) -> list[time]:
+        """What local clocks show at the start of each interval."""
+        zone = time_zone(self.zone)
+        return [moment_of(start).astimezone(zone).time() for start in self.starts(day)]
+
     def day_of(self, instant: int) -> date:
         return moment_of(instant).astimezone(time_zone(self.zone)).date()
 

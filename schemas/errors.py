@@ -1,5 +1,7 @@
 """The ways in which wattbus says no."""
 
+from collections.abc import Sequence
+
 
 class InputError(Exception):
     """A file, option or setting is wrong. The message says where and why; exit status 2."""
@@ -18,3 +20,9 @@ class RuleError(Exception):
         self.reason = reason
         self.article = article
         self.field = field
+
+
+def some_of(things: Sequence[str], most: int = 20) -> str:
+    """A list for an error's text, which stays readable however long the list is."""
+    more = f"; and {len(things) - most:,} more" if len(things) > most else ""
+    return "; ".join(things[:most]) + more

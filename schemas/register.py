@@ -83,6 +83,25 @@ class Register:
             reason = f"{code} is not registered as {role} on {day}"
             raise rules.error("wrong-role", reason, "participant")
 
+    def require_grid_operator(self, code: str, day: date, rules: Section, field: str) -> None:
+        roles = Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR
+        if not any(self.has_role(code, day, role) for role in roles):
+            raise rules.error("wrong-role", f"{code!r} is not a grid operator on {day}", field)
+
+    def require_point(
+        self, code: str, reporter: str, day: date, rules: Section, *, interval_meter: bool
+    ) -> MeteringPoint:
+        """The point, if it is the reporter's to read in this way (ANRE 283/2020, point 518)."""
+        point = self.point(code, day)
+        if point is None or point.has_interval_meter != interval_meter:
+            meter = "with" if interval_meter else "without"
+            reason = f"there is no metering point {code} {meter} an interval meter on {day}"
+            raise rules.error("no-such-point", reason, "point")
+        if point.grid_operator != reporter:
+            reason = f"{code} is not in the grid of {reporter} on {day}"
+            raise rules.error("wrong-grid-operator", reason, "participant")
+        return point
+
     def require_operator_for(self, request: Submission, rules: Section) -> None:
         """For what only the market operator may say about a participant."""
         require_operator(request, rules)

@@ -61,6 +61,8 @@ class Runner(Generic[S]):
         self.bus = context.bus
         self.input = INPUTS[stage.name]
         self.states = [stage.new_state(context.rulebook) for _ in range(self.input.partitions)]
+        for partition, state in enumerate(self.states):
+            state.partition, state.partitions = partition, len(self.states)
         self._producer = self.bus.producer(stage.name)
         self._consumer = self.bus.consumer(stage.name)
         self._outputs: list[_Output] = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from schemas.errors import RuleError
-from schemas.messages.base import Complete, Message, Submission, Tick
+from schemas.messages.base import Barrier, Complete, Message, NewDay, Submission, Tick
 from schemas.messages.registry import Entry
 from schemas.rulebooks.rulebook import Rulebook
 from streams.state import State
@@ -43,10 +43,22 @@ class Stage(Generic[S]):
         return results
 
 
+def relay(stage: str) -> Callable[[State, Barrier], list[Barrier]]:
+    """The handler that sends a barrier on, behind all that the stage has published so far."""
+
+    def pass_on(state: State, barrier: Barrier) -> list[Barrier]:
+        part = barrier.part * state.partitions + state.partition
+        return [barrier.but(stage=stage, part=part, parts=barrier.parts * state.partitions)]
+
+    return pass_on
+
+
 def _remember(state: State, message: Message) -> None:
     match message:
         case Tick():
             state.clock.put(message)
+        case NewDay():
+            state.clock.put(Tick(at_ms=message.at_ms))
         case Complete():
             state.markers.put(message)
         case Entry():

@@ -9,6 +9,7 @@ from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, Unit
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
+from streams.topic import partition_of
 
 M = TypeVar("M", bound=Message)
 
@@ -66,6 +67,7 @@ class State:
 
     def __init__(self, rulebook: Rulebook) -> None:
         self.rulebook = rulebook
+        self.partition, self.partitions = 0, 1
         self._tables: dict[str, Table[Any]] = {}
         self._earlier: list[Change] = []
         self.offsets = self.table("offsets", Offset)
@@ -82,6 +84,10 @@ class State:
 
     def reindex(self) -> None:
         """Rebuild whatever a subclass derives from its tables, after a restore or an undo."""
+
+    def holds(self, day: date) -> bool:
+        """Whether this is the partition to which a delivery day's messages go."""
+        return partition_of(day, self.partitions) == self.partition
 
     @property
     def now(self) -> int:

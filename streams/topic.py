@@ -1,6 +1,7 @@
 """What the catalogue says about a topic."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from enum import Enum
 
 from schemas.calendar import HOUR
@@ -14,6 +15,10 @@ class Retention(Enum):
     JOURNAL = "for ever"
     COMPACTED = "latest by key"
     RECENT = "90 days"
+
+
+def partition_of(day: date, partitions: int) -> int:
+    return day.toordinal() % partitions
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class Topic:
     def partitions_for(self, message: Message) -> range:
         if self.partitions == 1 or (day := getattr(message, "day", None)) is None:
             return range(self.partitions)
-        partition = day.toordinal() % self.partitions
+        partition = partition_of(day, self.partitions)
         return range(partition, partition + 1)
 
     @property

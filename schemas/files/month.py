@@ -11,9 +11,9 @@ from schemas.calendar import days_of, instant_text
 from schemas.errors import InputError
 from schemas.files.quantities import energy_wh, identifier, price_cents, share_ppm
 from schemas.files.table import Row, read_table
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy, BalancingTrade
 from schemas.messages.day_ahead import DayAheadPrices, PriceBasis
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.terms import Direction, Product
 from schemas.rulebooks.rulebook import Rulebook, read_toml

@@ -103,6 +103,14 @@ class Tick(Message):
         return "now"
 
 
+class NewDay(Message):
+    """The first tick of a day, for stages that need no finer clock. Days can be skipped."""
+
+    at_ms: int
+    today: date
+    previous: date | None
+
+
 class SetClock(Submission):
     """Move a simulated clock forward. Only the market operator may."""
 
@@ -118,6 +126,22 @@ class Complete(Message):
     @property
     def key(self) -> str:
         return self.stage
+
+
+class Barrier(Message):
+    """All that a stage had taken in before a request has been passed on.
+
+    The first stage with several partitions splits it into as many `parts`, counted from 0.
+    """
+
+    request: str
+    stage: str
+    part: int = 0
+    parts: int = 1
+
+    @property
+    def key(self) -> str:
+        return f"{self.stage}/{self.part}/{self.request}"
 
 
 class DeadLetter(Message):

@@ -53,12 +53,30 @@ class Unit(Version):
     products: Annotated[tuple[Product, ...], Field(max_length=3)] = ()
 
 
+class PointKind(StrEnum):
+    CONNECTION = "connection"
+    PROFILED = "profiled"
+    GRID_EXCHANGE = "grid_exchange"
+    BORDER = "border"
+
+
 class MeteringPoint(Version):
-    """Where energy is measured. It counts for its owner, and its grid operator reports it."""
+    """Where energy is measured. Its grid operator reports it.
+
+    A connection counts for its owner, and so does a profiled one, which has no interval meter.
+    The other kinds bound a grid: their `neighbour` is another grid operator, or a foreign zone.
+    """
 
     owner: Code
     grid_operator: Code
     unit: Code | None = None
+    kind: PointKind = PointKind.CONNECTION
+    neighbour: Annotated[str, Field(max_length=40)] = ""
+    under_test: bool = False
+
+    @property
+    def has_interval_meter(self) -> bool:
+        return self.kind is not PointKind.PROFILED
 
 
 class RegisterParticipant(Submission):

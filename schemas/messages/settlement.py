@@ -3,9 +3,9 @@
 from datetime import date
 from enum import StrEnum
 
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message, Offset, Record, Submission
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Month
 from schemas.messages.trades import ExchangePosition

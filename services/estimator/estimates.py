@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy, BalancingTrade
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.estimates import ImbalanceEstimate, SystemEstimate
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.terms import Direction
 from schemas.pricing.balancing import delivered_by_party, payment

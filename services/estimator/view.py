@@ -6,11 +6,11 @@ from datetime import date
 from fractions import Fraction
 
 from schemas.calendar import ONE_DAY, days_of, month_of
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.estimates import ImbalanceEstimate, SystemEstimate
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.terms import Direction, Product
 from schemas.pricing.dual_price import automatic_money

@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from schemas.calendar import HOUR, instant_text
 from schemas.errors import RuleError
-from schemas.messages.base import Answer, Message, Receipt, SetClock, Submission, Tick
+from schemas.messages.base import Answer, Message, NewDay, Receipt, SetClock, Submission, Tick
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.register import require_operator
 from schemas.rulebooks.rulebook import Rulebook
@@ -92,7 +92,7 @@ def _check_clock(now: int, request: SetClock, simulated: bool, rules: Section) -
         raise rules.error("clock-jump", reason, "to_ms")
 
 
-def tick(state: GatewayState, time: WallTime) -> Iterator[Tick]:
+def tick(state: GatewayState, time: WallTime) -> Iterator[Tick | NewDay]:
     """Market time never goes back, whatever the machine's clock does."""
     if time.at_ms <= state.now:
         return
@@ -100,7 +100,10 @@ def tick(state: GatewayState, time: WallTime) -> Iterator[Tick]:
     old = takewhile(lambda row: row[1].received_ms < oldest, state.receipts.rows.items())
     for key in [key for key, receipt in old if receipt.answer]:
         del state.receipts[key]
+    previous = state.rulebook.day_of(state.now) if state.now else None
     yield state.clock.put(Tick(at_ms=time.at_ms))
+    if (today := state.rulebook.day_of(time.at_ms)) != previous:
+        yield NewDay(at_ms=time.at_ms, today=today, previous=previous)
 
 
 def remember(state: GatewayState, answer: Answer) -> list[Answer]:

@@ -1,1 +1,1 @@
-"""Meter readings, summed into metered positions."""
+"""Meter readings: each point's series, and their sums."""

@@ -8,8 +8,10 @@ from stdnum.exceptions import ValidationError
 from schemas.messages.base import Submission
 from schemas.messages.registry import (
     Entry,
+    MeteringPoint,
     MeteringPointEntry,
     ParticipantEntry,
+    PointKind,
     RegisterMeteringPoint,
     RegisterParticipant,
     RegisterUnit,
@@ -22,8 +24,6 @@ from schemas.messages.terms import RESERVED_CODES
 from schemas.register import require_operator
 from schemas.rulebooks.sections import Section
 from streams.state import State
-
-GRID_OPERATORS = (Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR)
 
 
 def register_participant(state: State, request: RegisterParticipant) -> Iterator[Entry]:
@@ -69,15 +69,33 @@ def register_point(state: State, request: RegisterMeteringPoint) -> Iterator[Ent
     new, register = request.version, state.register
     rules = _admit(state, request, new)
     _check_owner(state, new.owner, new, rules)
-    if not any(register.has_role(new.grid_operator, new.valid_from, r) for r in GRID_OPERATORS):
-        reason = f"{new.grid_operator} is not a grid operator on {new.valid_from}"
-        raise rules.error("wrong-role", reason, "version.grid_operator")
+    register.require_grid_operator(
+        new.grid_operator, new.valid_from, rules, "version.grid_operator"
+    )
+    _check_kind(state, new, rules)
     if new.unit and getattr(register.unit(new.unit, new.valid_from), "owner", None) != new.owner:
         reason = f"{new.owner} has no unit {new.unit} on {new.valid_from}"
         raise rules.error("no-such-unit", reason, "version.unit")
     known = register.points.get(new.code)
     versions = _with_version(state, request, known.versions if known else (), new, rules)
     yield _enter(state, MeteringPointEntry(code=new.code, versions=versions))
+
+
+def _check_kind(state: State, new: MeteringPoint, rules: Section) -> None:
+    """ANRE 283/2020, point 507."""
+    home = state.rulebook.on(new.valid_from).market.zone
+    is_boundary = new.kind in (PointKind.GRID_EXCHANGE, PointKind.BORDER)
+    if bool(new.neighbour) != is_boundary or new.neighbour in (new.grid_operator, home):
+        expected = "another grid or zone" if is_boundary else "no neighbour"
+        reason = f"expected {expected} for a {new.kind} point, got {new.neighbour!r}"
+        raise rules.error("wrong-kind", reason, "version.neighbour")
+    if new.kind is PointKind.GRID_EXCHANGE:
+        state.register.require_grid_operator(
+            new.neighbour, new.valid_from, rules, "version.neighbour"
+        )
+    if (new.unit or new.under_test) and new.kind is not PointKind.CONNECTION:
+        reason = f"a plant needs a connection with an interval meter, got a {new.kind} point"
+        raise rules.error("wrong-kind", reason, "version.kind")
 
 
 def _admit(state: State, request: Submission, new: Version) -> Section:

@@ -6,10 +6,10 @@ from datetime import date
 from typing import TypeVar
 
 from schemas.calendar import days_of
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import DayAheadPrices
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.registry import Entry
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.settlement import DayInput

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schemas.avro import FOLDER
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.intraday import PlaceOrder
-from schemas.messages.metering import MeteredPosition
 from streams.codec import InvalidFieldError, UnreadableError, decode, encode
 from tests.scene import DAY
 

@@ -12,6 +12,7 @@ from schemas.rulebooks.sections.day_ahead import DayAheadRules
 from schemas.rulebooks.sections.intraday import IntradayRules
 from schemas.rulebooks.sections.invoicing import InvoicingRules
 from schemas.rulebooks.sections.market import MarketRules
+from schemas.rulebooks.sections.metering import MeteringRules
 from schemas.rulebooks.sections.scheduling import SchedulingRules
 from schemas.rulebooks.sections.settlement import SettlementRules
 
@@ -22,6 +23,7 @@ __all__ = [
     "IntradayRules",
     "InvoicingRules",
     "MarketRules",
+    "MeteringRules",
     "Rules",
     "SchedulingRules",
     "Section",
@@ -41,7 +43,7 @@ class Rules(BaseModel):
     bilateral: BilateralRules
     scheduling: SchedulingRules
     balancing: BalancingRules
-    metering: Section
+    metering: MeteringRules
     settlement: SettlementRules
     invoicing: InvoicingRules
 

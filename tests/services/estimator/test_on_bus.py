@@ -1,11 +1,11 @@
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.estimates import ImbalanceEstimate
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.scheduling import ContractedPosition
 from streams.bus import produce
 from streams.catalogue import outbox
+from streams.catalogue.aggregation import METERED_POSITIONS
 from streams.catalogue.estimator import PARTY_ESTIMATES
 from streams.catalogue.gateway import DEAD_LETTERS
-from streams.catalogue.metering import METERED_POSITIONS
 from streams.codec import encode
 from tests.scene import DAY
 
@@ -47,13 +47,13 @@ def test_a_killed_estimator_catches_up_and_junk_does_not_stop_it(on_bus):
     assert imbalances(scene, 1) == [("A", 0)]
 
     market.supervisor.processes["estimator"].kill()
-    scene.market.publish("metering", [metered("A", 90)])
+    scene.market.publish("aggregation", [metered("A", 90)])
     market.supervisor.start(["estimator"])
     assert imbalances(scene, 2) == [("A", 0), ("A", -10)]
 
     producer = market.bus.producer()
     produce(producer, market.bus.name(METERED_POSITIONS), 0, "key", b"junk")
     producer.flush()
-    scene.market.publish("metering", [metered("A", 107)])
+    scene.market.publish("aggregation", [metered("A", 107)])
     assert imbalances(scene, 3)[-1] == ("A", 7)
     assert [letter.payload for letter in scene.read(DEAD_LETTERS)] == [b"junk"]

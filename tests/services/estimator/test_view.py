@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy, BalancingTrade
 from schemas.messages.day_ahead import DayAheadPrices
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.scheduling import ContractedPosition
 from services.estimator.view import View
 from tests.scene import DAY, cents, rules, wh

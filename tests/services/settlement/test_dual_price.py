@@ -8,8 +8,8 @@ from datetime import date
 
 import pytest
 
+from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy, BalancingTrade
-from schemas.messages.metering import MeteredPosition
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.settlement import Charge, DayInput
 from services.settlement.month import settle_month

@@ -1,0 +1,1 @@
+"""Sums of meters and residual profiles become each party's validated position."""

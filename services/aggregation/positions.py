@@ -1,0 +1,133 @@
+"""Each party's metered position (ANRE 283/2020, points 530-532 and 576-582)."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from schemas.calendar import ONE_DAY
+from schemas.messages.aggregation import MemberPosition, MeteredPosition
+from schemas.messages.base import Message, NewDay
+from schemas.messages.metering import GridSum, MeterSum, OwnerSum, Unknowns
+from schemas.messages.registry import MeteringPointEntry, ParticipantEntry
+from schemas.meter_layout import Layout, first_day_changed
+from services.aggregation.profile import share_residual
+from services.aggregation.state import AggregationState
+from services.aggregation.validation import reopen, validate_by_silence
+
+
+class Part(NamedTuple):
+    """Some of a participant's energy: at its own meters, or in one grid's profile."""
+
+    net_wh: Unknowns
+    consumed_wh: Unknowns
+    estimated: tuple[bool, ...]
+    provisional: bool = False
+
+
+def take_sum(state: AggregationState, total: MeterSum) -> Iterator[Message]:
+    state.sums.put(total)
+    if isinstance(total, GridSum):
+        return update_grid(state, total.code, total.day)
+    return _update(state, [total.code], total.day)
+
+
+def take_participant(state: AggregationState, _: ParticipantEntry) -> list[Message]:
+    state.parties.clear()
+    return []
+
+
+def take_point(state: AggregationState, entry: MeteringPointEntry) -> Iterator[Message]:
+    """A profiled point that is dated back makes its owner's position wait for quotas."""
+    since = first_day_changed(entry, state.rulebook.day_of(state.now))
+    state.layout.forget(since)
+    if not (point := entry.versions[0]).has_interval_meter:
+        for day in sorted({total.day for total in state.sums.values() if total.day >= since}):
+            yield from update_grid(state, point.grid_operator, day)
+            yield from _update(state, [point.owner], day)
+
+
+def update_grid(state: AggregationState, grid: str, day: date) -> Iterator[Message]:
+    parts = list(share_residual(state, grid, day))
+    yield from parts
+    yield from _update(state, [part.participant for part in parts], day)
+
+
+def pass_day(state: AggregationState, news: NewDay) -> Iterator[Message]:
+    yield from validate_by_silence(state, news.today)
+    oldest = news.today - state.rulebook.on(news.today).metering.correction_days * ONE_DAY
+    for table in (state.sums, state.profiled, state.positions):
+        table.discard(lambda row: row.day < oldest)
+    state.reindex()
+
+
+def _update(state: AggregationState, changed: list[str], day: date) -> Iterator[Message]:
+    """Responsibility changes hands by the national day (OPCOM day-ahead procedure, 6.2.46)."""
+    rules = state.rulebook.on(day)
+    national = [rules.national_day(start) for start in rules.calendar.starts(day)]
+    parties = {state.register.account_of(code, on) for code in changed for on in set(national)}
+    for party in sorted(parties):
+        position = _position(state, party, day, national)
+        if position and state.positions.get(position.key) != position:
+            yield state.positions.put(position)
+    for code in changed:
+        yield from reopen(state, code, day)
+
+
+def _position(
+    state: AggregationState, party: str, day: date, national: list[date]
+) -> MeteredPosition | None:
+    members = {on: state.members(party, on) for on in set(national)}
+    parts = {
+        member: [
+            _only(part, [member in members[on] for on in national])
+            for part in _parts(state, member, day, state.layout(day), len(national))
+        ]
+        for member in sorted(set().union(*members.values()))
+    }
+    every = [part for own in parts.values() for part in own]
+    if not every:
+        return None
+    return MeteredPosition(
+        party=party,
+        day=day,
+        energy_wh=_total(part.net_wh for part in every),
+        consumption_wh=_total(part.consumed_wh for part in every),
+        estimated=tuple(map(any, zip(*(part.estimated for part in every), strict=True))),
+        provisional=any(part.provisional for part in every),
+        members=tuple(
+            MemberPosition(member=member, energy_wh=_total(part.net_wh for part in own))
+            for member, own in parts.items()
+            if own and len(parts) > 1
+        ),
+    )
+
+
+def _parts(
+    state: AggregationState, code: str, day: date, layout: Layout, count: int
+) -> Iterator[Part]:
+    unknown = Part((None,) * count, (None,) * count, (False,) * count)
+    if (OwnerSum, code) in layout.sizes:
+        own = state.sum_of(OwnerSum, code, day)
+        yield Part(own.net_wh, own.withdrawn_wh, own.estimated) if own else unknown
+    for grid in sorted(layout.bounded_grids | layout.profiled_owners.keys()):
+        share, total = state.profiled.get(f"{day}/{code}/{grid}"), state.sum_of(GridSum, grid, day)
+        if share and total:
+            net_wh = tuple(wh and -wh for wh in share.withdrawn_wh)
+            estimated = total.estimated if share.final else (True,) * count
+            yield Part(net_wh, share.withdrawn_wh, estimated, not share.final)
+        elif code == grid or code in layout.profiled_owners.get(grid, ()):
+            yield unknown
+
+
+def _only(part: Part, counted: list[bool]) -> Part:
+    if all(counted):
+        return part
+    net_wh, consumed_wh = (
+        tuple(wh if counts else 0 for wh, counts in zip(series, counted, strict=True))
+        for series in (part.net_wh, part.consumed_wh)
+    )
+    return part._replace(net_wh=net_wh, consumed_wh=consumed_wh)
+
+
+def _total(many: Iterable[Unknowns]) -> Unknowns:
+    return tuple(None if None in values else sum(values) for values in zip(*many, strict=True))
