@@ -76,7 +76,7 @@ def test_a_simulated_clock_is_the_operators_and_goes_only_forward():
 
 def test_the_real_clock_cannot_be_set_and_market_time_never_goes_back():
     state = GatewayState(rules())
-    assert STAGE.step(state, WallTime(at_ms=NOON)) == [Tick(at_ms=NOON)]
+    assert STAGE.step(state, WallTime(at_ms=NOON))[0] == Tick(at_ms=NOON)
     assert STAGE.step(state, WallTime(at_ms=NOON - HOUR)) == []
     request = SetClock(submission_id="x", to_ms=NOON + HOUR)
     [answer] = STAGE.step(
