@@ -1,34 +1,40 @@
 """`wattbus clear`: one day-ahead auction."""
 
+from collections import Counter
 from datetime import date
 from pathlib import Path
+from typing import TypeVar
 
+from infra.replay.auction_report import auction_report
 from infra.replay.report import Report
 from infra.replay.venue import codes_for, open_market, set_clock, venue
 from schemas.calendar import MINUTE
-from schemas.errors import InputError
+from schemas.errors import InputError, OperationError
 from schemas.files.auction import OfferRows, read_capacities, read_orders
 from schemas.messages.base import Answer
 from schemas.messages.day_ahead import (
     MAX_BLOCKS,
     MAX_STEPS,
-    AuctionSummary,
     BlockLeg,
     BlockOrder,
     DayAheadOffer,
     DayAheadPrices,
-    OfferResult,
     StepOrder,
     TransferCapacity,
 )
+from schemas.messages.day_ahead_results import AuctionSummary, OfferResult
+from schemas.messages.day_ahead_session import AuctionSession, SessionOutcome
 from schemas.messages.registry import Role
 from schemas.messages.terms import MAX_INTERVALS, Side
 from schemas.rulebooks.rulebook import Rulebook
-from schemas.units import money_text, mw_text
-from services.day_ahead.offers import gate_of
+from services.day_ahead.currency import auction_currency
+from services.day_ahead.gates import gate_of
 from streams.catalogue import outbox
-from streams.catalogue.day_ahead import AUCTIONS, DAY_AHEAD_PRICES
-from streams.client import submit_all
+from streams.catalogue.day_ahead import AUCTIONS, DAY_AHEAD_PRICES, SESSIONS
+from streams.client import Access, submit_all
+from streams.topic import Topic
+
+OfDay = TypeVar("OfDay", AuctionSession, AuctionSummary, DayAheadPrices, OfferResult)
 
 _COLUMNS = {
     "price_cents": "price",
@@ -53,10 +59,9 @@ def clear_files(
     count = rulebook.on(day).day_ahead_calendar.count(day)
     lines = read_capacities(capacities, count) if capacities else {}
     zones = sorted({zone for _, zone, _ in offers}.union(*lines))
-    rulebook = rulebook.with_values(
-        orders.name, {"market": {"zone": zones[0]}, "day_ahead": {"other_zones": zones}}
-    )
     codes = codes_for(participant for participant, _, _ in offers)
+    agent = min({f"AGENT-{number}" for number in range(len(codes) + 1)} - set(codes.values()))
+    rulebook = _one_auction(rulebook, orders.name, day, zones, agent)
     submissions = [
         _offer(f"offer-{number}", codes[participant], day, zone, side, rows)
         for number, ((participant, zone, side), rows) in enumerate(offers.items())
@@ -64,7 +69,7 @@ def clear_files(
     borders = [
         TransferCapacity(
             submission_id=f"capacity-{number}",
-            participant=submissions[0].participant,
+            participant=agent,
             day=day,
             from_zone=source,
             to_zone=sink,
@@ -74,16 +79,48 @@ def clear_files(
     ]
     gate = gate_of(day, rulebook.on(day))
     with venue(rulebook, "day-ahead", on_bus=on_bus) as market:
-        open_market(
-            market, gate - MINUTE, day, codes.values(), Role.TRADER, Role.TRANSMISSION_OPERATOR
-        )
+        everyone = [*codes.values(), agent]
+        open_market(market, gate - MINUTE, day, everyone, Role.TRADER, Role.TRANSMISSION_OPERATOR)
         answers = zip(market.submit(submissions), offers.values(), strict=True)
         if refusals := [_refusal(answer, rows) for answer, rows in answers if not answer.accepted]:
             raise InputError("\n".join(map(str, refusals)))
         submit_all(market, [*borders, set_clock(gate)])
-        [summary] = market.wait_for(AUCTIONS, AuctionSummary, bool)
-        results = [r for code in codes.values() for r in market.read(outbox(code), OfferResult)]
-        return _report(market.read(DAY_AHEAD_PRICES, DayAheadPrices), results, summary)
+        return _outcome(market, day, len(zones), Counter(s.participant for s in submissions))
+
+
+def _one_auction(
+    rulebook: Rulebook, source: str, day: date, zones: list[str], agent: str
+) -> Rulebook:
+    """The file's zones and the auction's currency, with no guarantees and no second round."""
+    return rulebook.with_values(
+        source,
+        {
+            "market": {"zone": zones[0], "currency": auction_currency(rulebook.on(day))},
+            "day_ahead": {
+                "other_zones": zones,
+                "borders": [],
+                "transfer_agent": agent,
+                "timetable": False,
+                "guarantee_required": False,
+            },
+        },
+    )
+
+
+def _outcome(market: Access, day: date, zones: int, offers: Counter[str]) -> Report:
+    """Each topic is awaited, since one transaction shows on them at slightly different times."""
+
+    def awaited(topic: Topic, kind: type[OfDay], count: int) -> list[OfDay]:
+        found = market.wait_for(topic, kind, lambda all_: sum(m.day == day for m in all_) >= count)
+        return [message for message in found if message.day == day]
+
+    if awaited(SESSIONS, AuctionSession, 1)[-1].outcome is not SessionOutcome.CLEARED:
+        raise OperationError("the auction found no valid result")
+    return auction_report(
+        awaited(DAY_AHEAD_PRICES, DayAheadPrices, zones),
+        [r for code, count in offers.items() for r in awaited(outbox(code), OfferResult, count)],
+        awaited(AUCTIONS, AuctionSummary, 1)[0],
+    )
 
 
 def _offer(
@@ -102,6 +139,7 @@ def _offer(
         day=day,
         zone=zone,
         side=side,
+        whole_side=True,
         steps=tuple(
             StepOrder(
                 order_id=s.order_id, interval=s.interval, price_cents=s.price, power_kw=s.power_kw
@@ -133,35 +171,3 @@ def _refusal(answer: Answer, rows: OfferRows) -> InputError:
         case _:
             order = rows.blocks[-1][0] if rows.blocks else rows.steps[0]
     return order.row.error(_COLUMNS.get(path[-1], "order_id"), str(answer))
-
-
-def _report(
-    prices: list[DayAheadPrices], results: list[OfferResult], summary: AuctionSummary
-) -> Report:
-    fills = sorted((fill.order_id, fill.power_kw) for result in results for fill in result.fills)
-    blocks = sorted((b for result in results for b in result.blocks), key=lambda b: b.order_id)
-    return {
-        "prices": [
-            {
-                "zone": zone.zone,
-                "interval": index + 1,
-                "price": money_text(price),
-                "basis": zone.basis[index],
-                "sold": mw_text(zone.sold_kw[index]),
-                "bought": mw_text(zone.bought_kw[index]),
-            }
-            for zone in prices
-            for index, price in enumerate(zone.price_cents)
-        ],
-        "fills": [{"order_id": order_id, "quantity": mw_text(kw)} for order_id, kw in fills],
-        "blocks": [block.model_dump() for block in blocks],
-        "flows": [
-            {"from_zone": f.from_zone, "to_zone": f.to_zone, "interval": i, "quantity": mw_text(kw)}
-            for f in summary.flows
-            for i, kw in enumerate(f.power_kw, 1)
-            if kw
-        ],
-        "welfare": money_text(summary.welfare_cents),
-        "optimal": summary.optimal,
-        "gap": money_text(summary.gap_cents),
-    }

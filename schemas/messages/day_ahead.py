@@ -1,5 +1,6 @@
-"""Offers to the day-ahead auction, and its results."""
+"""Offers to the day-ahead auction, what it needs to know, and its prices."""
 
+from collections.abc import Iterator
 from datetime import date
 from enum import StrEnum
 from typing import Annotated
@@ -7,11 +8,21 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import MAX_INTERVALS, MAX_POWER_KW, Day, Id, Power, Price, Side
+from schemas.messages.terms import (
+    MAX_INTERVALS,
+    MAX_POWER_KW,
+    Day,
+    Id,
+    Power,
+    PowerSeries,
+    Price,
+    Side,
+)
 from schemas.units import divide
 
 MAX_STEPS = 250_000
 MAX_BLOCKS = 2_000
+RATE_UNIT = 10_000
 
 
 class StepOrder(Record):
@@ -65,7 +76,10 @@ class CancelDayAheadOffer(Submission):
 
 
 class StandingOffer(Message):
-    """All that a participant offers on one side of one day and zone. Versions count from 1."""
+    """All that a participant offers on one side of one day and zone. Versions count from 1.
+
+    `sender` and `submission_id` made this version; they are empty if the market itself did.
+    """
 
     participant: str
     day: date
@@ -74,10 +88,33 @@ class StandingOffer(Message):
     version: int
     steps: tuple[StepOrder, ...] = ()
     blocks: tuple[BlockOrder, ...] = ()
+    reserved_cents: int = 0
+    sender: str = ""
+    submission_id: str = ""
+    changed_ms: int = 0
 
     @property
     def key(self) -> str:
         return f"{self.day}/{self.participant}/{self.side}/{self.zone}"
+
+    @property
+    def recipient(self) -> str:
+        return self.participant
+
+    def pairs(self) -> Iterator[tuple[int, int, int]]:
+        """The interval, price and power of every step, and of every block's legs."""
+        for step in self.steps:
+            yield step.interval, step.price_cents, step.power_kw
+        for block in self.blocks:
+            for leg in block.legs:
+                yield leg.interval, block.price_cents, leg.power_kw
+
+
+class SetVolumeLimits(Submission):
+    """The most that a participant wants to be able to offer in one interval. Null lifts a limit."""
+
+    buy_kw: Annotated[int, Field(ge=0, le=MAX_POWER_KW)] | None = None
+    sell_kw: Annotated[int, Field(ge=0, le=MAX_POWER_KW)] | None = None
 
 
 class TransferCapacity(Submission):
@@ -86,9 +123,51 @@ class TransferCapacity(Submission):
     day: Day
     from_zone: Id
     to_zone: Id
-    power_kw: Annotated[
-        tuple[Annotated[int, Field(ge=0, le=MAX_POWER_KW)], ...], Field(max_length=MAX_INTERVALS)
-    ]
+    power_kw: PowerSeries
+
+
+class OfferedCapacity(Message):
+    """What the auction may send from one zone to another in each interval."""
+
+    day: date
+    from_zone: str
+    to_zone: str
+    power_kw: tuple[int, ...]
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.from_zone}/{self.to_zone}"
+
+
+class ExchangeRate(Submission):
+    """The central bank's rate of one working day, from the market operator.
+
+    It is what a unit of the auction's currency costs in the market's: 49483 for 4.9483 lei a euro.
+    """
+
+    fixed_on: Day
+    rate_ten_thousandths: Annotated[int, Field(gt=0, le=1_000 * RATE_UNIT)]
+
+
+class PriceScale(Message):
+    """The prices that may be offered for a day, in the market's currency, and the rate used."""
+
+    day: date
+    floor_cents: int
+    cap_cents: int
+    rate_ten_thousandths: int = RATE_UNIT
+
+    @property
+    def key(self) -> str:
+        return str(self.day)
+
+    def to_auction(self, price_cents: int) -> int:
+        """OPCOM day-ahead procedure, 6.3.26."""
+        return divide(price_cents * RATE_UNIT, self.rate_ten_thousandths)
+
+    def to_market(self, price_cents: int) -> int:
+        """OPCOM day-ahead procedure, 6.11.3."""
+        return divide(price_cents * self.rate_ten_thousandths, RATE_UNIT)
 
 
 class ReferencePrices(Submission):
@@ -133,56 +212,3 @@ class DayAheadPrices(Message):
             return tuple(p for p in self.price_cents for _ in range(self.minutes // minutes))
         size, prices = minutes // self.minutes, self.price_cents
         return tuple(divide(sum(prices[i : i + size]), size) for i in range(0, len(prices), size))
-
-
-class Flow(Record):
-    """Power from one zone to another in each interval."""
-
-    from_zone: str
-    to_zone: str
-    power_kw: tuple[int, ...]
-
-
-class AuctionSummary(Message):
-    """How an auction ended. `gap_cents` bounds the welfare that the time limit may have cost."""
-
-    day: date
-    welfare_cents: int
-    optimal: bool
-    gap_cents: int
-    flows: tuple[Flow, ...]
-
-    @property
-    def key(self) -> str:
-        return str(self.day)
-
-
-class StepFill(Record):
-    """How much of a step was accepted."""
-
-    order_id: str
-    power_kw: int
-
-
-class BlockResult(Record):
-    """Whether a block was accepted, and why."""
-
-    order_id: str
-    accepted: bool
-    verdict: str
-
-
-class OfferResult(Message):
-    """What became of a standing offer. Steps that got nothing are left out."""
-
-    participant: str
-    day: date
-    zone: str
-    side: Side
-    version: int
-    fills: tuple[StepFill, ...]
-    blocks: tuple[BlockResult, ...]
-
-    @property
-    def recipient(self) -> str:
-        return self.participant

@@ -51,6 +51,7 @@ class Unit(Version):
     eic: Eic
     installed_kw: Power
     products: Annotated[tuple[Product, ...], Field(max_length=3)] = ()
+    priority: bool = False  # Qualified for priority dispatch (ANRE 283/2020, point 608).
 
 
 class PointKind(StrEnum):

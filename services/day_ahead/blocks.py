@@ -77,10 +77,10 @@ def check_families(
 
 
 def check_counts(offers: Sequence[StandingOffer], rules: DayAheadRules) -> None:
-    """Point 4.3, over all that one participant offers for a day in a zone."""
+    """Point 4.3, over all that one participant offers for a day."""
     blocks = sum(len(offer.blocks) for offer in offers)
     linked = {
-        (offer.side, name)
+        (offer.key, name)
         for offer in offers
         for block in offer.blocks
         if block.parent is not None
@@ -93,3 +93,10 @@ def check_counts(offers: Sequence[StandingOffer], rules: DayAheadRules) -> None:
         if count > most:
             reason = f"expected at most {most} {what} from one participant, got {count}"
             raise rules.error("too-many-blocks", reason, "blocks")
+
+
+def with_descendants(names: set[str], blocks: Sequence[BlockOrder]) -> set[str]:
+    found = set(names)
+    while more := {block.order_id for block in blocks if block.parent in found} - found:
+        found |= more
+    return found

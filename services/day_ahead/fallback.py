@@ -16,7 +16,8 @@ def fallback_prices(
     ANRE 283/2020, points 129-131; OPCOM day-ahead procedure, 6.11.6.
     """
     calendar, banking = rules.day_ahead_calendar, rules.working_days
-    alike = (p for p in history if p.zone == zone and (p.day in banking) == (day in banking))
+    earlier = (prices for prices in history if prices.zone == zone and prices.day < day)
+    alike = (prices for prices in earlier if (prices.day in banking) == (day in banking))
     model = max(alike, key=lambda prices: prices.day, default=None)
     starts = calendar.starts(day)
     first_price = rules.day_ahead.first_price_cents
@@ -36,4 +37,4 @@ def _price_at(start: int, model: DayAheadPrices, calendar: Calendar) -> int:
     """By the clock on the wall, because either day may have 23 or 25 hours."""
     clock = moment_of(start).astimezone(time_zone(calendar.zone)).time()
     elapsed = calendar.at(model.day, clock) - calendar.at(model.day)
-    return model.price_cents[elapsed // (model.minutes * MINUTE)]
+    return model.by_interval(calendar.minutes)[elapsed // (calendar.minutes * MINUTE)]

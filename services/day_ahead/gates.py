@@ -1,54 +1,45 @@
-"""At each gate, the auction (ANRE 283/2020, points 110-135)."""
+"""When and where one may offer."""
 
-from collections.abc import Iterator
-from datetime import date
+from datetime import date, time
 
-from schemas.calendar import ONE_DAY, days_between
-from schemas.messages.base import Message, Tick
-from schemas.messages.day_ahead import (
-    AuctionSummary,
-    DayAheadPrices,
-)
-from services.day_ahead.auction import clear
-from services.day_ahead.fallback import fallback_prices
-from services.day_ahead.offers import gate_of, zones_of
-from services.day_ahead.results import book_of, messages_of
-from services.day_ahead.state import DayAheadState
-
-# Long enough to reach back over any run of holidays to the last day of the same kind.
-PRICE_MEMORY = 14 * ONE_DAY
+from schemas.calendar import ONE_DAY, instant_text
+from schemas.rulebooks.sections import Rules
 
 
-def close_gates(state: DayAheadState, tick: Tick) -> Iterator[Message]:
-    today = state.rulebook.day_of(tick.at_ms)
-    tomorrow = today + ONE_DAY
-    closed = tomorrow if tick.at_ms >= gate_of(tomorrow, state.rulebook.on(tomorrow)) else today
-    # Gates that closed before the market's first tick were never open.
-    if "day-ahead" in state.markers:
-        for day in days_between(state.complete_through("day-ahead") + ONE_DAY, closed):
-            for message in _auction(state, day, tick.at_ms):
-                if isinstance(message, AuctionSummary):
-                    state.auctions.put(message.but(flows=()))
-                yield state.prices.put(message) if isinstance(message, DayAheadPrices) else message
-            _forget(state, day)
-    yield from state.mark_complete("day-ahead", closed)
+def on_eve(day: date, clock: time, rules: Rules) -> int:
+    """A time of the trading day, which is the day before delivery."""
+    return rules.calendar.at(day - ONE_DAY, clock)
 
 
-def _auction(state: DayAheadState, day: date, now: int) -> list[Message]:
-    rules = state.rulebook.on(day)
-    offers = [offer for offer in state.offers.under(day) if offer.steps or offer.blocks]
-    if not offers:
-        return [
-            fallback_prices(zone, day, state.prices.values(), rules)
-            for zone in zones_of(rules)
-            if f"{day}/{zone}" not in state.prices
-        ]
-    book = book_of(day, offers, state.capacities.under(day), rules)
-    result = clear(book, rules.day_ahead.time_limit_seconds)
-    return list(messages_of(day, offers, result, now, rules))
+def gate_of(day: date, rules: Rules) -> int:
+    """ANRE 283/2020, point 96; OPCOM day-ahead procedure, 6.3.36."""
+    return on_eve(day, rules.day_ahead.gate, rules)
 
 
-def _forget(state: DayAheadState, day: date) -> None:
-    state.offers.discard(lambda offer: offer.day <= day)
-    state.capacities.discard(lambda capacity: capacity.day <= day)
-    state.prices.discard(lambda prices: prices.day < day - PRICE_MEMORY)
+def check_gate(day: date, now: int, closes_ms: int, rules: Rules) -> None:
+    """ANRE 283/2020, point 96; OPCOM day-ahead procedure, 6.3.34 and 6.3.42."""
+    if now >= closes_ms:
+        reason = f"the gate for {day} closed at {instant_text(closes_ms)}"
+        raise rules.day_ahead.error("gate-closed", reason, "day")
+    opens = day - rules.day_ahead.days_ahead * ONE_DAY
+    if now < rules.calendar.at(opens):
+        raise rules.day_ahead.error("gate-not-open", f"the gate for {day} opens on {opens}", "day")
+
+
+def zones_of(rules: Rules) -> list[str]:
+    bordering = (zone for border in rules.day_ahead.borders for zone in border)
+    return sorted({rules.market.zone, *rules.day_ahead.other_zones, *bordering})
+
+
+def check_zone(zone: str, field: str, rules: Rules) -> None:
+    if zone not in zones_of(rules):
+        reason = f"expected the zone {' or '.join(zones_of(rules))}, got {zone[:40]!r}"
+        raise rules.day_ahead.error("no-such-zone", reason, field)
+
+
+def check_border(zones: dict[str, str], rules: Rules) -> None:
+    """`zones` are its two ends, by the fields that name them."""
+    for field, zone in zones.items():
+        check_zone(zone, field, rules)
+    if len(set(zones.values())) == 1:
+        raise rules.day_ahead.error("no-such-zone", f"expected two zones, got {zone} twice", field)

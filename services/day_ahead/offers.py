@@ -1,105 +1,111 @@
-"""Taking offers and capacities until the gate closes."""
+"""Taking, changing and cancelling offers until the gate closes."""
 
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Iterator, Mapping
 
-from schemas.calendar import ONE_DAY, instant_text
-from schemas.messages.base import Message, Submission
-from schemas.messages.day_ahead import (
-    CancelDayAheadOffer,
-    DayAheadOffer,
-    StandingOffer,
-    TransferCapacity,
-)
-from schemas.messages.registry import Role
+from schemas.messages.base import Message
+from schemas.messages.day_ahead import CancelDayAheadOffer, DayAheadOffer, StandingOffer
+from schemas.messages.registry import ParticipantEntry
+from schemas.messages.standing import Suspension
+from schemas.messages.terms import Side
 from schemas.rulebooks.sections import Rules
-from services.day_ahead.blocks import check_counts, check_families
+from services.day_ahead.blocks import check_counts, check_families, with_descendants
+from services.day_ahead.currency import scale_of
+from services.day_ahead.gates import check_gate, check_zone, gate_of, zones_of
+from services.day_ahead.guarantees import reserve_for
+from services.day_ahead.limits import check_cover, check_volumes, uncovered_intervals
+from services.day_ahead.second_auction import check_change
 from services.day_ahead.state import DayAheadState
-from services.day_ahead.validation import check_offer, check_standing
+from services.day_ahead.validation import check_ids, check_offer
+
+Request = DayAheadOffer | CancelDayAheadOffer
 
 
-def gate_of(day: date, rules: Rules) -> int:
-    """ANRE 283/2020, point 96; OPCOM day-ahead procedure, 6.3.36."""
-    return rules.calendar.at(day - ONE_DAY, rules.day_ahead.gate)
-
-
-def zones_of(rules: Rules) -> list[str]:
-    return sorted({rules.market.zone, *rules.day_ahead.other_zones})
-
-
-def take_offer(state: DayAheadState, offer: DayAheadOffer) -> Iterable[Message]:
-    rules = state.rulebook.on(offer.day)
-    standing = _standing(state, offer, rules)
-    check_offer(offer, rules)
-    if offer.whole_side:
-        standing = standing.but(steps=(), blocks=())
-    kept = _without(standing, {s.interval for s in offer.steps}, {b.order_id for b in offer.blocks})
-    new = kept.but(steps=kept.steps + offer.steps, blocks=kept.blocks + offer.blocks)
-    _store(state, new, {b.order_id: f"blocks.{i}" for i, b in enumerate(offer.blocks)}, rules)
-    return ()
-
-
-def cancel_offer(state: DayAheadState, request: CancelDayAheadOffer) -> Iterable[Message]:
+def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message]:
+    """ANRE 283/2020, points 86-109; OPCOM day-ahead procedure, 6.3.48."""
     rules = state.rulebook.on(request.day)
-    standing = _standing(state, request, rules)
-    if request.intervals or request.blocks:
-        kept = _without(standing, set(request.intervals), set(request.blocks))
-    else:
-        kept = standing.but(steps=(), blocks=())
-    if kept == standing:
+    _check_right_to_offer(state, request, rules)
+    kept = _standing(state, request, rules, whole_side=request.whole_side)
+    check_offer(request, scale_of(state, request.day), rules)
+    check_cover(state.register, request, rules)
+    kept = _without(kept, {s.interval for s in request.steps}, {b.order_id for b in request.blocks})
+    offer = kept.but(steps=kept.steps + request.steps, blocks=kept.blocks + request.blocks)
+    check_ids(offer, rules.day_ahead)
+    everything = [offer, *_others(state, offer, rules)]
+    check_counts(everything, rules.day_ahead)
+    check_volumes(state, request, [each for each in everything if each.side is offer.side], rules)
+    fields = {block.order_id: f"blocks.{index}" for index, block in enumerate(request.blocks)}
+    return _change(state, request, offer, fields, rules)
+
+
+def cancel_offer(state: DayAheadState, request: CancelDayAheadOffer) -> Iterator[Message]:
+    """ANRE 283/2020, point 100; OPCOM day-ahead procedure, 6.3.37."""
+    rules = state.rulebook.on(request.day)
+    kept = _standing(state, request, rules, whole_side=not (request.intervals or request.blocks))
+    offer = _without(kept, set(request.intervals), set(request.blocks))
+    if offer == state.offers.get(offer.key, offer):
         reason = f"there is no such offer to {request.side} on {request.day}"
         raise rules.day_ahead.error("nothing-to-cancel", reason, "day")
-    _store(state, kept, {}, rules)
-    return ()
+    return _change(state, request, offer, {}, rules)
 
 
-def take_capacity(state: DayAheadState, capacity: TransferCapacity) -> Iterable[Message]:
-    day, rules = capacity.day, state.rulebook.on(capacity.day)
-    state.register.require_role(
-        capacity.participant, day, Role.TRANSMISSION_OPERATOR, rules.day_ahead
-    )
-    _check_gate(state, capacity, day, rules)
-    _check_zone(capacity.from_zone, "from_zone", rules)
-    _check_zone(capacity.to_zone, "to_zone", rules)
-    if capacity.from_zone == capacity.to_zone:
-        reason = f"expected two zones, got {capacity.to_zone} twice"
-        raise rules.day_ahead.error("no-such-zone", reason, "to_zone")
-    rules.day_ahead.require_whole_day(
-        rules.day_ahead_calendar, day, len(capacity.power_kw), "power_kw"
-    )
-    state.capacities[f"{day}/{capacity.from_zone!r}/{capacity.to_zone!r}"] = capacity
-    return ()
+def take_suspension(state: DayAheadState, suspension: Suspension) -> Iterator[Message]:
+    """A suspended participant's offers are cancelled (ANRE 283/2020, point 808)."""
+    if state.standings.note(suspension):
+        for offer in _revocable(state, suspension.participant):
+            yield from _store(state, offer.but(steps=(), blocks=()))
+
+
+def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Message]:
+    """Offers go where no party answers for them any more (OPCOM day-ahead procedure, 6.3.51)."""
+    for offer in _revocable(state, entry.code):
+        rules = state.rulebook.on(offer.day)
+        uncovered = uncovered_intervals(state.register, entry.code, offer.day, rules)
+        hit = {b.order_id for b in offer.blocks if any(g.interval in uncovered for g in b.legs)}
+        if (kept := _without(offer, uncovered, with_descendants(hit, offer.blocks))) != offer:
+            yield from _store(state, kept)
+
+
+def _check_right_to_offer(state: DayAheadState, request: DayAheadOffer, rules: Rules) -> None:
+    state.register.require_trader(request.participant, request.day, rules.day_ahead)
+    state.standings.require_not_suspended(request.participant, rules.day_ahead)
+    if request.participant == rules.day_ahead.transfer_agent:
+        reason = f"{request.participant} is the transfer agent, and may not offer"
+        raise rules.day_ahead.error("transfer-agent", reason, "participant")
 
 
 def _standing(
-    state: DayAheadState, request: DayAheadOffer | CancelDayAheadOffer, rules: Rules
+    state: DayAheadState, request: Request, rules: Rules, *, whole_side: bool
 ) -> StandingOffer:
-    """What the participant has on this side so far, provided that it may change it."""
-    state.register.require_trader(request.participant, request.day, rules.day_ahead)
-    _check_gate(state, request, request.day, rules)
+    """What the request builds on, provided that its sender may change that now."""
+    check_gate(request.day, state.time_of(request), state.session(request.day).closes_ms, rules)
     zone = request.zone or rules.market.zone
-    _check_zone(zone, "zone", rules)
+    check_zone(zone, "zone", rules)
+    by_operator = request.sender != request.participant
+    if by_operator and rules.day_ahead.operator_whole_side and not whole_side:
+        reason = "the operator may only replace or cancel a participant's whole side"
+        raise rules.day_ahead.error("whole-side-only", reason, "participant")
     nothing = StandingOffer(
         participant=request.participant, day=request.day, zone=zone, side=request.side, version=0
     )
-    return state.offers.get(nothing.key, nothing)
+    standing = state.offers.get(nothing.key, nothing)
+    return standing.but(steps=(), blocks=()) if whole_side else standing
 
 
-def _check_gate(state: DayAheadState, request: Submission, day: date, rules: Rules) -> None:
-    """In time means stamped before the gate, and ahead of the tick that closes it."""
-    gate = gate_of(day, rules)
-    if max(request.received_ms, state.now) >= gate:
-        reason = f"the gate for {day} closed at {instant_text(gate)}"
-        raise rules.day_ahead.error("gate-closed", reason, "day")
-    opens = day - rules.day_ahead.days_ahead * ONE_DAY
-    if request.received_ms < rules.calendar.at(opens):
-        raise rules.day_ahead.error("gate-not-open", f"the gate for {day} opens on {opens}", "day")
+def _others(state: DayAheadState, offer: StandingOffer, rules: Rules) -> list[StandingOffer]:
+    """The participant's offers for that day on the other side and in other zones."""
+    keys = (offer.but(side=side, zone=zone).key for side in Side for zone in zones_of(rules))
+    return [state.offers[key] for key in keys if key != offer.key and key in state.offers]
 
 
-def _check_zone(zone: str, field: str, rules: Rules) -> None:
-    if zone not in zones_of(rules):
-        reason = f"expected the zone {' or '.join(zones_of(rules))}, got {zone[:40]!r}"
-        raise rules.day_ahead.error("no-such-zone", reason, field)
+def _revocable(state: DayAheadState, participant: str) -> list[StandingOffer]:
+    """After the gate an offer is firm (OPCOM day-ahead procedure, 6.1.12 and 6.3.42)."""
+    own = (offer for offer in state.offers.values() if offer.participant == participant)
+    return [
+        offer
+        for offer in sorted(own, key=lambda offer: offer.key)
+        if (offer.steps or offer.blocks)
+        and state.now < gate_of(offer.day, state.rulebook.on(offer.day))
+    ]
 
 
 def _without(offer: StandingOffer, intervals: set[int], block_ids: set[str]) -> StandingOffer:
@@ -109,11 +115,36 @@ def _without(offer: StandingOffer, intervals: set[int], block_ids: set[str]) -> 
     )
 
 
+def _change(
+    state: DayAheadState,
+    request: Request,
+    offer: StandingOffer,
+    block_fields: Mapping[str, str],
+    rules: Rules,
+) -> Iterator[Message]:
+    check_families(offer.blocks, block_fields, rules.day_ahead)
+    if breaches := state.session(offer.day).breaches:
+        before = state.offers.get(offer.key, offer.but(steps=(), blocks=()))
+        at_gate = state.offers_at_gate.setdefault(offer.key, before)
+        check_change(at_gate, offer, breaches, scale_of(state, offer.day), rules.day_ahead)
+    return _store(state, offer, request)
+
+
 def _store(
-    state: DayAheadState, offer: StandingOffer, fields: dict[str, str], rules: Rules
-) -> None:
-    check_standing(offer, rules.day_ahead)
-    check_families(offer.blocks, fields, rules.day_ahead)
-    opposite = state.offers.get(offer.but(side=offer.side.opposite).key)
-    check_counts([offer, opposite] if opposite else [offer], rules.day_ahead)
-    state.offers.put(offer.but(version=offer.version + 1))
+    state: DayAheadState, offer: StandingOffer, request: Request | None = None
+) -> Iterator[Message]:
+    """Every change is a new version, and moves the guarantee (ANRE 283/2020, 100, 109 and 149)."""
+    rules = state.rulebook.on(offer.day).day_ahead
+    more_cents = reserve_for(offer, rules) - offer.reserved_cents
+    state.standings.require_free(offer.participant, more_cents, rules, "")
+    yield state.offers.put(
+        offer.but(
+            version=offer.version + 1,
+            reserved_cents=offer.reserved_cents + more_cents,
+            sender=request.sender if request else "",
+            submission_id=request.submission_id if request else "",
+            changed_ms=request.received_ms if request else state.now,
+        )
+    )
+    if more_cents:
+        yield state.standings.move(offer.participant, reserved=more_cents)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from schemas.calendar import Calendar
 from schemas.messages.day_ahead import DayAheadPrices, PriceBasis, ReferencePrices
+from schemas.messages.day_ahead_session import SessionOutcome
 from schemas.register import require_operator
-from services.day_ahead.state import DayAheadState
+from services.day_ahead.gates import check_zone
+from services.day_ahead.state import MEMORY, DayAheadState
 
 
 def take_reference_prices(
@@ -19,12 +21,17 @@ def take_reference_prices(
         raise rules.day_ahead.error("no-such-interval", reason, "minutes")
     count, calendar = len(request.price_cents), Calendar(rules.market.time_zone, request.minutes)
     rules.day_ahead.require_whole_day(calendar, day, count, "price_cents")
-    if str(day) in state.auctions:
+    check_zone(zone := request.zone or rules.market.zone, "zone", rules)
+    if state.session(day).outcome is SessionOutcome.CLEARED:
         reason = f"the auction has set the prices of {day}"
+        raise rules.day_ahead.error("already-auctioned", reason, "day")
+    first = state.first_cleared.get("first")
+    if first and first.day <= day < state.last_closed - MEMORY:
+        reason = f"since auctions began on {first.day}, prices are final after {MEMORY.days} days"
         raise rules.day_ahead.error("already-auctioned", reason, "day")
     yield state.prices.put(
         DayAheadPrices(
-            zone=request.zone or rules.market.zone,
+            zone=zone,
             day=day,
             minutes=request.minutes,
             currency=rules.market.currency,

@@ -4,12 +4,34 @@ from schemas.messages.base import Tick
 from schemas.messages.day_ahead import (
     CancelDayAheadOffer,
     DayAheadOffer,
+    ExchangeRate,
     ReferencePrices,
+    SetVolumeLimits,
     TransferCapacity,
 )
-from services.day_ahead.gates import close_gates
-from services.day_ahead.offers import cancel_offer, take_capacity, take_offer
+from schemas.messages.day_ahead_results import ContestConfirmation, DecideContest
+from schemas.messages.day_ahead_session import (
+    AbandonAuction,
+    Decouple,
+    ReportIncident,
+    ResolveIncident,
+)
+from schemas.messages.registry import ParticipantEntry
+from schemas.messages.standing import Guarantee, Payment, Suspension
+from services.day_ahead.capacities import take_capacity
+from services.day_ahead.confirmations import contest, decide_contest
+from services.day_ahead.currency import take_rate
+from services.day_ahead.decoupling import (
+    abandon_auction,
+    decouple_now,
+    report_incident,
+    resolve_incident,
+)
+from services.day_ahead.guarantees import take_guarantee
+from services.day_ahead.limits import set_limits
+from services.day_ahead.offers import cancel_offer, take_entry, take_offer, take_suspension
 from services.day_ahead.reference import take_reference_prices
+from services.day_ahead.sessions import pass_time
 from services.day_ahead.state import DayAheadState
 from streams.runner import service
 from streams.stage import Stage
@@ -20,9 +42,21 @@ STAGE = Stage(
     {
         DayAheadOffer: take_offer,
         CancelDayAheadOffer: cancel_offer,
+        SetVolumeLimits: set_limits,
         TransferCapacity: take_capacity,
+        ExchangeRate: take_rate,
         ReferencePrices: take_reference_prices,
-        Tick: close_gates,
+        ReportIncident: report_incident,
+        ResolveIncident: resolve_incident,
+        Decouple: decouple_now,
+        AbandonAuction: abandon_auction,
+        ContestConfirmation: contest,
+        DecideContest: decide_contest,
+        Guarantee: take_guarantee,
+        Payment: take_guarantee,
+        Suspension: take_suspension,
+        ParticipantEntry: take_entry,
+        Tick: pass_time,
     },
 )
 serve = service(STAGE)

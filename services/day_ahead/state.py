@@ -1,19 +1,63 @@
 """What the day-ahead stage remembers."""
 
+from datetime import date
+
+from schemas.calendar import ONE_DAY
+from schemas.messages.base import Submission
 from schemas.messages.day_ahead import (
-    AuctionSummary,
     DayAheadPrices,
+    OfferedCapacity,
+    PriceScale,
+    SetVolumeLimits,
     StandingOffer,
-    TransferCapacity,
 )
+from schemas.messages.day_ahead_results import ConfirmationStatus
+from schemas.messages.day_ahead_session import AuctionSession
+from schemas.messages.standing import GuaranteeStatus, Suspension
+from schemas.messages.terms import Market
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.standings import Standings
+from services.day_ahead.gates import gate_of
 from streams.state import State
+
+# Long enough for a month's fallback prices to be replaced before that month is settled.
+MEMORY = 62 * ONE_DAY
 
 
 class DayAheadState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
         self.offers = self.table("offers", StandingOffer)
-        self.capacities = self.table("capacities", TransferCapacity)
+        self.offers_at_gate = self.table("offers-at-gate", StandingOffer)
+        self.limits = self.table("limits", SetVolumeLimits)
+        self.capacities = self.table("capacities", OfferedCapacity)
+        self.scales = self.table("scales", PriceScale)
+        self.sessions = self.table("sessions", AuctionSession)
+        self.first_cleared = self.table("first-cleared", AuctionSession)
         self.prices = self.table("prices", DayAheadPrices)
-        self.auctions = self.table("auctions", AuctionSummary)
+        self.confirmations = self.table("confirmations", ConfirmationStatus)
+        self.standings = Standings(
+            Market.DAY_AHEAD,
+            self.table("guarantees", GuaranteeStatus),
+            self.table("suspensions", Suspension),
+        )
+
+    @property
+    def last_closed(self) -> date:
+        """The last day that has its prices."""
+        return self.complete_through("day-ahead")
+
+    def time_of(self, request: Submission) -> int:
+        """In time means stamped before a deadline, and ahead of the tick that marks it."""
+        return max(request.received_ms, self.now)
+
+    def session(self, day: date) -> AuctionSession:
+        known = self.sessions.get(str(day))
+        return known or AuctionSession(day=day, closes_ms=gate_of(day, self.rulebook.on(day)))
+
+    def forget(self, day: date) -> None:
+        """Drop a closed day's book, and what is too old to matter."""
+        for table in (self.offers, self.offers_at_gate, self.capacities, self.scales):
+            table.discard(lambda row: row.day <= day)
+        self.sessions.discard(lambda session: session.day < day - MEMORY)
+        self.prices.discard(lambda prices: prices.day < day - MEMORY)

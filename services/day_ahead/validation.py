@@ -2,16 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date
 
-from schemas.messages.day_ahead import BlockOrder, DayAheadOffer, StandingOffer, StepOrder
+from schemas.messages.day_ahead import (
+    BlockOrder,
+    DayAheadOffer,
+    PriceScale,
+    StandingOffer,
+    StepOrder,
+)
 from schemas.messages.terms import Side
 from schemas.rulebooks.sections import DayAheadRules, Rules
 from schemas.units import money_text, mw_text
 from services.day_ahead.blocks import check_shape
 
 
-def check_offer(offer: DayAheadOffer, rules: Rules) -> None:
+def check_offer(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
     """The checks that need nothing but the offer."""
     if not (offer.steps or offer.blocks or offer.whole_side):
         raise rules.day_ahead.error("empty-offer", "expected a step or a block", "steps")
@@ -20,15 +25,14 @@ def check_offer(offer: DayAheadOffer, rules: Rules) -> None:
         rules.day_ahead.require_interval(
             calendar, offer.day, step.interval, f"steps.{index}.interval"
         )
-        _check_price(step.price_cents, f"steps.{index}.price_cents", rules.day_ahead)
+        _check_price(step.price_cents, f"steps.{index}.price_cents", scale, rules.day_ahead)
         _check_quantity(step.power_kw, f"steps.{index}.power_kw", rules.day_ahead)
     _check_curves(offer.steps, offer.side, rules.day_ahead)
     for index, block in enumerate(offer.blocks):
-        _check_block(block, f"blocks.{index}", offer.day, rules)
+        _check_block(block, f"blocks.{index}", scale, rules)
 
 
-def check_standing(offer: StandingOffer, rules: DayAheadRules) -> None:
-    """The checks on all that the participant would then offer on this side."""
+def check_ids(offer: StandingOffer, rules: DayAheadRules) -> None:
     ids = Counter([*(s.order_id for s in offer.steps), *(b.order_id for b in offer.blocks)])
     for order_id, count in ids.items():
         if count > 1:
@@ -36,10 +40,10 @@ def check_standing(offer: StandingOffer, rules: DayAheadRules) -> None:
             raise rules.error("repeated-order-id", reason, "order_id")
 
 
-def _check_price(price_cents: int, field: str, rules: DayAheadRules) -> None:
-    if not rules.price_floor_cents <= price_cents <= rules.price_cap_cents:
-        scale = f"{money_text(rules.price_floor_cents)} to {money_text(rules.price_cap_cents)}"
-        reason = f"expected a price from {scale}, got {money_text(price_cents)}"
+def _check_price(price_cents: int, field: str, scale: PriceScale, rules: DayAheadRules) -> None:
+    if not scale.floor_cents <= price_cents <= scale.cap_cents:
+        ends = f"{money_text(scale.floor_cents)} to {money_text(scale.cap_cents)}"
+        reason = f"expected a price from {ends}, got {money_text(price_cents)}"
         raise rules.error("price-off-scale", reason, field)
 
 
@@ -74,12 +78,12 @@ def _check_curves(steps: Sequence[StepOrder], side: Side, rules: DayAheadRules) 
         last[step.interval] = step.price_cents
 
 
-def _check_block(block: BlockOrder, field: str, day: date, rules: Rules) -> None:
-    _check_price(block.price_cents, f"{field}.price_cents", rules.day_ahead)
+def _check_block(block: BlockOrder, field: str, scale: PriceScale, rules: Rules) -> None:
+    _check_price(block.price_cents, f"{field}.price_cents", scale, rules.day_ahead)
     for index, leg in enumerate(block.legs):
         where = f"{field}.legs.{index}"
         rules.day_ahead.require_interval(
-            rules.day_ahead_calendar, day, leg.interval, f"{where}.interval"
+            rules.day_ahead_calendar, scale.day, leg.interval, f"{where}.interval"
         )
         _check_quantity(leg.power_kw, f"{where}.power_kw", rules.day_ahead)
     check_shape(block, field, rules.day_ahead)

@@ -2,41 +2,96 @@
 
 from schemas.messages.base import Tick
 from schemas.messages.day_ahead import (
-    AuctionSummary,
     CancelDayAheadOffer,
     DayAheadOffer,
     DayAheadPrices,
-    OfferResult,
+    ExchangeRate,
+    OfferedCapacity,
+    PriceScale,
     ReferencePrices,
+    SetVolumeLimits,
+    StandingOffer,
     TransferCapacity,
+)
+from schemas.messages.day_ahead_results import (
+    AggregateCurves,
+    AnonymousBlock,
+    AuctionSummary,
+    ConfirmationStatus,
+    ContestConfirmation,
+    DecideContest,
+    OfferResult,
+    TradeConfirmation,
+)
+from schemas.messages.day_ahead_session import (
+    AbandonAuction,
+    AuctionNotice,
+    AuctionSession,
+    Decouple,
+    ReportIncident,
+    ResolveIncident,
 )
 from schemas.messages.registry import UnitEntry
 from schemas.messages.standing import GuaranteeStatus
 from schemas.messages.trades import Trade
-from streams.catalogue.entry import PUBLIC, StageTopics, compacted
+from streams.catalogue.entry import OPERATORS, PUBLIC, StageTopics, compacted, journal
 from streams.catalogue.exchange import EXCHANGE_POSITIONS, STANDING, TRADES
 
+_STAGE = "day-ahead"
+
 DAY_AHEAD_PRICES = compacted(
-    "day-ahead.prices",
-    (DayAheadPrices,),
-    "day/zone",
-    "day-ahead",
-    f"{PUBLIC}, estimator, settlement",
+    "day-ahead.prices", (DayAheadPrices,), "day/zone", _STAGE, f"{PUBLIC}, estimator, settlement"
 )
-AUCTIONS = compacted("day-ahead.auctions", (AuctionSummary,), "day", "day-ahead", PUBLIC)
+AUCTIONS = compacted("day-ahead.auctions", (AuctionSummary,), "day", _STAGE, PUBLIC)
+CURVES = compacted("day-ahead.curves", (AggregateCurves,), "day/zone/interval", _STAGE, PUBLIC)
+BLOCKS = compacted("day-ahead.blocks", (AnonymousBlock,), "day/number", _STAGE, PUBLIC)
+SCALES = compacted("day-ahead.scales", (PriceScale,), "day", _STAGE, PUBLIC)
+CAPACITIES = compacted("day-ahead.capacities", (OfferedCapacity,), "day/from/to", _STAGE, PUBLIC)
+SESSIONS = compacted("day-ahead.sessions", (AuctionSession,), "day", _STAGE, PUBLIC)
+NOTICES = journal("day-ahead.notices", (AuctionNotice,), "day", _STAGE, PUBLIC)
+CONTESTS = journal(
+    "day-ahead.contests", (ConfirmationStatus,), "day/participant", _STAGE, OPERATORS
+)
 
 TOPICS = StageTopics(
-    "day-ahead",
+    _STAGE,
     reads=(
         DayAheadOffer,
         CancelDayAheadOffer,
+        SetVolumeLimits,
         TransferCapacity,
+        ExchangeRate,
         ReferencePrices,
+        ReportIncident,
+        ResolveIncident,
+        Decouple,
+        AbandonAuction,
+        ContestConfirmation,
+        DecideContest,
         Tick,
         UnitEntry,
         *STANDING,
     ),
     sources=("gateway", "registry", "invoicing"),
-    results=(DAY_AHEAD_PRICES, AUCTIONS, TRADES, EXCHANGE_POSITIONS),
-    private=(OfferResult, Trade, GuaranteeStatus),
+    results=(
+        DAY_AHEAD_PRICES,
+        AUCTIONS,
+        CURVES,
+        BLOCKS,
+        SCALES,
+        CAPACITIES,
+        SESSIONS,
+        NOTICES,
+        CONTESTS,
+        TRADES,
+        EXCHANGE_POSITIONS,
+    ),
+    private=(
+        StandingOffer,
+        OfferResult,
+        Trade,
+        TradeConfirmation,
+        ConfirmationStatus,
+        GuaranteeStatus,
+    ),
 )

@@ -3,9 +3,34 @@
 from datetime import time
 from typing import Literal
 
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 
+from schemas.messages.terms import Code
 from schemas.rulebooks.sections.base import Cents, Count, Kilowatts, Minutes, Section
+
+
+class Timetable(BaseModel):
+    """The clock times of a coupled session, on the day before delivery."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    capacities_due: time
+    early_risk: time
+    early_deadline: time
+    capacity_updates_until: time
+    capacity_risk: time
+    capacity_deadline: time
+    partial_risk: time
+    partial_deadline: time
+    preliminary_results: time
+    results: time
+    results_late: time
+    full_risk: time
+    full_deadline: time
+    last_reopening: time
+    reopening_minutes: Count
+    notify_after_risk: time
+    notify_after_decoupling: time
 
 
 class DayAheadRules(Section):
@@ -13,6 +38,10 @@ class DayAheadRules(Section):
     gate: time
     days_ahead: Count
     other_zones: tuple[str, ...]
+    borders: tuple[tuple[str, str], ...]
+    transfer_agent: Code
+    timetable: Timetable | Literal[False]
+    auction_currency: str
     price_floor_cents: Cents = Field(alias="price_floor")
     price_cap_cents: Cents = Field(alias="price_cap")
     declared_prices: Literal["scale", "thresholds"]
@@ -28,6 +57,12 @@ class DayAheadRules(Section):
     max_linked_blocks: Count
     max_children: Count
     max_generations: Count
+    max_volume_kw: Kilowatts = Field(alias="max_volume")
+    within_installed_capacity: bool
+    priority_at_zero: bool
+    operator_whole_side: bool
+    confirmation_minutes: Count
+    contest_minutes: Count
     first_price_cents: Cents = Field(alias="first_price")
     time_limit_seconds: Count
     guarantee_required: bool

@@ -1,0 +1,81 @@
+"""From standing offers to the auction's book."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from schemas.messages.day_ahead import OfferedCapacity, PriceScale, StandingOffer
+from schemas.rulebooks.sections import Rules
+from services.day_ahead.auction import Block, Book, Capacity, Result, Scale, Step
+from services.day_ahead.gates import zones_of
+
+
+@dataclass(frozen=True)
+class Auction:
+    """A cleared day. The book and the result are in the auction's currency."""
+
+    day: date
+    rules: Rules
+    scale: PriceScale
+    offers: Sequence[StandingOffer]
+    book: Book
+    result: Result
+
+    @property
+    def intervals(self) -> range:
+        return range(1, self.book.intervals + 1)
+
+    def price_cents(self, zone: str, interval: int) -> int:
+        """The price of trades, in the market's currency."""
+        return self.scale.to_market(self.result.prices[zone, interval])
+
+
+def name_in_book(offer: StandingOffer, order_id: str) -> str:
+    """An id that is unique in the book. It starts with the participant, who breaks ties."""
+    return f"{offer.participant}\0{offer.side}\0{offer.zone}\0{order_id}"
+
+
+def book_of(
+    offers: Sequence[StandingOffer],
+    capacities: Sequence[OfferedCapacity],
+    scale: PriceScale,
+    rules: Rules,
+) -> Book:
+    limits = rules.day_ahead
+    ends = limits.price_floor_cents, limits.price_cap_cents
+    thresholds = limits.low_threshold_cents, limits.high_threshold_cents
+    return Book(
+        zones=zones_of(rules),
+        intervals=rules.day_ahead_calendar.count(scale.day),
+        minutes=limits.minutes,
+        scale=Scale(*ends, *(ends if limits.declared_prices == "scale" else thresholds)),
+        steps=[
+            Step(
+                name_in_book(offer, step.order_id),
+                offer.zone,
+                offer.side,
+                step.interval,
+                scale.to_auction(step.price_cents),
+                step.power_kw,
+            )
+            for offer in offers
+            for step in offer.steps
+        ],
+        blocks=[
+            Block(
+                name_in_book(offer, block.order_id),
+                offer.zone,
+                offer.side,
+                scale.to_auction(block.price_cents),
+                {leg.interval: leg.power_kw for leg in block.legs},
+                block.parent and name_in_book(offer, block.parent),
+            )
+            for offer in offers
+            for block in offer.blocks
+        ],
+        capacities=[
+            Capacity(line.from_zone, line.to_zone, interval, power_kw)
+            for line in capacities
+            for interval, power_kw in enumerate(line.power_kw, 1)
+        ],
+    )

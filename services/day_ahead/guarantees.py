@@ -1,0 +1,44 @@
+"""Offers reserve the guarantee, trades use it, payments free it (ANRE 283/2020, points 146-149)."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from schemas.messages.day_ahead import StandingOffer
+from schemas.messages.standing import Guarantee, GuaranteeStatus, Payment
+from schemas.messages.trades import Trade
+from schemas.rulebooks.sections import DayAheadRules
+from schemas.standings import exposure
+from schemas.units import energy_of
+from services.day_ahead.state import DayAheadState
+
+
+def reserve_for(offer: StandingOffer, rules: DayAheadRules) -> int:
+    """The summed value of its pairs and blocks (OPCOM day-ahead procedure, 4.2.38)."""
+    if not rules.guarantee_required:
+        return 0
+    return sum(
+        exposure(offer.side, price_cents, energy_of(power_kw, rules.minutes))
+        for _, price_cents, power_kw in offer.pairs()
+    )
+
+
+def take_guarantee(state: DayAheadState, news: Guarantee | Payment) -> list[GuaranteeStatus]:
+    return state.standings.take(news)
+
+
+def use_guarantees(
+    state: DayAheadState, day: date, trades: Iterable[Trade]
+) -> Iterator[GuaranteeStatus]:
+    """A day's offers let go of what they reserved, and its trades use what they cost."""
+    rules = state.rulebook.on(day).day_ahead
+    reserved: Counter[str] = Counter()
+    used: Counter[str] = Counter()
+    for offer in state.offers.under(day):
+        reserved[offer.participant] += offer.reserved_cents
+    for trade in trades if rules.guarantee_required else ():
+        used[trade.participant] += max(0, -trade.side.sign * trade.value_cents)
+    # The transfer agent made no offer, and posts no guarantee (OPCOM day-ahead procedure, 6.6.6).
+    for participant, cents in reserved.items():
+        if cents or used[participant]:
+            yield state.standings.move(participant, reserved=-cents, used=used[participant])

@@ -1,0 +1,90 @@
+"""From the auction's result to each participant's trades."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from schemas.exchange import no_trades, with_trades
+from schemas.messages.day_ahead import StandingOffer
+from schemas.messages.day_ahead_results import BlockResult, OfferResult, StepFill
+from schemas.messages.terms import Market, Side
+from schemas.messages.trades import ExchangePosition, Trade
+from services.day_ahead.books import Auction, name_in_book
+
+
+def offer_results(auction: Auction) -> Iterator[OfferResult]:
+    result = auction.result
+    for offer in auction.offers:
+        fills = ((s.order_id, result.fills[name_in_book(offer, s.order_id)]) for s in offer.steps)
+        blocks = (
+            (b.order_id, result.blocks[name_in_book(offer, b.order_id)]) for b in offer.blocks
+        )
+        yield OfferResult(
+            participant=offer.participant,
+            day=offer.day,
+            zone=offer.zone,
+            side=offer.side,
+            version=offer.version,
+            fills=tuple(StepFill(order_id=name, power_kw=kw) for name, kw in fills if kw),
+            blocks=tuple(
+                BlockResult(order_id=name, accepted=outcome.accepted, verdict=outcome.verdict)
+                for name, outcome in blocks
+            ),
+        )
+
+
+def block_power(auction: Auction, offer: StandingOffer) -> Counter[int]:
+    """The kW of an offer's accepted blocks, by interval."""
+    power_kw: Counter[int] = Counter()
+    for block in offer.blocks:
+        if auction.result.blocks[name_in_book(offer, block.order_id)].accepted:
+            power_kw.update({leg.interval: leg.power_kw for leg in block.legs})
+    return power_kw
+
+
+def trades_of(auction: Auction, now: int) -> list[Trade]:
+    """One for each participant, zone, side and interval (ANRE 283/2020, point 114)."""
+    calendar = auction.rules.day_ahead_calendar
+    return [
+        Trade(
+            trade_id=f"DA-{auction.day}-{interval}-{zone}-{participant}-{side}",
+            market=Market.DAY_AHEAD,
+            zone=zone,
+            participant=participant,
+            side=side,
+            day=auction.day,
+            interval=interval,
+            start_ms=calendar.start(auction.day, interval),
+            minutes=calendar.minutes,
+            price_cents=auction.price_cents(zone, interval),
+            power_kw=power_kw,
+            traded_ms=now,
+        )
+        for participant, zone, side, interval, power_kw in _traded(auction)
+        if power_kw
+    ]
+
+
+def _traded(auction: Auction) -> Iterator[tuple[str, str, Side, int, int]]:
+    for offer in auction.offers:
+        traded = block_power(auction, offer)
+        for step in offer.steps:
+            traded[step.interval] += auction.result.fills[name_in_book(offer, step.order_id)]
+        for interval, power_kw in sorted(traded.items()):
+            yield offer.participant, offer.zone, offer.side, interval, power_kw
+    # The transfer agent buys what a zone exports and sells what it imports
+    # (OPCOM day-ahead procedure, 6.4.5), and so collects the congestion rent.
+    for (zone, interval), export_kw in sorted(auction.result.net_positions.items()):
+        side = Side.BUY if export_kw > 0 else Side.SELL
+        yield auction.rules.day_ahead.transfer_agent, zone, side, interval, abs(export_kw)
+
+
+def notifications(auction: Auction, trades: Iterable[Trade]) -> Iterator[ExchangePosition]:
+    """What scheduling must know of the market's own zone (ANRE 283/2020, point 137)."""
+    calendar = auction.rules.calendar
+    at_home: defaultdict[str, list[Trade]] = defaultdict(list)
+    for trade in trades:
+        if trade.zone == auction.rules.market.zone:
+            at_home[trade.participant].append(trade)
+    for participant, own in at_home.items():
+        nothing = no_trades(Market.DAY_AHEAD, participant, auction.day, calendar)
+        yield with_trades(nothing, own, calendar)
