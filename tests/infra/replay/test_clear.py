@@ -1,0 +1,48 @@
+from datetime import date
+
+import pytest
+
+from infra.replay.clear import clear_files
+from schemas.errors import InputError
+from schemas.rulebooks.rulebook import load_rulebook
+
+HEADER = "order_id,participant,zone,kind,side,interval,price,quantity,parent\n"
+
+
+@pytest.fixture
+def clear(tmp_path):
+    def run(orders, capacities=""):
+        (tmp_path / "orders.csv").write_text(HEADER + orders)
+        (tmp_path / "lines.csv").write_text("from_zone,to_zone,interval,capacity\n" + capacities)
+        files = tmp_path / "orders.csv", tmp_path / "lines.csv" if capacities else None
+        return clear_files(*files, load_rulebook("romania"), date(2025, 6, 17))
+
+    return run
+
+
+def test_a_romanian_book_clears_once_in_euro_with_no_guarantee_whoever_is_in_it(clear):
+    report = clear(
+        "a,TRANSFER-AGENT,RO,step,sell,1,100,50,\nb,AGENT-0,HU,step,buy,1,2000,50,\n",
+        "RO,HU,1,30\n",
+    )
+    first = [
+        (p["zone"], p["price"], p["net_position"]) for p in report["prices"] if p["interval"] == 1
+    ]
+    assert first == [("HU", "2000.00", "-30.000"), ("RO", "100.00", "30.000")]
+    assert len(report["prices"]) == 48
+    assert [(f["quantity"], f["congestion_rent"]) for f in report["flows"]] == [
+        ("30.000", "57000.00")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("orders", "words"),
+    [
+        ("k,A,RO,block,sell,2,50,11,\nk,A,RO,block,sell,1,50,10,\n", "line 2.*quantity.*annex 1"),
+        ("k,A,RO,block,sell,1,50,10,\nk,A,RO,block,sell,3,50,10,\n", "line 3.*interval.*annex 1"),
+        ("a,A,RO,step,sell,1,5,99999,\nb,A,RO,step,sell,1,6,1,\n", "line 3.*quantity.*6.3.48"),
+    ],
+)
+def test_a_refusal_points_to_its_cell(clear, orders, words):
+    with pytest.raises(InputError, match=words):
+        clear(orders)
