@@ -1,16 +1,25 @@
 """The `wattbus` command. Each subcommand imports what it needs, so that all start quickly."""
 
-import re
 import signal
 import sys
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from schemas.calendar import MONTH_PATTERN
+from infra.commands import prices
+from infra.commands.options import (
+    AsJson,
+    Kafka,
+    MarketRules,
+    OnBus,
+    Port,
+    Rules,
+    day_of,
+    month_of,
+    say,
+)
 from schemas.errors import InputError, OperationError
 
 app = typer.Typer(
@@ -19,33 +28,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-
-_RULES_HELP = "moldova, romania, open, or the path of a rulebook."
-Rules = Annotated[str, Option(help=_RULES_HELP)]
-MarketRules = Annotated[str | None, Option(help=f"{_RULES_HELP} Moldova's by default.")]
-Kafka = Annotated[str | None, Option(help="host:port of an existing cluster.")]
-Port = Annotated[int | None, Option(help="The embedded broker's port; a free one by default.")]
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-OnBus = Annotated[bool, Option("--bus", help="Send the input through Kafka and the services.")]
-
-
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
-
-
-def _day(text: str) -> date:
-    try:
-        if re.fullmatch(r"20\d\d-\d\d-\d\d", text) and "2000-01-02" < text < "2099-12-31":
-            return date.fromisoformat(text)
-    except ValueError:
-        pass
-    raise InputError(f"--day, value {text!r}: expected a day of this century as YYYY-MM-DD")
-
-
-def _month(text: str) -> str:
-    if not re.fullmatch(MONTH_PATTERN, text):
-        raise InputError(f"--month, value {text!r}: expected a month of this century as YYYY-MM")
-    return text
+app.add_typer(prices.app, name="prices")
 
 
 @app.command()
@@ -78,7 +61,7 @@ def up(
     from streams.catalogue import SERVICES
 
     settings = load_settings(rules=rules, data=data, kafka=kafka, port=port)
-    operate(settings, SERVICES if broker_only else without or [], _say)
+    operate(settings, SERVICES if broker_only else without or [], say)
 
 
 @app.command()
@@ -91,7 +74,7 @@ def run(
     from infra.operation import operate_one
     from infra.settings import load_settings
 
-    operate_one(name, load_settings(rules=rules, kafka=kafka), _say)
+    operate_one(name, load_settings(rules=rules, kafka=kafka), say)
 
 
 @app.command()
@@ -121,7 +104,7 @@ def clear(
     from schemas.rulebooks.rulebook import load_rulebook
 
     report = clear_files(
-        orders, capacities, load_rulebook(rules), _day(day), minutes, on_bus=on_bus
+        orders, capacities, load_rulebook(rules), day_of(day), minutes, on_bus=on_bus
     )
     show(report, as_json=as_json)
 
@@ -152,7 +135,9 @@ def settle(
     from infra.replay.settle import settle_folder
     from schemas.rulebooks.rulebook import load_rulebook
 
-    show(settle_folder(folder, load_rulebook(rules), _month(month), on_bus=on_bus), as_json=as_json)
+    show(
+        settle_folder(folder, load_rulebook(rules), month_of(month), on_bus=on_bus), as_json=as_json
+    )
 
 
 def main() -> None:
@@ -163,5 +148,5 @@ def main() -> None:
     try:
         app()
     except (InputError, OperationError) as error:
-        _say(str(error))
+        say(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)

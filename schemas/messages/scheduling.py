@@ -29,6 +29,7 @@ class NotificationLine(Record):
     `reference` is the unit that produces or consumes, the counterparty of an exchange, or the
     zone across the border, from which a transit goes on to `to_zone`. `label` is the party's
     own: it tells apart lines that are summed, such as small plants by fuel, or foreign partners.
+    `is_purchase` is the direction in which an XML schedule stated the line, even if all is zero.
     """
 
     kind: LineKind
@@ -36,17 +37,26 @@ class NotificationLine(Record):
     power_kw: Annotated[tuple[SignedPower, ...], Field(max_length=MAX_INTERVALS)]
     to_zone: Reference = ""
     label: Annotated[str, Field(max_length=100)] = ""
+    is_purchase: bool = False
 
 
 class Notification(Submission):
     """A balance responsible party's whole plan for a day. It replaces the one before.
 
-    A `version`, if given, must be higher than that one's.
+    A `version`, if given, must be higher than that one's. The market sets `document_id` when
+    the notification came as XML.
     """
 
     day: Day
     lines: Annotated[tuple[NotificationLine, ...], Field(max_length=MAX_LINES)]
     version: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    document_id: Annotated[str, Field(max_length=60)] = ""
+
+
+class ScheduleDocument(Submission):
+    """A notification as an IEC 62325 Schedule_MarketDocument, which is answered in XML too."""
+
+    content: bytes
 
 
 class AllocateCapacity(Submission):
@@ -104,6 +114,13 @@ class NotificationCheck(OfParty):
     mismatches: tuple[Mismatch, ...]
 
 
+class BorderFlow(Record):
+    """Imports from a zone less exports to it, transit included."""
+
+    zone: str
+    import_wh: tuple[int, ...]
+
+
 class ContractedPosition(OfParty):
     """Sales and exports less purchases and imports in each interval, before balancing energy.
 
@@ -114,6 +131,7 @@ class ContractedPosition(OfParty):
     energy_wh: tuple[int, ...]
     planned_wh: tuple[int, ...]
     pure_trader: bool = False
+    borders: tuple[BorderFlow, ...] = ()
 
 
 class FinalPosition(OfParty):

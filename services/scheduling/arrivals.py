@@ -9,7 +9,7 @@ from schemas.messages.trades import ExchangePosition
 from schemas.series import Series
 from services.scheduling.exchanges import counterparties, split_by_party
 from services.scheduling.positions import update
-from services.scheduling.state import SchedulingState
+from services.scheduling.state import SchedulingState, by_reference
 from services.scheduling.validation import (
     check_final_intervals,
     check_notification,
@@ -42,7 +42,15 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
 
 
 def _named_lines(notification: Notification | None) -> dict[str, Series]:
-    return {name_of(line): line.power_kw for line in notification.lines} if notification else {}
+    """Labels are the party's own, and can change after an interval is final."""
+    lines = notification.lines if notification else ()
+    return by_reference(line.but(reference=name_of(line.but(label=""))) for line in lines)
+
+
+def take_plain_notification(
+    state: SchedulingState, notification: Notification
+) -> Iterator[Message]:
+    return take_notification(state, notification.but(document_id=""))
 
 
 def take_right(state: SchedulingState, right: AllocateCapacity) -> Iterator[Message]:

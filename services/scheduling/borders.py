@@ -1,52 +1,73 @@
 """Cross-border flows count up to the capacity rights (ANRE 283/2020, points 30 and 237)."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 
-from schemas.messages.scheduling import LineKind, MatchRule, Mismatch, NotificationLine
-from schemas.series import Series
+from schemas.messages.scheduling import (
+    BorderFlow,
+    LineKind,
+    MatchRule,
+    Mismatch,
+    NotificationLine,
+)
+from schemas.series import Series, negated, summed
 from services.scheduling.state import SchedulingState, in_wh
 
+Path = tuple[str, ...]
+
 # Transit comes last, and takes what its party's own imports and exports have left.
-_NET_SALES = {LineKind.IMPORT: -1, LineKind.EXPORT: 1, LineKind.TRANSIT: 0}
+_KINDS = (LineKind.IMPORT, LineKind.EXPORT, LineKind.TRANSIT)
+
+
+def allowed_flows(
+    state: SchedulingState, party: str, day: date, count: int
+) -> Iterator[tuple[NotificationLine, Path, Series]]:
+    """Each cross-border line with the zones that it passes and the Wh that count."""
+    rules = state.rulebook.on(day)
+    left = _rights(state, party, day, count)
+    for line in (line for kind in _KINDS for line in state.lines(party, day, kind)):
+        path, allowed = _path(line, rules.market.zone), in_wh(line.power_kw, rules.market.minutes)
+        if rules.scheduling.capacity_rights:
+            allowed = tuple(map(min, allowed, *(left[border] for border in pairwise(path))))
+            for border in pairwise(path):
+                left[border] = summed([left[border], negated(allowed)], count)
+        yield line, path, allowed
 
 
 def cross_border(
     state: SchedulingState, party: str, day: date, count: int
-) -> tuple[Series, list[Mismatch]]:
-    """The party's validated exports less imports, and where a right was too small."""
-    rules = state.rulebook.on(day)
-    left = _rights(state, party, day, count)
-    net, mismatches = [0] * count, []
-    for kind, sign in _NET_SALES.items():
-        for line in state.lines(party, day, kind):
-            path = _path(line, rules.market.zone)
-            rights = (
-                [left[border] for border in pairwise(path)]
-                if rules.scheduling.capacity_rights
-                else []
+) -> tuple[tuple[BorderFlow, ...], list[Mismatch]]:
+    """The party's validated flows over each border, and where a right was too small."""
+    market = state.rulebook.on(day).market
+    imports: defaultdict[str, list[Series]] = defaultdict(list)
+    mismatches = []
+    for line, path, allowed in allowed_flows(state, party, day, count):
+        if path[0] != market.zone:
+            imports[path[0]].append(allowed)
+        if path[-1] != market.zone:
+            imports[path[-1]].append(negated(allowed))
+        pairs = zip(in_wh(line.power_kw, market.minutes), allowed, strict=True)
+        mismatches += [
+            Mismatch(
+                counterparty=">".join(path),
+                interval=interval,
+                ours_wh=wanted_wh,
+                theirs_wh=allowed_wh,
+                validated_wh=allowed_wh,
+                rule=MatchRule.CAPACITY_RIGHT,
             )
-            for index, wanted_wh in enumerate(in_wh(line.power_kw, rules.market.minutes)):
-                allowed_wh = min([wanted_wh, *(right[index] for right in rights)])
-                for right in rights:
-                    right[index] -= allowed_wh
-                net[index] += sign * allowed_wh
-                if allowed_wh < wanted_wh:
-                    mismatches.append(
-                        Mismatch(
-                            counterparty=">".join(path),
-                            interval=index + 1,
-                            ours_wh=wanted_wh,
-                            theirs_wh=allowed_wh,
-                            validated_wh=allowed_wh,
-                            rule=MatchRule.CAPACITY_RIGHT,
-                        )
-                    )
-    return tuple(net), mismatches
+            for interval, (wanted_wh, allowed_wh) in enumerate(pairs, 1)
+            if allowed_wh < wanted_wh
+        ]
+    flows = (
+        BorderFlow(zone=zone, import_wh=summed(imports[zone], count)) for zone in sorted(imports)
+    )
+    return tuple(flows), mismatches
 
 
-def _path(line: NotificationLine, home: str) -> tuple[str, ...]:
+def _path(line: NotificationLine, home: str) -> Path:
     if line.kind is LineKind.EXPORT:
         return home, line.reference
     return (line.reference, home, line.to_zone) if line.to_zone else (line.reference, home)
@@ -54,12 +75,12 @@ def _path(line: NotificationLine, home: str) -> tuple[str, ...]:
 
 def _rights(
     state: SchedulingState, party: str, day: date, count: int
-) -> defaultdict[tuple[str, str], list[int]]:
+) -> defaultdict[tuple[str, str], Series]:
     """In Wh by direction. A group notifies against all its members' rights (point 486)."""
     minutes = state.rulebook.on(day).market.minutes
-    rights: defaultdict[tuple[str, str], list[int]] = defaultdict(lambda: [0] * count)
+    rights: defaultdict[tuple[str, str], Series] = defaultdict(lambda: (0,) * count)
     for right in state.rights.under(day):
         if state.register.party_of(right.holder, day) == party:
-            for index, energy_wh in enumerate(in_wh(right.power_kw, minutes)):
-                rights[right.from_zone, right.to_zone][index] += energy_wh
+            border = right.from_zone, right.to_zone
+            rights[border] = summed([rights[border], in_wh(right.power_kw, minutes)], count)
     return rights

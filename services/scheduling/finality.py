@@ -7,6 +7,7 @@ from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.base import Complete, Message, Tick
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.scheduling import FinalPosition, FinalUntil
+from services.scheduling.reports import reports
 from services.scheduling.state import SchedulingState
 
 
@@ -35,6 +36,9 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
     yield from _final_positions(state, before, through)
     finished = day if interval == calendar.count(day) else day - ONE_DAY
     for marker in state.mark_complete("scheduling", finished):
+        for _key, notification in sorted(state.notifications.items()):
+            if notification.day <= finished:
+                yield from reports(state, notification.participant, notification.day, final=True)
         for table in (
             state.notifications,
             state.rights,

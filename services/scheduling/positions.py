@@ -14,6 +14,7 @@ from schemas.messages.scheduling import (
 from schemas.series import Series, negated, summed
 from services.scheduling.borders import cross_border
 from services.scheduling.exchanges import reconcile
+from services.scheduling.reports import reports
 from services.scheduling.state import SchedulingState
 
 
@@ -21,15 +22,16 @@ def update(state: SchedulingState, party: str, day: date) -> Iterator[Message]:
     """The position is that of ANRE 283/2020, point 572, before balancing energy."""
     count = state.rulebook.on(day).calendar.count(day)
     exchanges, differences = reconcile(state, party, day, count)
-    exports, cuts = cross_border(state, party, day, count)
+    borders, cuts = cross_border(state, party, day, count)
     production = state.notified(party, day, LineKind.PRODUCTION).values()
     consumption = state.notified(party, day, LineKind.CONSUMPTION).values()
     position = ContractedPosition(
         party=party,
         day=day,
-        energy_wh=summed([exchanges, exports], count),
+        energy_wh=summed([exchanges, *(negated(flow.import_wh) for flow in borders)], count),
         planned_wh=summed([*production, *map(negated, consumption)], count),
         pure_trader=_is_pure_trader(state, party, day),
+        borders=borders,
     )
     if (earlier := state.positions.get(position.key)) != position:
         yield state.positions.put(position)
@@ -41,6 +43,7 @@ def update(state: SchedulingState, party: str, day: date) -> Iterator[Message]:
     )
     if state.checks.get(check.key) != check:
         yield state.checks.put(check)
+        yield from reports(state, party, day)
 
 
 def _is_pure_trader(state: SchedulingState, party: str, day: date) -> bool:

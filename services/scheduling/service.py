@@ -3,14 +3,15 @@
 from schemas.messages.base import Complete, Tick
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.registry import ParticipantEntry
-from schemas.messages.scheduling import AllocateCapacity, Notification
+from schemas.messages.scheduling import AllocateCapacity, Notification, ScheduleDocument
 from schemas.messages.trades import ExchangePosition
 from services.scheduling.arrivals import (
     regroup,
     take_exchange_position,
-    take_notification,
+    take_plain_notification,
     take_right,
 )
+from services.scheduling.documents import take_document
 from services.scheduling.finality import finalise, take_sessions
 from services.scheduling.state import SchedulingState
 from streams.runner import service
@@ -20,7 +21,8 @@ STAGE = Stage(
     "scheduling",
     SchedulingState,
     {
-        Notification: take_notification,
+        Notification: take_plain_notification,
+        ScheduleDocument: take_document,
         AllocateCapacity: take_right,
         ExchangePosition: take_exchange_position,
         ParticipantEntry: regroup,
@@ -28,5 +30,6 @@ STAGE = Stage(
         Tick: finalise,
         Complete: finalise,
     },
+    answered_later=(ScheduleDocument,),
 )
 serve = service(STAGE)

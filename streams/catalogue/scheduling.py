@@ -1,6 +1,7 @@
 """Scheduling's topics."""
 
 from schemas.messages.base import Complete, Tick
+from schemas.messages.documents import Document
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.scheduling import (
@@ -11,6 +12,7 @@ from schemas.messages.scheduling import (
     NotificationCheck,
     PlannedImbalance,
     PlannedSystemImbalance,
+    ScheduleDocument,
 )
 from schemas.messages.trades import ExchangePosition
 from streams.catalogue.entry import OPERATORS, StageTopics, compacted
@@ -34,6 +36,7 @@ TOPICS = StageTopics(
     "scheduling",
     reads=(
         Notification,
+        ScheduleDocument,
         AllocateCapacity,
         ExchangePosition,
         SessionsClosed,
@@ -44,5 +47,5 @@ TOPICS = StageTopics(
     ),
     sources=("gateway", "registry", "day-ahead", "intraday"),
     results=(CONTRACTED_POSITIONS, PLANNED_IMBALANCES),
-    private=(NotificationCheck, ContractedPosition, FinalPosition),
+    private=(NotificationCheck, ContractedPosition, FinalPosition, Document),
 )

@@ -13,7 +13,13 @@ _REASON_CODES = {
     "bad-document": "A94",
     "gate-closed": "A57",
     "gate-not-open": "A57",
+    "interval-final": "A57",
+    "no-such-counterparty": "A22",
     "no-such-unit": "A64",
+    "no-such-zone": "A23",
+    "not-a-party": "A78",
+    "over-capacity": "A42",
+    "stale-version": "A51",
     "not-registered": "A78",
     "wrong-role": "A78",
 }

@@ -24,6 +24,18 @@ class Step(NamedTuple):
     end_ms: int
     point: Node
 
+    @property
+    def resolution_ms(self) -> int:
+        """A point of curve type A03 can hold for several times this."""
+        period = self.point.element.getparent()
+        assert period is not None
+        return _milliseconds(Node(period).one("resolution"))
+
+
+def _milliseconds(resolution: Node) -> int:
+    match = _RESOLUTION.fullmatch(resolution.text)
+    return (int(match[1] or 0) * 60 + int(match[2] or 0)) * MINUTE if match else 0
+
 
 def steps(series: Node) -> list[Step]:
     """A series' points in order of time. Its periods may differ in resolution, but not overlap."""
@@ -43,8 +55,7 @@ def steps(series: Node) -> list[Step]:
 def _steps(period: Node, sparse: bool) -> Iterator[Step]:
     start_ms, end_ms = period.one("timeInterval").span()
     resolution = period.one("resolution")
-    match = _RESOLUTION.fullmatch(resolution.text)
-    step_ms = (int(match[1] or 0) * 60 + int(match[2] or 0)) * MINUTE if match else 0
+    step_ms = _milliseconds(resolution)
     if not step_ms or (end_ms - start_ms) % step_ms:
         raise resolution.error("expected a resolution that divides the period, such as PT15M")
     count = (end_ms - start_ms) // step_ms

@@ -1,12 +1,14 @@
 """The [market] section of a rulebook."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field, model_validator
 
 from schemas.calendar import holiday_country, time_zone
+from schemas.messages.terms import RESERVED_CODES
 from schemas.rulebooks.sections.base import Minutes, Section
 
+Eic = Annotated[str, Field(pattern=r"^[0-9A-Z-]{16}$")]
 TimeZone = Annotated[str, AfterValidator(lambda name: time_zone(name).key)]
 
 
@@ -17,3 +19,17 @@ class MarketRules(Section):
     holidays: Annotated[str, AfterValidator(holiday_country)]
     currency: str
     minutes: Minutes
+    area_eics: dict[str, Eic]
+    operator_eics: dict[str, Eic]
+
+    @model_validator(mode="after")
+    def _names_everyone(self) -> Self:
+        if self.zone not in self.area_eics:
+            raise ValueError(f"expected the zone {self.zone} in area_eics")
+        if missing := sorted(RESERVED_CODES - self.operator_eics.keys()):
+            raise ValueError(f"expected {', '.join(missing)} in operator_eics")
+        return self
+
+    @property
+    def area_eic(self) -> str:
+        return self.area_eics[self.zone]

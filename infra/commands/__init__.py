@@ -1,0 +1,1 @@
+"""The subcommands of `wattbus`. Each imports what it needs when it runs, so all start quickly."""

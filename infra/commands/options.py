@@ -1,0 +1,38 @@
+"""The options that several commands share."""
+
+import re
+import sys
+from datetime import date
+from typing import Annotated
+
+from typer import Option
+
+from schemas.calendar import MONTH_PATTERN
+from schemas.errors import InputError
+
+_RULES_HELP = "moldova, romania, open, or the path of a rulebook."
+Rules = Annotated[str, Option(help=_RULES_HELP)]
+MarketRules = Annotated[str | None, Option(help=f"{_RULES_HELP} Moldova's by default.")]
+Kafka = Annotated[str | None, Option(help="host:port of an existing cluster.")]
+Port = Annotated[int | None, Option(help="The embedded broker's port; a free one by default.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+OnBus = Annotated[bool, Option("--bus", help="Send the input through Kafka and the services.")]
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def day_of(text: str, name: str = "--day") -> date:
+    try:
+        if re.fullmatch(r"20\d\d-\d\d-\d\d", text) and "2000-01-02" < text < "2099-12-31":
+            return date.fromisoformat(text)
+    except ValueError:
+        pass
+    raise InputError(f"{name}, value {text!r}: expected a day of this century as YYYY-MM-DD")
+
+
+def month_of(text: str) -> str:
+    if not re.fullmatch(MONTH_PATTERN, text):
+        raise InputError(f"--month, value {text!r}: expected a month of this century as YYYY-MM")
+    return text

@@ -1,0 +1,101 @@
+"""Between price files and a running market."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+from fractions import Fraction
+from pathlib import Path
+from uuid import uuid4
+
+from infra.replay.report import Report
+from infra.service import bus_of
+from infra.settings import Settings
+from schemas.calendar import instant_text
+from schemas.errors import InputError
+from schemas.files.iec62325.publication import price_publication
+from schemas.files.price_curve import DAY_AHEAD, PriceCurve, by_day
+from schemas.files.prices import read_prices
+from schemas.messages.base import Tick
+from schemas.messages.day_ahead import DayAheadPrices, ReferencePrices
+from schemas.messages.terms import MAX_PRICE_CENTS
+from schemas.rulebooks.rulebook import Rulebook, load_rulebook
+from schemas.units import money_text, rounded
+from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
+from streams.catalogue.gateway import CLOCK
+from streams.client import Client
+
+
+def list_prices(paths: Sequence[Path]) -> Report:
+    rows = [
+        {
+            "area": curve.area,
+            "kind": curve.kind,
+            "start": instant_text(point.start_ms),
+            "minutes": point.minutes,
+            "price": money_text(point.price_cents),
+            "currency": curve.currency,
+        }
+        for path in paths
+        for curve in read_prices(path)
+        for point in curve.points
+    ]
+    return {"prices": rows}
+
+
+def import_prices(
+    paths: Sequence[Path], rate: str | None, settings: Settings, say: Callable[[str], None]
+) -> None:
+    curves = [curve for path in paths for curve in read_prices(path) if curve.kind == DAY_AHEAD]
+    requests = reference_prices(curves, rate, load_rulebook(settings.rules), say)
+    with Client(bus_of(settings)) as client:
+        answers = client.submit(requests)
+    for request, answer in zip(requests, answers, strict=True):
+        say(f"{request.day}: {answer}")
+    if refused := sum(not answer.accepted for answer in answers):
+        raise InputError(f"the market refused {refused} of the {len(answers)} days")
+
+
+def reference_prices(
+    curves: Sequence[PriceCurve], rate: str | None, rulebook: Rulebook, say: Callable[[str], None]
+) -> list[ReferencePrices]:
+    """A day that the files cover only in part is left out, and never filled with zeros."""
+    sources = sorted({f"{curve.area} in {curve.currency}" for curve in curves})
+    if len(sources) != 1:
+        found = ", ".join(sources) or "none"
+        raise InputError(f"expected day-ahead prices of one area in one currency, got {found}")
+    market = rulebook.on(rulebook.day_of(curves[0].points[0].start_ms)).market
+    factor = _factor(rate, curves[0].currency, market.currency)
+    requests = []
+    for day, minutes, prices in by_day((p for c in curves for p in c.points), market.time_zone):
+        known = tuple(rounded(price * factor) for price in prices if price is not None)
+        if len(known) < len(prices):
+            say(f"{day}: left out, with {len(known)} of {len(prices)} prices in {market.time_zone}")
+        elif max(map(abs, known)) > MAX_PRICE_CENTS:
+            raise InputError(f"--rate, value {rate!r}: the prices of {day} become too large")
+        else:
+            name = f"reference-{uuid4()}"
+            requests.append(
+                ReferencePrices(submission_id=name, day=day, minutes=minutes, price_cents=known)
+            )
+    if not requests:
+        raise InputError(f"the files hold no whole day in {market.time_zone}")
+    return requests
+
+
+def _factor(rate: str | None, theirs: str, ours: str) -> Fraction:
+    if rate is None and theirs == ours:
+        return Fraction(1)
+    if theirs == ours:
+        raise InputError(f"--rate, value {rate!r}: the prices are already in {ours}")
+    if rate is None or not re.fullmatch(r"(?=.*[1-9])\d{1,6}(\.\d{1,10})?", rate, re.ASCII):
+        raise InputError(f"--rate, value {rate!r}: expected the {ours} that one {theirs} is worth")
+    return Fraction(rate)
+
+
+def export_prices(day: date, settings: Settings) -> bytes:
+    rules = load_rulebook(settings.rules).on(day)
+    with Client(bus_of(settings)) as client:
+        for prices in reversed(client.read(DAY_AHEAD_PRICES, DayAheadPrices)):
+            if (prices.day, prices.zone) == (day, rules.market.zone):
+                return price_publication(prices, client.read(CLOCK, Tick)[-1].at_ms, rules)
+    raise InputError(f"{rules.market.zone} has no prices for {day}")

@@ -1,0 +1,94 @@
+"""Prices in the Publication_MarketDocument of IEC 62325-451-3.
+
+Imbalance prices, which come in the Balancing_MarketDocument of 451-6, are read the same way.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from schemas.calendar import MINUTE, Calendar
+from schemas.files.iec62325.periods import steps
+from schemas.files.iec62325.reading import Node, parse
+from schemas.files.iec62325.writing import (
+    Eic,
+    Field,
+    Party,
+    document,
+    mrid,
+    party,
+    period,
+    span,
+    timestamp,
+)
+from schemas.files.price_curve import DAY_AHEAD, PriceCurve, PricePoint
+from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.terms import MARKET_OPERATOR, MAX_PRICE_CENTS
+from schemas.rulebooks.sections import Rules
+from schemas.units import money_text
+
+PUBLICATION, BALANCING = "Publication_MarketDocument", "Balancing_MarketDocument"
+
+_DAY_AHEAD_PRICES, _IMBALANCE_PRICES, _SPOT_PRICE, _DAILY = "A44", "A85", "A62", "A01"
+_MARKET_OPERATOR_ROLE = "A11"
+_CATEGORIES = {"A04": "surplus", "A05": "deficit"}
+
+
+def price_publication(prices: DayAheadPrices, created_ms: int, rules: Rules) -> bytes:
+    calendar = Calendar(rules.market.time_zone, prices.minutes)
+    area = Eic(rules.market.area_eics[prices.zone])
+    points: list[list[Field]] = [[("price.amount", money_text(p))] for p in prices.price_cents]
+    series: list[Field] = [
+        ("mRID", 1),
+        ("businessType", _SPOT_PRICE),
+        ("in_Domain.mRID", area),
+        ("out_Domain.mRID", area),
+        ("contract_MarketAgreement.type", _DAILY),
+        ("currency_Unit.name", prices.currency),
+        ("price_Measure_Unit.name", "MWH"),
+        ("curveType", "A01"),
+        period(calendar.at(prices.day), prices.minutes, points),
+    ]
+    sender = Party(rules.market.operator_eics[MARKET_OPERATOR], _MARKET_OPERATOR_ROLE)
+    fields: list[Field] = [
+        ("mRID", mrid(PUBLICATION, prices.key, prices.price_cents)),
+        ("revisionNumber", 1),
+        ("type", _DAY_AHEAD_PRICES),
+        *party("sender", sender),
+        ("createdDateTime", timestamp(created_ms)),
+        ("period.timeInterval", span(calendar.at(prices.day), calendar.end_of(prices.day))),
+        ("TimeSeries", series),
+    ]
+    return document(PUBLICATION, "451-3:publicationdocument:7:3", fields)
+
+
+def read_price_document(content: bytes) -> list[PriceCurve]:
+    """A curve for each area, kind of price and currency. A later auction of a day is a kind."""
+    root = parse(content, PUBLICATION, BALANCING)
+    root.one("type").expect(_DAY_AHEAD_PRICES if root.name == PUBLICATION else _IMBALANCE_PRICES)
+    curves: defaultdict[tuple[str, str, str], list[PricePoint]] = defaultdict(list)
+    for series in root.all("TimeSeries") or [root.one("TimeSeries")]:
+        series.one("price_Measure_Unit.name", "price_Measurement_Unit.name").expect("MWH")
+        area = series.optional("in_Domain.mRID") or root.one("area_Domain.mRID")
+        currency = series.one("currency_Unit.name").text
+        for kind, point in _points(series):
+            curves[area.text, kind, currency].append(point)
+    return [PriceCurve(*name, tuple(sorted(points))) for name, points in curves.items()]
+
+
+def _points(series: Node) -> Iterator[tuple[str, PricePoint]]:
+    contract = series.optional("contract_MarketAgreement.type")
+    auction = series.optional("classificationSequence_AttributeInstanceComponent.position")
+    kind = "intraday" if contract and contract.text != _DAILY else DAY_AHEAD
+    if auction and auction.text != "1":
+        kind += f" auction {auction.text}"
+    for step in steps(series):
+        amount = step.point.one("price.amount", "imbalance_Price.amount")
+        price_cents = amount.scaled(2, -MAX_PRICE_CENTS, MAX_PRICE_CENTS)
+        if amount.name != "price.amount":
+            category = step.point.optional("imbalance_Price.category")
+            kind = _CATEGORIES[category.expect(*_CATEGORIES).text] if category else "imbalance"
+        length_ms = step.resolution_ms
+        if length_ms // MINUTE not in (15, 30, 60) or step.start_ms % length_ms:
+            raise step.point.error("expected whole quarter-hours, half-hours or hours")
+        for start_ms in range(step.start_ms, step.end_ms, length_ms):
+            yield kind, PricePoint(start_ms, length_ms // MINUTE, price_cents)
