@@ -17,6 +17,7 @@ from schemas.files.iec62325.writing import (
     mrid,
     party,
     period,
+    reason,
     span,
     timestamp,
 )
@@ -30,6 +31,8 @@ PUBLICATION, BALANCING = "Publication_MarketDocument", "Balancing_MarketDocument
 
 _DAY_AHEAD_PRICES, _IMBALANCE_PRICES, _SPOT_PRICE, _DAILY = "A44", "A85", "A62", "A01"
 _MARKET_OPERATOR_ROLE = "A11"
+# The ENTSO-E code list lacks the Moldovan leu, so a valid document can name it only in words.
+UNLISTED_CURRENCIES = ("MDL",)
 _CATEGORIES = {"A04": "surplus", "A05": "deficit"}
 
 
@@ -37,16 +40,18 @@ def price_publication(prices: DayAheadPrices, created_ms: int, rules: Rules) -> 
     calendar = Calendar(rules.market.time_zone, prices.minutes)
     area = Eic(rules.market.area_eics[prices.zone])
     points: list[list[Field]] = [[("price.amount", money_text(p))] for p in prices.price_cents]
+    unlisted = prices.currency in UNLISTED_CURRENCIES
     series: list[Field] = [
         ("mRID", 1),
         ("businessType", _SPOT_PRICE),
         ("in_Domain.mRID", area),
         ("out_Domain.mRID", area),
         ("contract_MarketAgreement.type", _DAILY),
-        ("currency_Unit.name", prices.currency),
+        ("currency_Unit.name", None if unlisted else prices.currency),
         ("price_Measure_Unit.name", "MWH"),
         ("curveType", "A01"),
         period(calendar.at(prices.day), prices.minutes, points),
+        *([reason("999", f"Prices in {prices.currency}")] if unlisted else []),
     ]
     sender = Party(rules.market.operator_eics[MARKET_OPERATOR], _MARKET_OPERATOR_ROLE)
     fields: list[Field] = [
@@ -69,10 +74,16 @@ def read_price_document(content: bytes) -> list[PriceCurve]:
     for series in root.all("TimeSeries") or [root.one("TimeSeries")]:
         series.one("price_Measure_Unit.name", "price_Measurement_Unit.name").expect("MWH")
         area = series.optional("in_Domain.mRID") or root.one("area_Domain.mRID")
-        currency = series.one("currency_Unit.name").text
+        currency = _currency(series)
         for kind, point in _points(series):
             curves[area.text, kind, currency].append(point)
     return [PriceCurve(*name, tuple(sorted(points))) for name, points in curves.items()]
+
+
+def _currency(series: Node) -> str:
+    said = {text.text for each in series.all("Reason") for text in each.all("text")}
+    named = [code for code in UNLISTED_CURRENCIES if f"Prices in {code}" in said]
+    return named[0] if named else series.one("currency_Unit.name").text
 
 
 def _points(series: Node) -> Iterator[tuple[str, PricePoint]]:
