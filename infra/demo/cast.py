@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 from enum import Enum, auto
+from typing import Any
 
 from infra.invented import invented_eic, registration
+from schemas.calendar import ONE_DAY
 from schemas.messages.base import Submission
 from schemas.messages.registry import MeteringPoint, RegisterMeteringPoint, RegisterUnit, Role, Unit
 from schemas.messages.standing import PostGuarantee
@@ -12,6 +14,7 @@ from schemas.messages.terms import Market, Product
 
 TRANSMISSION, DISTRIBUTION = "HIGHLINE", "TOWNWIRE"
 IMPORTER, AGGREGATOR, HEATING = "CROSSING", "GREENPOOL", "HEARTH"
+PEAKER, TOWN = "EMBER-3", "LINDEN-LOAD"
 
 COMPANIES = {
     TRANSMISSION: ("Highline Transmission", Role.TRANSMISSION_OPERATOR),
@@ -34,6 +37,7 @@ PARTIES = [code for code in COMPANIES if code not in GROUP_MEMBERS]
 
 class Kind(Enum):
     DISPATCHABLE = auto()
+    STANDBY = auto()
     HEAT_LED = auto()
     WIND = auto()
     SOLAR = auto()
@@ -61,15 +65,27 @@ ASSETS = (
     Asset("EMBER-1", "EMBER", Kind.DISPATCHABLE, 240, 1650),
     Asset("EMBER-2", "EMBER", Kind.DISPATCHABLE, 240, 2300),
     Asset("MILLRACE-1", "MILLRACE", Kind.DISPATCHABLE, 64, 1900),
+    Asset(PEAKER, "EMBER", Kind.STANDBY, 50, 2200),
     Asset("HEARTH-1", HEATING, Kind.HEAT_LED, 200),
     Asset("STEPPE-1", "STEPPE", Kind.WIND, 130),
     Asset("SUNFLOWER-1", "SUNFLOWER", Kind.SOLAR, 210),
-    Asset("LINDEN-LOAD", "LINDEN", Kind.LOAD, 350),
+    Asset(TOWN, "LINDEN", Kind.LOAD, 350),
     Asset("ORCHARD-LOAD", "ORCHARD", Kind.LOAD, 190),
     Asset("VINEYARD-LOAD", "VINEYARD", Kind.LOAD, 105),
     Asset("TOWNWIRE-LOSSES", DISTRIBUTION, Kind.LOAD, 40),
     Asset("HIGHLINE-LOSSES", TRANSMISSION, Kind.LOAD, 15),
 )
+_ABILITIES: dict[str, dict[str, Any]] = {
+    "EMBER-1": {"products": tuple(Product), "ramp_kw_per_minute": 8_000},
+    "EMBER-2": {"products": (Product.MFRR,), "ramp_kw_per_minute": 8_000},
+    "MILLRACE-1": {"products": tuple(Product)},
+    PEAKER: {
+        "products": (Product.RR,),
+        "minimum_kw": 10_000,
+        "start_up_minutes": 45,
+        "hot_start_minutes": 10,
+    },
+}
 
 
 def party_of(company: str) -> str:
@@ -78,7 +94,7 @@ def party_of(company: str) -> str:
 
 def registrations(since: date) -> list[Submission]:
     entries: list[Submission] = [
-        registration(code, since, role, name=name, party=GROUP_MEMBERS.get(code))
+        registration(code, since - ONE_DAY, role, name=name, party=GROUP_MEMBERS.get(code))
         for code, (name, role) in COMPANIES.items()
     ]
     entries += [
@@ -100,7 +116,8 @@ def registrations(since: date) -> list[Submission]:
                 owner=asset.owner,
                 eic=invented_eic("W", asset.code),
                 installed_kw=asset.size_mw * 1000,
-                products=(Product.MFRR,) if asset.kind is Kind.DISPATCHABLE else (),
+                is_renewable=asset.kind in (Kind.WIND, Kind.SOLAR),
+                **_ABILITIES.get(asset.code, {}),
             )
             entries.append(RegisterUnit(submission_id=f"unit-{asset.code}", version=unit))
         point = MeteringPoint(

@@ -6,13 +6,16 @@ from random import Random
 
 from infra.demo import cast
 from infra.demo.cast import ASSETS, Asset, Kind
+from infra.demo.control_room import ControlRoom
 from infra.demo.weather import load_factor, local_hours, outlook
-from schemas.messages.balancing import Activation, BalancingNeed, BalancingOffer, BalancingPair
+from schemas.messages.balancing_offers import BalancingOffer, BalancingPair
+from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadOffer, StepOrder
+from schemas.messages.dispatch import Activation
 from schemas.messages.intraday import PlaceOrder
 from schemas.messages.metering import MeterReadings
 from schemas.messages.scheduling import AllocateCapacity, LineKind, Notification, NotificationLine
-from schemas.messages.terms import Direction, Market, Side
+from schemas.messages.terms import Market, Product, Side
 from schemas.messages.trades import Trade
 from schemas.rulebooks.sections import Rules
 from schemas.series import Series, negated, summed
@@ -21,10 +24,9 @@ from schemas.units import energy_of
 # The heating plant sells this much to each supplier under a bilateral contract.
 CONTRACTS_KW = {"LINDEN": 60_000, "ORCHARD": 25_000}
 IMPORT_KW = 420_000
-# The transmission operator leaves a smaller imbalance to flow over the border.
-DEAD_BAND_KW = 12_000
 SMALLEST_ORDER_KW = 5_000
 DISPATCHABLE = sorted((a for a in ASSETS if a.kind is Kind.DISPATCHABLE), key=lambda a: a.cost)
+STANDBY = [asset for asset in ASSETS if asset.kind is Kind.STANDBY]
 
 Pair = tuple[int, int]
 """A price in cents and a power in kW."""
@@ -33,6 +35,7 @@ Pair = tuple[int, int]
 class DemoDay:
     def __init__(self, day: date, rules: Rules, seed: int) -> None:
         self.day = day
+        self._rules = rules
         self._minutes = rules.market.minutes
         self._random = Random(f"{seed}/{day}")
         self._hours = local_hours(day, rules.calendar)
@@ -40,7 +43,7 @@ class DemoDay:
         self._outlooks = {
             asset: outlook(asset, day, rules.calendar, self._random)
             for asset in ASSETS
-            if asset.kind is not Kind.DISPATCHABLE
+            if asset not in (*DISPATCHABLE, *STANDBY)
         }
         self._fuel = self._random.uniform(0.92, 1.12)
         self._border = self._random.uniform(0.85, 1.2)
@@ -95,7 +98,7 @@ class DemoDay:
         return {cast.HEATING: -CONTRACTS_KW[company]} if company in CONTRACTS_KW else {}
 
     def balancing_offers(self) -> Iterator[BalancingOffer]:
-        for unit in DISPATCHABLE:
+        for unit in (*DISPATCHABLE, *STANDBY):
             pairs = tuple(
                 BalancingPair(interval=interval, price_cents=price + (n - 2) * 15_000, power_kw=kw)
                 for interval in range(1, self._count + 1)
@@ -191,36 +194,30 @@ class DemoDay:
 
     def _schedule(self, unit: Asset) -> Series:
         """A company's sales fall on its cheapest unit first."""
+        if unit in STANDBY:
+            return (0,) * self._count
         cheaper = DISPATCHABLE[: DISPATCHABLE.index(unit)]
         below_kw = sum(other.size_mw * 1000 for other in cheaper if other.owner == unit.owner)
         return tuple(
             min(max(kw - below_kw, 0), unit.size_mw * 1000) for kw in self._net_sales(unit.owner)
         )
 
-    def needs(self) -> dict[int, BalancingNeed]:
-        """The transmission operator sees the coming imbalance and orders its opposite."""
+    def control_room(self) -> ControlRoom:
         planned = [self._schedule(unit) for unit in DISPATCHABLE] + [self._net_sales(cast.IMPORTER)]
-        surplus = summed(
-            [*planned, *(seen.actual for seen in self._outlooks.values())], self._count
-        )
-        return {
-            interval: BalancingNeed(
-                submission_id=f"{self.day}-need-{interval}",
-                sender=cast.TRANSMISSION,
-                day=self.day,
-                interval=interval,
-                direction=Direction.DOWN if surplus_kw > 0 else Direction.UP,
-                power_kw=abs(surplus_kw) // 1000 * 1000,
-            )
-            for interval, surplus_kw in enumerate(surplus, 1)
-            if abs(surplus_kw) >= DEAD_BAND_KW
-        }
+        actual = [seen.actual for seen in self._outlooks.values()]
+        return ControlRoom(self.day, self._rules, summed(planned + actual, self._count))
 
-    def readings(self, activations: Iterable[Activation]) -> Iterator[MeterReadings]:
+    def readings(self, activations: Iterable[Activation]) -> Iterator[Submission]:
+        """The frequency controller's report, and then the meters."""
         power = {asset.code: list(seen.actual) for asset, seen in self._outlooks.items()}
-        power |= {unit.code: list(self._schedule(unit)) for unit in DISPATCHABLE}
-        for order in activations:
-            if order.day == self.day:
+        power |= {unit.code: list(self._schedule(unit)) for unit in (*DISPATCHABLE, *STANDBY)}
+        room, orders = self.control_room(), [each for each in activations if each.day == self.day]
+        regulation = room.regulation(orders)
+        yield room.report(regulation)
+        for (code, interval), moved_kw in (regulation | room.surge()).items():
+            power[code][interval - 1] += moved_kw
+        for order in orders:
+            if order.product is not Product.AFRR:
                 # One instruction in twenty is only half followed.
                 followed_kw = order.power_kw // (2 if self._random.random() < 0.05 else 1)
                 power[order.unit][order.interval - 1] += order.direction.sign * followed_kw

@@ -7,12 +7,13 @@ from heapq import heappop, heappush
 from itertools import count
 
 from infra.demo import cast
+from infra.demo.control_room import preparations
 from infra.demo.day import DemoDay
 from infra.replay.venue import set_clock
-from schemas.calendar import MINUTE, ONE_DAY, days_of
-from schemas.messages.balancing import Activation
+from schemas.calendar import ONE_DAY, days_of
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.dispatch import Activation
 from schemas.messages.settlement import SettleMonth
 from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import Rulebook
@@ -40,6 +41,8 @@ class DemoMonth:
     def play(self) -> None:
         days = days_of(MONTH)
         self._at(days[0] - ONE_DAY, time(9), partial(self._submit, cast.registrations(days[0])))
+        reserves = preparations(days[0], self._rules.calendar)
+        self._at(days[0] - ONE_DAY, time(9), partial(self._submit, reserves))
         for day in days:
             plan, eve = DemoDay(day, self._rules, self._seed), day - ONE_DAY
             self._at(
@@ -88,10 +91,10 @@ class DemoMonth:
             self._submit(orders)
         plan.learn(self._market.read(TRADES, Trade))
         self._submit(plan.notifications(evening=True))
-        lead_ms = self._rules.balancing.mfrr_lead_minutes * MINUTE
-        for interval, need in plan.needs().items():
-            start = self._rules.calendar.start(plan.day, interval)
-            self._plan(start - lead_ms, partial(self._submit, [need]))
+        room = plan.control_room()
+        self._submit(room.evening_before())
+        for instant, need in room.needs():
+            self._plan(instant, partial(self._submit, [need]))
 
     def _meter(self, plan: DemoDay) -> None:
         self._submit(plan.readings(self._market.read(ACTIVATIONS, Activation)))

@@ -6,8 +6,8 @@ from typing import Any
 
 from infra.demo.month import MONTH
 from schemas.calendar import days_of, instant_text, month_of
-from schemas.messages.balancing import Activation
 from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.dispatch import Activation
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.settlement import ImbalancePrices, Invoice, SettlementRun, Statement
 from schemas.messages.trades import Trade

@@ -1,91 +1,43 @@
-"""Balancing offers, the transmission operator's needs, and the energy that follows."""
+"""The balancing market's trades, their confirmation, and contests of it."""
 
 from datetime import date
+from enum import StrEnum
 from typing import Annotated
 
 from pydantic import Field
 
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import Code, Day, Direction, Power, Price, Product
+from schemas.messages.terms import (
+    MAX_ENERGY_WH,
+    Code,
+    Day,
+    Direction,
+    Explanation,
+    Id,
+    Price,
+    Product,
+)
 
-MAX_PAIRS = 5_000
 WHOLE_SHARE = 1_000_000
+MAX_CORRECTIONS = 5_000
+
+Energy = Annotated[int, Field(ge=0, le=MAX_ENERGY_WH)]
 
 
-class BalancingPair(Record):
-    """One slice of a unit's output in one interval, and its price."""
+class Purpose(StrEnum):
+    """`replacing` stands in for an offer ruled out by a congestion; `congestion` relieves one."""
 
-    interval: int
-    price_cents: Price
-    power_kw: Power
-
-
-class BalancingOffer(Submission):
-    """A unit's output from zero upward, at rising prices in each interval.
-
-    It replaces the unit's earlier offer for the day. One without pairs withdraws it.
-    """
-
-    unit: Code
-    day: Day
-    pairs: Annotated[tuple[BalancingPair, ...], Field(max_length=MAX_PAIRS)]
-
-
-class BalancingNeed(Submission):
-    """The transmission operator needs this much mFRR throughout an interval."""
-
-    day: Day
-    interval: int
-    direction: Direction
-    power_kw: Power
-
-
-class Activation(Message):
-    """A dispatch instruction: move a unit's output by this much for this period."""
-
-    activation_id: str
-    need_id: str
-    provider: str
-    unit: str
-    product: Product
-    direction: Direction
-    day: date
-    interval: int
-    start_ms: int
-    end_ms: int
-    power_kw: int
-    price_cents: int
-    issued_ms: int
-
-    @property
-    def key(self) -> str:
-        return self.activation_id
-
-    @property
-    def recipient(self) -> str:
-        return self.provider
-
-
-class NeedResult(Message):
-    """How much of a need the merit order met."""
-
-    need_id: str
-    requester: str
-    day: date
-    interval: int
-    direction: Direction
-    selected_kw: int
-    shortfall_kw: int
-
-    @property
-    def recipient(self) -> str:
-        return self.requester
+    BALANCING = "balancing"
+    REPLACING = "replacing"
+    CONGESTION = "congestion"
 
 
 class BalancingTrade(Record):
     """Energy ordered at one price in one interval. `delivered_wh` is null until it is metered.
 
     `balancing_share_ppm` is the part that served balancing; the rest relieved congestion.
+    `pair` counts from 1 in the unit's offer. For aFRR, `power_kw` is the pair's part of the band
+    on one side, `band_wh` is that on both, and nothing is ordered until the controller reports.
     """
 
     activation_id: str
@@ -97,6 +49,13 @@ class BalancingTrade(Record):
     delivered_wh: int | None = None
     band_wh: int = 0
     balancing_share_ppm: int = WHOLE_SHARE
+    purpose: Purpose = Purpose.BALANCING
+    pair: int = 0
+    offer_price_cents: int = 0
+    power_kw: int = 0
+    start_ms: int = 0
+    end_ms: int = 0
+    awaits_report: bool = False
 
     @property
     def counted_wh(self) -> int:
@@ -106,14 +65,48 @@ class BalancingTrade(Record):
         return min(self.delivered_wh, self.ordered_wh)
 
 
-class BalancingEnergy(Message):
-    """A unit's balancing trades for a day. They pay the provider and move the party's position."""
+class Notional(StrEnum):
+    CANCELLED = "cancelled"
+    VIRTUAL = "virtual"
+
+
+class NotionalTrade(Record):
+    """What the merit order would have taken but for a congestion. Nobody delivers or is paid it.
+
+    Cancelled ones go with replacing trades, and virtual ones with congestion trades (OPCOM
+    imbalance procedure, 9.1.1 and 9.2.1).
+    """
+
+    kind: Notional
+    interval: int
+    product: Product
+    direction: Direction
+    price_cents: int
+    offer_price_cents: int
+    energy_wh: int
+
+
+class UnitService(StrEnum):
+    START_UP = "start_up"
+    HOT_RESERVE = "hot_reserve"
+
+
+class ServiceTrade(Record):
+    """One start-up, or one interval of hot reserve, at the price of the standing offer."""
+
+    activation_id: str
+    interval: int
+    service: UnitService
+    price_cents: int
+    delivered: bool = True
+
+
+class UnitDay(Message):
+    """What the balancing market says about one unit on one day."""
 
     unit: str
     provider: str
-    party: str
     day: date
-    trades: tuple[BalancingTrade, ...]
 
     @property
     def key(self) -> str:
@@ -122,3 +115,63 @@ class BalancingEnergy(Message):
     @property
     def recipient(self) -> str:
         return self.provider
+
+
+class BalancingEnergy(UnitDay):
+    """A unit's balancing trades for a day. They pay the provider and move the party's position."""
+
+    party: str
+    trades: tuple[BalancingTrade, ...]
+    services: tuple[ServiceTrade, ...] = ()
+    notional: tuple[NotionalTrade, ...] = ()
+
+
+class TradeConfirmation(UnitDay):
+    """What was ordered from a unit on a day. It stands unless it is contested in time."""
+
+    revision: int
+    issued_ms: int
+    contest_by_ms: int
+    trades: tuple[BalancingTrade, ...]
+    services: tuple[ServiceTrade, ...]
+
+
+class ContestConfirmation(Submission):
+    """The provider finds an error of the transmission operator's in its latest confirmation."""
+
+    unit: Code
+    day: Day
+    reason: Explanation
+
+
+class TradeCorrection(Record):
+    """The right price and quantity of a trade. Null leaves one as it is."""
+
+    activation_id: Id
+    price_cents: Price | None = None
+    ordered_wh: Energy | None = None
+
+
+class DecideContest(Submission):
+    """The transmission operator upholds a contest with corrections, or dismisses it with none."""
+
+    unit: Code
+    day: Day
+    reason: Explanation
+    corrections: Annotated[tuple[TradeCorrection, ...], Field(max_length=MAX_CORRECTIONS)] = ()
+
+
+class ContestStatus(StrEnum):
+    OPEN = "open"
+    UPHELD = "upheld"
+    DISMISSED = "dismissed"
+
+
+class Contest(UnitDay):
+    """A contest of one revision of a confirmation, sent when it is opened and when decided."""
+
+    revision: int
+    reason: str
+    decide_by_ms: int
+    status: ContestStatus = ContestStatus.OPEN
+    decision: str = ""

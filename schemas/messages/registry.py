@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
-from typing import Annotated, TypeVar
+from typing import Annotated, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import Code, Day, Power, Product
+from schemas.messages.terms import Code, Day, Power, PowerOrZero, Product
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Eic = Annotated[str, Field(max_length=40)]
+StartMinutes = Annotated[int, Field(ge=0, le=7 * 24 * 60)]
 
 
 class Role(StrEnum):
@@ -45,13 +46,50 @@ class Participant(Version):
 
 
 class Unit(Version):
-    """A generating unit, and the balancing products for which it is qualified."""
+    """A generating unit or a dispatchable load, and the products for which it is qualified.
+
+    Without a ramp it moves at once, and without `hot_start_minutes` it has no hot reserve. An
+    owner's units that name the same `group` deliver together (ANRE 283/2020, point 289).
+    """
 
     owner: Code
     eic: Eic
     installed_kw: Power
     products: Annotated[tuple[Product, ...], Field(max_length=3)] = ()
     priority: bool = False  # Qualified for priority dispatch (ANRE 283/2020, point 608).
+    minimum_kw: PowerOrZero = 0
+    ramp_kw_per_minute: Power | None = None
+    start_up_minutes: StartMinutes = 0
+    hot_start_minutes: StartMinutes | None = None
+    is_load: bool = False
+    is_renewable: bool = False
+    group: Code | None = None
+
+    @model_validator(mode="after")
+    def _minimum_fits(self) -> Self:
+        if self.minimum_kw > self.installed_kw:
+            raise ValueError(
+                f"expected a minimum of at most {self.installed_kw} kW, got {self.minimum_kw}"
+            )
+        return self
+
+    @property
+    def needs_starting(self) -> bool:
+        """A unit with no minimum and no start-up time counts as always synchronised."""
+        return not self.is_load and bool(self.minimum_kw or self.start_up_minutes)
+
+    def provides(self, product: Product) -> bool:
+        """Only generators follow the controller (point 346); aFRR qualifies for mFRR (358)."""
+        if product is Product.AFRR:
+            return product in self.products and not self.is_load
+        return product in self.products or (
+            product is Product.MFRR and Product.AFRR in self.products
+        )
+
+    def reach_kw(self, minutes: int) -> int:
+        """How far it can move in this time."""
+        ramp = self.ramp_kw_per_minute
+        return min(self.installed_kw, ramp * minutes) if ramp else self.installed_kw
 
 
 class PointKind(StrEnum):

@@ -6,6 +6,7 @@ from enum import StrEnum
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message, Offset, Record, Submission
+from schemas.messages.reserves import ReserveDelivery
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Month
 from schemas.messages.trades import ExchangePosition
@@ -32,6 +33,7 @@ class DayInput(Record):
     metered: tuple[MeteredPosition, ...]
     balancing: tuple[BalancingEnergy, ...]
     exchange: tuple[ExchangePosition, ...] = ()
+    reserves: tuple[ReserveDelivery, ...] = ()
 
 
 class RunInput(Message):
@@ -66,7 +68,11 @@ class Charge(StrEnum):
     INTRADAY_PURCHASES = "intraday_purchases"
     BALANCING_UP = "balancing_up"
     BALANCING_DOWN = "balancing_down"
+    START_UP = "start_up"
+    HOT_RESERVE = "hot_reserve"
     PENALTIES = "penalties"
+    RESERVE_CAPACITY = "reserve_capacity"
+    RESERVE_PENALTIES = "reserve_penalties"
     SURPLUS = "surplus"
     DEFICIT = "deficit"
     REDISTRIBUTION = "redistribution"

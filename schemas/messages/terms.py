@@ -25,6 +25,9 @@ Day = Annotated[date, Field(ge=FIRST_DAY, le=LAST_DAY)]
 Month = Annotated[str, Field(pattern=MONTH_PATTERN)]
 Price = Annotated[int, Field(ge=-MAX_PRICE_CENTS, le=MAX_PRICE_CENTS)]
 Power = Annotated[int, Field(gt=0, le=MAX_POWER_KW)]
+PowerOrZero = Annotated[int, Field(ge=0, le=MAX_POWER_KW)]
+Instant = Annotated[int, Field(ge=946_684_800_000, lt=4_102_444_800_000)]  # 2000 to 2099
+Explanation = Annotated[str, Field(min_length=1, max_length=2000)]
 SignedPower = Annotated[int, Field(ge=-MAX_POWER_KW, le=MAX_POWER_KW)]
 PowerSeries = Annotated[
     tuple[Annotated[int, Field(ge=0, le=MAX_POWER_KW)], ...], Field(max_length=MAX_INTERVALS)
@@ -75,6 +78,9 @@ class Product(StrEnum):
     AFRR = "aFRR"
     MFRR = "mFRR"
     RR = "RR"
+
+
+FASTEST_FIRST = tuple(Product)
 
 
 RESERVED_CODES = frozenset({MARKET_OPERATOR, SYSTEM_OPERATOR, *(each.party for each in Market)})

@@ -1,1 +1,1 @@
-"""Balancing offers, the merit order and activations."""
+"""The balancing market: offers, selection, dispatch instructions and their trades."""

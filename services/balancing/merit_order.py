@@ -1,45 +1,58 @@
-"""From offers to the pairs selected for a need (ANRE 283/2020, points 298 and 356-359)."""
+"""Selection by merit order (ANRE 283/2020, points 356-359)."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from itertools import groupby
+from collections import Counter
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush
 
-from schemas.messages.balancing import BalancingPair
 from schemas.messages.terms import Direction
 from schemas.units import share_out
+from services.balancing.pairs import Kind, Ladder, Selection
+
+_Place = tuple[int, int, str, int, Ladder]
 
 
-@dataclass(frozen=True)
-class Slice:
-    """Power that a unit can move in one direction at one price."""
+def by_merit(
+    ladders: Iterable[Ladder], direction: Direction, need_kw: int, unit_most_kw: int
+) -> Selection:
+    """Cheapest first upward and dearest first downward, pro rata at the margin.
 
-    unit: str
-    price_cents: int
-    power_kw: int
+    What cannot be divided is taken if it fits, and before divisible pairs at the same price.
+    """
+    taken: Selection = Counter()
+    given_kw: Counter[str] = Counter()
+    sign = direction.sign
+    queue = [_place(ladder, 0, sign) for ladder in ladders if ladder]
+    heapify(queue)
+    while queue and need_kw:
+        level = [heappop(queue)]
+        price, whole_kw = level[0][:2]
+        while not whole_kw and queue and queue[0][0] == price:
+            level.append(heappop(queue))
+        room_kw = {
+            unit: min(ladder[step].power_kw, unit_most_kw - given_kw[unit])
+            for _, _, unit, step, ladder in level
+        }
+        wanted_kw = min(need_kw, sum(room_kw.values()))
+        shares = share_out(wanted_kw if wanted_kw >= -whole_kw else 0, room_kw)
+        for _, _, unit, step, ladder in level:
+            each, share_kw = ladder[step], shares[unit]
+            taken[each.pair] += share_kw
+            given_kw[unit] += share_kw
+            need_kw -= share_kw
+            if step + 1 < len(ladder) and (share_kw == each.power_kw or each.kind is Kind.LOAD):
+                heappush(queue, _place(ladder, step + 1, sign))
+    return +taken
 
 
-def split_offer(
-    unit: str, pairs: Iterable[BalancingPair], scheduled_kw: int, direction: Direction
-) -> Iterator[Slice]:
-    """The cheapest pairs, up to the schedule, can go down; the rest can go up (point 298)."""
-    for pair in pairs:
-        running_kw = min(pair.power_kw, scheduled_kw)
-        scheduled_kw -= running_kw
-        power_kw = running_kw if direction is Direction.DOWN else pair.power_kw - running_kw
-        if power_kw:
-            yield Slice(unit, pair.price_cents, power_kw)
+def _place(ladder: Ladder, step: int, sign: int) -> _Place:
+    """By price; then whole slices, the largest first; then the divisible ones."""
+    pair, power_kw, kind = ladder[step]
+    whole_kw = 0 if kind is Kind.DIVISIBLE else -power_kw
+    return sign * pair.price_cents, whole_kw, pair.unit, step, ladder
 
 
-def select(slices: Iterable[Slice], direction: Direction, need_kw: int) -> list[Slice]:
-    """Cheapest first upward, dearest first downward, and pro rata at the margin (point 359)."""
-    selected = []
-    merit_order = sorted(slices, key=lambda each: (direction.sign * each.price_cents, each.unit))
-    for _, equals in groupby(merit_order, key=lambda each: each.price_cents):
-        level = list(equals)
-        taken_kw = min(need_kw, sum(each.power_kw for each in level))
-        shares = share_out(taken_kw, {each.unit: each.power_kw for each in level})
-        selected += [
-            replace(each, power_kw=shares[each.unit]) for each in level if shares[each.unit]
-        ]
-        need_kw -= taken_kw
-    return selected
+def by_unit(selection: Selection) -> Counter[str]:
+    totals: Counter[str] = Counter()
+    for pair, power_kw in selection.items():
+        totals[pair.unit] += power_kw
+    return totals

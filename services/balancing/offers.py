@@ -1,61 +1,130 @@
-"""Taking daily offers until the gate closes (ANRE 283/2020, points 296-313)."""
+"""Taking daily and standing offers (ANRE 283/2020, points 296-313 and 318-332)."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable
 
 from schemas.calendar import ONE_DAY, instant_text
-from schemas.messages.balancing import BalancingOffer, BalancingPair
+from schemas.messages.balancing_offers import (
+    BalancingOffer,
+    BalancingPair,
+    DailyOffer,
+    OfferCurve,
+    StartUpOffer,
+)
 from schemas.messages.base import Message
 from schemas.messages.registry import Unit
-from schemas.rulebooks.sections import Rules
+from schemas.rulebooks.sections import BalancingRules, Rules
 from schemas.units import money_text, mw_text
 from services.balancing.state import BalancingState
 
 
 def take_offer(state: BalancingState, offer: BalancingOffer) -> Iterable[Message]:
-    rules = state.rulebook.on(offer.day)
-    error = rules.balancing.error
-    state.register.require_trader(offer.participant, offer.day, rules.balancing)
-    unit = state.register.unit(offer.unit, offer.day)
-    if unit is None or unit.owner != offer.participant:
-        reason = f"{offer.participant} has no unit {offer.unit} on {offer.day}"
-        raise error("no-such-unit", reason, "unit")
-    if not unit.products:
-        raise error("not-qualified", f"{offer.unit} is qualified for no balancing product", "unit")
-    gate = rules.calendar.at(offer.day - ONE_DAY, rules.balancing.gate)
-    if max(offer.received_ms, state.now) >= gate:
-        raise error(
-            "gate-closed", f"the gate for {offer.day} closed at {instant_text(gate)}", "day"
-        )
-    opens = offer.day - rules.balancing.days_ahead * ONE_DAY
-    if offer.received_ms < rules.calendar.at(opens):
-        raise error("gate-not-open", f"the gate for {offer.day} opens on {opens}", "day")
-    _check_pairs(offer, unit, rules)
-    state.offers[f"{offer.day}/{offer.unit}"] = offer
+    day, rules = offer.day, state.rulebook.on(offer.day)
+    unit = state.own_unit(offer, offer.unit, day)
+    if state.time_of(offer) >= (gate := state.gate(day)):
+        reason = f"the gate for {day} closed at {instant_text(gate)}"
+        raise rules.balancing.error("gate-closed", reason, "day")
+    if offer.received_ms < rules.calendar.at(opens := day - rules.balancing.days_ahead * ONE_DAY):
+        raise rules.balancing.error("gate-not-open", f"the gate for {day} opens on {opens}", "day")
+    curves = _curves(offer, unit, rules)
+    _check_duty(state, offer, unit, curves)
+    state.offers.put(DailyOffer(unit=unit.code, provider=unit.owner, day=day, curves=curves))
     return ()
 
 
-def _check_pairs(offer: BalancingOffer, unit: Unit, rules: Rules) -> None:
-    error, most = rules.balancing.error, rules.balancing.max_pairs
-    curves: defaultdict[int, list[BalancingPair]] = defaultdict(list)
+def _curves(offer: BalancingOffer, unit: Unit, rules: Rules) -> tuple[OfferCurve, ...]:
+    curves: list[list[BalancingPair]] = [[] for _ in rules.calendar.starts(offer.day)]
     for index, pair in enumerate(offer.pairs):
-        field, curve = f"pairs.{index}", curves[pair.interval]
+        field = f"pairs.{index}"
         rules.balancing.require_interval(
             rules.calendar, offer.day, pair.interval, f"{field}.interval"
         )
-        if len(curve) == most:
+        curve = curves[pair.interval - 1]
+        _check_price(pair, curve, rules.balancing, f"{field}.price_cents")
+        _check_power(pair, curve, unit, rules.balancing, f"{field}.power_kw")
+        if len(curve) == (most := rules.balancing.max_pairs):
             reason = f"expected at most {most} pairs in interval {pair.interval}, got more"
-            raise error("too-many-pairs", reason, f"{field}.interval")
-        if curve and pair.price_cents <= curve[-1].price_cents:
-            reason = (
-                f"expected the prices of interval {pair.interval} to rise, "
-                f"got {money_text(pair.price_cents)} after {money_text(curve[-1].price_cents)}"
-            )
-            raise error("prices-out-of-order", reason, f"{field}.price_cents")
+            raise rules.balancing.error("too-many-pairs", reason, f"{field}.interval")
         curve.append(pair)
-        if (total_kw := sum(each.power_kw for each in curve)) > unit.installed_kw:
+    return tuple(
+        OfferCurve(
+            price_cents=tuple(pair.price_cents for pair in curve),
+            power_kw=tuple(pair.power_kw for pair in curve),
+        )
+        for curve in curves
+    )
+
+
+def _check_price(
+    pair: BalancingPair, earlier: list[BalancingPair], rules: BalancingRules, field: str
+) -> None:
+    if not rules.price_floor <= pair.price_cents <= rules.price_cap:
+        reason = (
+            f"expected a price from {money_text(rules.price_floor)} "
+            f"to {money_text(rules.price_cap)}, got {money_text(pair.price_cents)}"
+        )
+        raise rules.error("price-out-of-range", reason, field)
+    if earlier and pair.price_cents <= earlier[-1].price_cents:
+        reason = (
+            f"expected the prices of interval {pair.interval} to rise, "
+            f"got {money_text(pair.price_cents)} after {money_text(earlier[-1].price_cents)}"
+        )
+        raise rules.error("prices-out-of-order", reason, field)
+
+
+def _check_power(
+    pair: BalancingPair, earlier: list[BalancingPair], unit: Unit, rules: BalancingRules, field: str
+) -> None:
+    least_kw = 1 if earlier else max(unit.minimum_kw, 0 if unit.is_load else 1)
+    if pair.power_kw < least_kw:
+        reason = (
+            f"expected at least {mw_text(least_kw)} MW in pair {len(earlier) + 1} "
+            f"of interval {pair.interval}, got {mw_text(pair.power_kw)}"
+        )
+        raise rules.error("below-minimum", reason, field)
+    if (total_kw := pair.power_kw + sum(each.power_kw for each in earlier)) > unit.installed_kw:
+        reason = (
+            f"{unit.code} has {mw_text(unit.installed_kw)} MW, "
+            f"got {mw_text(total_kw)} in interval {pair.interval}"
+        )
+        raise rules.error("over-capacity", reason, field)
+
+
+def _check_duty(
+    state: BalancingState, offer: BalancingOffer, unit: Unit, curves: tuple[OfferCurve, ...]
+) -> None:
+    """Contracted reserve must be offered, on top of the minimum (point 434)."""
+    rules = state.rulebook.on(offer.day)
+    duty_kw: Counter[int] = Counter()
+    for contract in state.contracts.values():
+        if (contract.unit, contract.provider) == (unit.code, unit.owner):
+            for interval in contract.terms.intervals(offer.day, rules.calendar, rules.working_days):
+                duty_kw[interval] += contract.power_kw
+    for interval, owed_kw in sorted(duty_kw.items()):
+        offered_kw = sum(curves[interval - 1].power_kw[unit.is_load or unit.minimum_kw > 0 :])
+        if offered_kw < owed_kw:
             reason = (
-                f"{unit.code} has {mw_text(unit.installed_kw)} MW, "
-                f"got {mw_text(total_kw)} in interval {pair.interval}"
+                f"{unit.code} holds {mw_text(owed_kw)} MW of reserve in interval {interval}, "
+                f"got {mw_text(offered_kw)} above its minimum"
             )
-            raise error("over-capacity", reason, f"{field}.power_kw")
+            raise rules.balancing.error("below-contract", reason, "pairs")
+
+
+def take_standing_offer(state: BalancingState, offer: StartUpOffer) -> Iterable[Message]:
+    """A week's notice (point 323), but one that is waiting can be changed until its gate (326)."""
+    first, key = offer.first_day, f"{offer.unit}/{offer.first_day}"
+    rules = state.rulebook.on(first).balancing
+    unit = state.own_unit(offer, offer.unit, first)
+    if unit.is_load:
+        raise rules.error("not-qualified", f"{unit.code} is a load, and is never started", "unit")
+    if offer.hot_reserve_cents and unit.hot_start_minutes is None:
+        reason = f"{unit.code} has no hot reserve, got {money_text(offer.hot_reserve_cents)} for it"
+        raise rules.error("no-hot-reserve", reason, "hot_reserve_cents")
+    earliest = state.rulebook.day_of(offer.received_ms) + rules.standing_notice_days * ONE_DAY
+    if (first < earliest and key not in state.standing) or state.time_of(offer) >= state.gate(
+        first
+    ):
+        reason = f"expected a first day from {earliest} on, got {first}"
+        raise rules.error("short-notice", reason, "first_day")
+    state.standing[key] = offer
+    return ()

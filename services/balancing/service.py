@@ -1,14 +1,25 @@
 """Binds the balancing rules to the messages of their topic."""
 
-from schemas.messages.balancing import (
-    BalancingNeed,
-    BalancingOffer,
-)
+from schemas.messages import balancing, balancing_offers, dispatch
 from schemas.messages.base import Tick
+from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
+from schemas.messages.registry import UnitEntry
+from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
-from services.balancing.dispatch import close_days, measure, meet_need, take_schedule
-from services.balancing.offers import take_offer
+from services.balancing import (
+    bands,
+    confirmations,
+    days,
+    documents,
+    instructions,
+    needs,
+    offers,
+    starts,
+)
+from services.balancing.availability import declare
+from services.balancing.curtailment import curtail
+from services.balancing.delivery import take_output
 from services.balancing.state import BalancingState
 from streams.runner import service
 from streams.stage import Stage
@@ -17,11 +28,29 @@ STAGE = Stage(
     "balancing",
     BalancingState,
     {
-        BalancingOffer: take_offer,
-        BalancingNeed: meet_need,
-        UnitSchedule: take_schedule,
-        UnitOutput: measure,
-        Tick: close_days,
+        balancing_offers.BalancingOffer: offers.take_offer,
+        balancing_offers.ReserveBidDocument: documents.take_document,
+        balancing_offers.StartUpOffer: offers.take_standing_offer,
+        balancing_offers.AvailabilityDeclaration: declare,
+        dispatch.SetInstructionFormat: documents.set_format,
+        dispatch.BandNeed: bands.meet_band,
+        dispatch.BalancingNeed: needs.meet_need,
+        dispatch.CounterActivation: needs.counter_activate,
+        dispatch.StartUnit: starts.start_unit,
+        dispatch.HoldHotReserve: starts.hold_hot,
+        dispatch.Curtail: curtail,
+        dispatch.AcknowledgeInstruction: instructions.acknowledge,
+        dispatch.ControllerReport: bands.take_report,
+        dispatch.ReportServiceFailure: instructions.report_failure,
+        balancing.ContestConfirmation: confirmations.contest,
+        balancing.DecideContest: confirmations.decide,
+        DayAheadPrices: days.take_prices,
+        ReserveContract: days.take_contract,
+        UnitEntry: days.take_unit,
+        UnitSchedule: days.take_schedule,
+        UnitOutput: take_output,
+        Tick: days.advance,
     },
+    answered_later=(balancing_offers.ReserveBidDocument,),
 )
 serve = service(STAGE)

@@ -1,22 +1,102 @@
-"""What the balancing stage remembers."""
+"""What the balancing stage remembers. Most tables are keyed by day/unit."""
 
+from collections.abc import Iterator
 from datetime import date
 
-from schemas.messages.balancing import Activation, BalancingEnergy, BalancingOffer
+from schemas.calendar import ONE_DAY, instant_text
+from schemas.messages.balancing import BalancingEnergy, Contest, TradeConfirmation
+from schemas.messages.balancing_offers import AvailabilityDeclaration, DailyOffer, StartUpOffer
+from schemas.messages.base import Submission
+from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.dispatch import SetInstructionFormat
+from schemas.messages.metering import UnitOutput
+from schemas.messages.registry import Role, Unit
+from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.rulebooks.sections import BalancingRules
+from services.balancing.station import Station
 from streams.state import State
+
+# Markers that the stage keeps for itself: the last day whose gate has closed, or was confirmed.
+OPENED, CONFIRMED = "balancing.opened", "balancing.confirmed"
 
 
 class BalancingState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
-        self.offers = self.table("offers", BalancingOffer)
+        self.offers = self.table("offers", DailyOffer)
+        self.standing = self.table("standing", StartUpOffer)
+        self.declarations = self.table("declarations", AvailabilityDeclaration)
         self.schedules = self.table("schedules", UnitSchedule)
-        self.activations = self.table("activations", Activation)
+        self.prices = self.table("prices", DayAheadPrices)
+        self.contracts = self.table("contracts", ReserveContract)
+        self.formats = self.table("formats", SetInstructionFormat)
         self.energy = self.table("energy", BalancingEnergy)
+        self.outputs = self.table("outputs", UnitOutput)
+        self.confirmations = self.table("confirmations", TradeConfirmation)
+        self.contests = self.table("contests", Contest)
 
-    def scheduled_kw(self, unit: str, day: date, interval: int) -> int:
-        """A unit that was not notified is scheduled at zero (ANRE 283/2020, point 243)."""
-        schedule = self.schedules.get(f"{day}/{unit}")
-        return schedule.power_kw[interval - 1] if schedule else 0
+    def time_of(self, submission: Submission) -> int:
+        return max(submission.received_ms, self.now)
+
+    def gate(self, day: date) -> int:
+        rules = self.rulebook.on(day)
+        return rules.calendar.at(day - ONE_DAY, rules.balancing.gate)
+
+    def is_open(self, day: date) -> bool:
+        """From the gate until the day ends (ANRE 283/2020, point 258)."""
+        return self.complete_through("balancing") < day <= self.complete_through(OPENED)
+
+    def require_open(self, day: date, field: str) -> None:
+        if not self.is_open(day):
+            reason = f"the market for {day} runs from {instant_text(self.gate(day))} to its end"
+            raise self.rulebook.on(day).balancing.error("market-not-open", reason, field)
+
+    def require_system_operator(self, request: Submission) -> BalancingRules:
+        today = self.rulebook.day_of(request.received_ms)
+        rules = self.rulebook.on(today).balancing
+        self.register.require_role(request.participant, today, Role.TRANSMISSION_OPERATOR, rules)
+        return rules
+
+    def own_unit(self, request: Submission, code: str, day: date) -> Unit:
+        """A unit that takes part in this market, and belongs to whom the request is for."""
+        rules = self.rulebook.on(day).balancing
+        self.register.require_trader(request.participant, day, rules)
+        unit = self.register.unit(code, day)
+        if unit is None or unit.owner != request.participant:
+            reason = f"{request.participant} has no unit {code} on {day}"
+            raise rules.error("no-such-unit", reason, "unit")
+        if not unit.products:
+            raise rules.error("not-qualified", f"{code} is qualified for no product", "unit")
+        return unit
+
+    def station(self, code: str, day: date) -> Station | None:
+        """None unless the unit has an offer for the day."""
+        return self._station(f"{day}/{code}", self.rulebook.on(day).balancing)
+
+    def stations(self, day: date) -> Iterator[Station]:
+        prefix, rules = f"{day}/", self.rulebook.on(day).balancing
+        found = (self._station(prefix + code, rules) for code in sorted(self.register.units))
+        return filter(None, found)
+
+    def energy_on(self, day: date) -> list[BalancingEnergy]:
+        keys = map(f"{day}/".__add__, sorted(self.register.units))
+        return list(filter(None, map(self.energy.rows.get, keys)))
+
+    def _station(self, key: str, rules: BalancingRules) -> Station | None:
+        offer = self.offers.rows.get(key)
+        unit = self.register.unit(offer.unit, offer.day) if offer else None
+        if offer is None or unit is None or unit.owner != offer.provider:
+            return None
+        schedule, declared = self.schedules.rows.get(key), self.declarations.rows.get(key)
+        energy = self.energy.rows.get(key)
+        return Station(
+            unit,
+            offer,
+            schedule.power_kw if schedule else (),
+            declared.power_kw if declared else (),
+            energy.trades if energy else (),
+            energy.services if energy else (),
+            rules,
+        )

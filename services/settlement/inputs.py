@@ -11,6 +11,7 @@ from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.registry import Entry
+from schemas.messages.reserves import ReserveDelivery
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.settlement import DayInput
 from schemas.messages.trades import ExchangePosition
@@ -54,12 +55,13 @@ def _day_input(day: date, messages: Sequence[Message], rules: Rules) -> DayInput
         metered=all_of(MeteredPosition),
         balancing=all_of(BalancingEnergy),
         exchange=all_of(ExchangePosition),
+        reserves=all_of(ReserveDelivery),
     )
 
 
 def _gaps(day: DayInput, register: Register) -> Iterator[str]:
     if not day.day_ahead_price_cents and (
-        day.contracted or day.metered or day.balancing or day.exchange
+        day.contracted or day.metered or day.balancing or day.exchange or day.reserves
     ):
         yield f"the day-ahead prices of {day.day}"
     expected = {register.account_of(point.owner, day.day) for point in register.points_on(day.day)}
@@ -70,5 +72,7 @@ def _gaps(day: DayInput, register: Register) -> Iterator[str]:
             interval = position.energy_wh.index(None) + 1
             yield f"readings of {position.party} on {day.day}, from interval {interval}"
     for unit in day.balancing:
+        if any(trade.awaits_report for trade in unit.trades):
+            yield f"the controller's report on {unit.unit} for {day.day}"
         if any(trade.delivered_wh is None for trade in unit.trades):
             yield f"the metered output of the activated unit {unit.unit} on {day.day}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from schemas.calendar import days_of
+from schemas.messages.balancing import UnitService
 from schemas.messages.settlement import Charge, DayInput, ImbalancePrices, StatementLine
 from schemas.messages.terms import SYSTEM_OPERATOR, Direction, Market
 from schemas.pricing.balancing import delivered_by_party, payment
@@ -17,6 +18,9 @@ from schemas.units import rounded, share_out
 from services.settlement.penalties import penalties
 
 _BALANCING = {Direction.UP: Charge.BALANCING_UP, Direction.DOWN: Charge.BALANCING_DOWN}
+_SERVICES = {UnitService.START_UP: Charge.START_UP, UnitService.HOT_RESERVE: Charge.HOT_RESERVE}
+# The transmission tariff pays for reserves (point 425), so they stay out of the residual.
+_TARIFF_FUNDED = (Charge.RESERVE_CAPACITY, Charge.RESERVE_PENALTIES)
 _TRADING = {
     Market.DAY_AHEAD: (Charge.DAY_AHEAD_SALES, Charge.DAY_AHEAD_PURCHASES),
     Market.INTRADAY: (Charge.INTRADAY_SALES, Charge.INTRADAY_PURCHASES),
@@ -79,6 +83,7 @@ def settle_month(month: str, days: Sequence[DayInput], rulebook: Rulebook) -> Se
         first = sum(count for earlier, count in counts.items() if earlier < day.day)
         _add_trading(settled, day)
         _add_balancing(settled, day, rules.settlement)
+        _add_reserves(settled, day)
         _add_imbalances(settled, day, first, prices, rules.settlement)
     _redistribute(settled, rulebook.on(max(counts)).settlement)
     return settled
@@ -100,8 +105,19 @@ def _add_balancing(settled: SettledMonth, day: DayInput, rules: SettlementRules)
         for trade in unit.trades:
             charge = _BALANCING[trade.direction]
             settled.accounts[unit.provider].add(charge, trade.counted_wh, payment(trade, rules))
+        for order in unit.services:
+            if order.delivered:  # Points 590, 591, 669 and 670.
+                settled.accounts[unit.provider].add(_SERVICES[order.service], 0, order.price_cents)
     for provider, owed_cents in penalties(day.balancing, rules).items():
         settled.accounts[provider].add(Charge.PENALTIES, 0, -owed_cents)
+
+
+def _add_reserves(settled: SettledMonth, day: DayInput) -> None:
+    """Points 698 and 699. The energy of these lines is capacity times hours."""
+    for delivery in day.reserves:
+        account = settled.accounts[delivery.provider]
+        account.add(Charge.RESERVE_CAPACITY, delivery.provided_wh, delivery.payment_cents)
+        account.add(Charge.RESERVE_PENALTIES, delivery.missing_wh, -delivery.penalty_cents)
 
 
 def _add_imbalances(
@@ -143,7 +159,7 @@ def _redistribute(settled: SettledMonth, rules: SettlementRules) -> None:
         cents
         for account in settled.accounts.values()
         for charge, cents in account.amount_cents.items()
-        if charge.operator == SYSTEM_OPERATOR
+        if charge.operator == SYSTEM_OPERATOR and charge not in _TARIFF_FUNDED
     )
     weights = {
         code: account.harmed_wh if residual > 0 else account.helped_wh

@@ -12,7 +12,7 @@ from services.settlement.inputs import month_input
 from services.settlement.month import SettledMonth, settle_month
 from streams.state import State
 
-UPSTREAM = ("day-ahead", "intraday", "scheduling", "balancing")
+UPSTREAM = ("day-ahead", "intraday", "scheduling", "balancing", "reserves")
 
 
 class PinnedRun(StartRun):

@@ -1,35 +1,107 @@
 """The balancing market's topics."""
 
 from schemas.messages.balancing import (
-    Activation,
     BalancingEnergy,
-    BalancingNeed,
+    Contest,
+    ContestConfirmation,
+    DecideContest,
+    TradeConfirmation,
+)
+from schemas.messages.balancing_offers import (
+    AvailabilityDeclaration,
+    AvailableEnergy,
     BalancingOffer,
-    NeedResult,
+    DailyOffer,
+    ReserveBidDocument,
+    StartUpOffer,
 )
 from schemas.messages.base import Tick
+from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.dispatch import (
+    AcknowledgeInstruction,
+    Activation,
+    BalancingNeed,
+    BandNeed,
+    ControllerReport,
+    CounterActivation,
+    Curtail,
+    Curtailment,
+    HoldHotReserve,
+    InstructionAcknowledged,
+    NeedResult,
+    ReportServiceFailure,
+    ServiceInstruction,
+    SetInstructionFormat,
+    StartUnit,
+)
+from schemas.messages.documents import Document
 from schemas.messages.metering import UnitOutput
 from schemas.messages.registry import ParticipantEntry, UnitEntry
+from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from streams.catalogue.entry import OPERATORS, StageTopics, compacted, journal
 
-ACTIVATIONS = journal("activations", (Activation,), "activation id", "balancing", OPERATORS)
+ACTIVATIONS = journal(
+    "activations",
+    (Activation, ServiceInstruction, InstructionAcknowledged, NeedResult),
+    "the instruction's or the need's id",
+    "balancing",
+    OPERATORS,
+)
 BALANCING_ENERGY = compacted(
     "balancing.energy", (BalancingEnergy,), "day/unit", "balancing", "estimator, settlement"
+)
+AVAILABLE_ENERGY = compacted(
+    "balancing.available", (AvailableEnergy,), "day/unit", "balancing", OPERATORS
+)
+_RECORDS = (DailyOffer, TradeConfirmation, Contest, Curtailment)
+BALANCING_RECORDS = journal(
+    "balancing.records", _RECORDS, "the message's own", "balancing", OPERATORS
+)
+
+_FROM_PROVIDERS = (
+    BalancingOffer,
+    ReserveBidDocument,
+    StartUpOffer,
+    AvailabilityDeclaration,
+    SetInstructionFormat,
+    AcknowledgeInstruction,
+    ContestConfirmation,
+)
+_FROM_OPERATORS = (
+    BalancingNeed,
+    BandNeed,
+    CounterActivation,
+    StartUnit,
+    HoldHotReserve,
+    ControllerReport,
+    ReportServiceFailure,
+    DecideContest,
+    Curtail,
 )
 
 TOPICS = StageTopics(
     "balancing",
     reads=(
-        BalancingOffer,
-        BalancingNeed,
+        *_FROM_PROVIDERS,
+        *_FROM_OPERATORS,
+        DayAheadPrices,
+        ReserveContract,
         UnitSchedule,
         UnitOutput,
         Tick,
         ParticipantEntry,
         UnitEntry,
     ),
-    sources=("gateway", "registry", "scheduling", "metering"),
-    results=(ACTIVATIONS, BALANCING_ENERGY),
-    private=(Activation, NeedResult, BalancingEnergy),
+    sources=("gateway", "registry", "day-ahead", "reserves", "scheduling", "metering"),
+    results=(ACTIVATIONS, BALANCING_ENERGY, AVAILABLE_ENERGY, BALANCING_RECORDS),
+    private=(
+        Activation,
+        ServiceInstruction,
+        NeedResult,
+        BalancingEnergy,
+        AvailableEnergy,
+        Document,
+        *_RECORDS,
+    ),
 )

@@ -13,6 +13,7 @@ from schemas.rulebooks.sections.intraday import IntradayRules
 from schemas.rulebooks.sections.invoicing import InvoicingRules
 from schemas.rulebooks.sections.market import MarketRules
 from schemas.rulebooks.sections.metering import MeteringRules
+from schemas.rulebooks.sections.reserves import ReservesRules
 from schemas.rulebooks.sections.scheduling import SchedulingRules
 from schemas.rulebooks.sections.settlement import SettlementRules
 
@@ -24,6 +25,7 @@ __all__ = [
     "InvoicingRules",
     "MarketRules",
     "MeteringRules",
+    "ReservesRules",
     "Rules",
     "SchedulingRules",
     "Section",
@@ -44,6 +46,7 @@ class Rules(BaseModel):
     scheduling: SchedulingRules
     balancing: BalancingRules
     metering: MeteringRules
+    reserves: ReservesRules
     settlement: SettlementRules
     invoicing: InvoicingRules
 

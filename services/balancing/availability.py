@@ -1,0 +1,83 @@
+"""Declarations, and the energy available by product (ANRE 283/2020, points 254 and 342-344)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from schemas.calendar import MINUTE, ONE_DAY
+from schemas.messages.balancing_offers import (
+    AvailabilityDeclaration,
+    AvailableEnergy,
+    AvailableSeries,
+)
+from schemas.messages.terms import FASTEST_FIRST, Direction, Product
+from schemas.units import mw_text
+from services.balancing.pairs import total_kw, without_minimum
+from services.balancing.periods import Slot
+from services.balancing.state import BalancingState
+from services.balancing.station import Station
+
+
+def declare(state: BalancingState, declared: AvailabilityDeclaration) -> Iterator[AvailableEnergy]:
+    """It changes the capacity on offer, and no price (point 271). The past cannot be changed."""
+    day, rules = declared.day, state.rulebook.on(declared.day)
+    error, now = rules.balancing.error, state.time_of(declared)
+    unit = state.own_unit(declared, declared.unit, day)
+    today = state.rulebook.day_of(now)
+    if not today <= day <= (last := today + rules.balancing.days_ahead * ONE_DAY):
+        raise error("not-declarable", f"expected a day from {today} to {last}, got {day}", "day")
+    rules.balancing.require_whole_day(rules.calendar, day, len(declared.power_kw), "power_kw")
+    station = state.station(unit.code, day)
+    for index, start_ms in enumerate(rules.calendar.starts(day)):
+        power_kw, field = declared.power_kw[index], f"power_kw.{index}"
+        if power_kw > unit.installed_kw:
+            reason = f"{unit.code} has {mw_text(unit.installed_kw)} MW, got {mw_text(power_kw)}"
+            raise error("over-capacity", reason, field)
+        if station and start_ms + rules.market.minutes * MINUTE <= now:
+            was_kw = station.available_kw(index + 1)
+            if replace(station, declaration=declared.power_kw).available_kw(index + 1) != was_kw:
+                reason = (
+                    f"interval {index + 1} has ended with {mw_text(was_kw)} MW available, "
+                    f"got {mw_text(power_kw)}"
+                )
+                raise error("not-declarable", reason, field)
+    state.declarations[f"{day}/{unit.code}"] = declared
+    yield from announce(state, unit.code, day)
+
+
+def announce(state: BalancingState, code: str, day: date) -> Iterator[AvailableEnergy]:
+    if not state.is_open(day) or not (station := state.station(code, day)):
+        return
+    untouched, calendar = replace(station, trades=()), state.rulebook.on(day).calendar
+    slots = [
+        Slot(day, interval, start_ms, start_ms + calendar.minutes * MINUTE)
+        for interval, start_ms in enumerate(calendar.starts(day), 1)
+    ]
+    series = []
+    for direction in Direction:
+        by_product = zip(*(_fastest_first(untouched, s, direction) for s in slots), strict=True)
+        series += [
+            AvailableSeries(product=product, direction=direction, power_kw=power_kw)
+            for product, power_kw in zip(FASTEST_FIRST, by_product, strict=True)
+            if any(power_kw)
+        ]
+    yield AvailableEnergy(unit=code, provider=station.unit.owner, day=day, series=tuple(series))
+
+
+def _fastest_first(station: Station, slot: Slot, direction: Direction) -> Iterator[int]:
+    """Each product gets the most that it can of what the faster ones leave (point 343)."""
+    counted_kw = 0
+    for product in FASTEST_FIRST:
+        power_kw = max(counted_kw, reserve_kw(station, slot, product, direction))
+        yield power_kw - counted_kw
+        counted_kw = power_kw
+
+
+def reserve_kw(station: Station, slot: Slot, product: Product, direction: Direction) -> int:
+    """What a unit can give of one product at that product's notice, were it asked for no other."""
+    ladder = station.ladder(slot, product, direction)
+    running = station.is_running(slot.interval, slot.start_ms)
+    if product is Product.AFRR:
+        return total_kw(without_minimum(ladder)) if running else 0
+    too_slow = station.unit.start_up_minutes > station.rules.mfrr_lead_minutes
+    return 0 if product is Product.MFRR and too_slow and not running else total_kw(ladder)

@@ -1,0 +1,146 @@
+"""Offers that come as XML, and instructions that leave as XML."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from schemas.errors import RuleError
+from schemas.files.iec62325.acknowledgement import ACKNOWLEDGEMENT, acknowledgement
+from schemas.files.iec62325.activation import ACTIVATION, activation_document
+from schemas.files.iec62325.reading import DocumentError, Node, parse
+from schemas.files.iec62325.reserve_bid import RESERVE_BID, Bid, read_bids
+from schemas.files.iec62325.writing import PROVIDER_ROLE, SYSTEM_OPERATOR_ROLE, Party
+from schemas.messages.balancing_offers import BalancingOffer, BalancingPair, ReserveBidDocument
+from schemas.messages.base import Message
+from schemas.messages.dispatch import Activation, SetInstructionFormat
+from schemas.messages.documents import Document
+from schemas.messages.registry import Role, Unit
+from schemas.messages.terms import Direction
+from schemas.units import mw_text
+from services.balancing.offers import take_offer
+from services.balancing.state import BalancingState
+
+
+def set_format(state: BalancingState, choice: SetInstructionFormat) -> Iterable[Message]:
+    today = state.rulebook.day_of(choice.received_ms)
+    state.register.require_trader(choice.participant, today, state.rulebook.on(today).balancing)
+    state.formats[choice.participant] = choice
+    return ()
+
+
+def as_document(state: BalancingState, order: Activation, operator: str) -> Iterator[Document]:
+    choice = state.formats.get(order.provider)
+    if choice and choice.xml and (unit := state.register.unit(order.unit, order.day)):
+        content = activation_document(
+            order,
+            Party(_eic(state, operator, order.day), SYSTEM_OPERATOR_ROLE),
+            Party(_eic(state, order.provider, order.day), PROVIDER_ROLE),
+            unit.eic,
+            state.rulebook.on(order.day).balancing.area_eic,
+        )
+        yield Document(
+            participant=order.provider, kind=ACTIVATION, about=order.activation_id, content=content
+        )
+
+
+def _eic(state: BalancingState, code: str, day: date) -> str:
+    """The code in force on the day or, for someone who has yet to join, the latest."""
+    entry = state.register.participants.get(code)
+    return (state.register.participant(code, day) or entry.versions[-1]).eic if entry else ""
+
+
+def take_document(state: BalancingState, sent: ReserveBidDocument) -> Iterator[Message]:
+    """It is answered here and not by the stage, because a rejection gets its XML too."""
+    today = state.rulebook.day_of(sent.received_ms)
+    rules, checkpoint = state.rulebook.on(today), state.checkpoint()
+    provider = Party(_eic(state, sent.participant, today), PROVIDER_ROLE)
+    root: Node | None = None
+    try:
+        root = parse(sent.content, RESERVE_BID)
+        _take_bids(state, sent, read_bids(root, provider.eic, rules))
+        answer = sent.accepted()
+    except DocumentError as error:
+        answer = sent.rejected(rules.balancing.error("bad-document", str(error), error.field))
+    except RuleError as error:
+        answer = sent.rejected(error)
+    if not answer.accepted:
+        state.undo(checkpoint)
+    operators = (
+        _eic(state, code, today)
+        for code in sorted(state.register.participants)
+        if state.register.has_role(code, today, Role.TRANSMISSION_OPERATOR)
+    )
+    operator = Party(next(operators, rules.balancing.area_eic), SYSTEM_OPERATOR_ROLE)
+    content = acknowledgement(answer, root, operator, provider)
+    yield Document(
+        participant=sent.sender, kind=ACKNOWLEDGEMENT, about=sent.submission_id, content=content
+    )
+    yield answer
+
+
+def _take_bids(state: BalancingState, sent: ReserveBidDocument, bids: list[Bid]) -> None:
+    days: defaultdict[tuple[date, str], defaultdict[int, list[Bid]]]
+    days = defaultdict(lambda: defaultdict(list))
+    for bid in bids:
+        days[bid.day, bid.resource.text][bid.interval].append(bid)
+    for (day, name), intervals in days.items():
+        own = (unit for unit in state.register.units_on(day) if unit.owner == sent.participant)
+        if not (unit := next((unit for unit in own if name in (unit.eic, unit.code)), None)):
+            reason = f"{sent.participant} has no unit {name[:60]!r} on {day}"
+            field = next(iter(intervals.values()))[0].resource.path
+            raise state.rulebook.on(day).balancing.error("no-such-unit", reason, field)
+        schedule = state.schedules.get(f"{day}/{unit.code}")
+        pairs = tuple(
+            pair
+            for interval, found in sorted(intervals.items())
+            for pair in _stacked(found, unit, schedule.power_kw[interval - 1] if schedule else None)
+        )
+        stamp = sent.model_dump(exclude={"content"})
+        try:
+            take_offer(
+                state, BalancingOffer.model_construct(unit=unit.code, day=day, pairs=pairs, **stamp)
+            )
+        except RuleError as error:
+            reason = f"{unit.code} on {day}: {error.reason}"
+            raise RuleError(error.code, reason, error.article, "content") from None
+
+
+def _stacked(bids: list[Bid], unit: Unit, scheduled_kw: int | None) -> list[BalancingPair]:
+    """One interval's bids as pairs from zero, which points 298 and 299 split just as they came."""
+    interval, lower = bids[0].interval, Direction.UP if unit.is_load else Direction.DOWN
+    bids = sorted(
+        bids, key=lambda bid: (bid.direction is not lower, bid.price_cents, bid.divisible)
+    )
+    below_kw = sum(bid.power_kw for bid in bids if bid.direction is lower)
+    pairs = []
+    if unit.is_load:
+        kept_kw = unit.minimum_kw if scheduled_kw is None else max(0, scheduled_kw - below_kw)
+        below_kw += kept_kw
+        pairs.append(_pair(interval, bids[0].price_cents - 1, kept_kw))
+    if scheduled_kw not in (None, below_kw):
+        raise (
+            bids[0]
+            .series.one("flowDirection.direction")
+            .error(
+                f"expected the {lower}ward bids of interval {interval} to add up to the "
+                f"{mw_text(scheduled_kw or 0)} MW notified, got {mw_text(below_kw)}"
+            )
+        )
+    for index, bid in enumerate(bids):
+        if bid.divisible == (unit.is_load or (not index and unit.minimum_kw > 0)):
+            raise bid.series.one("divisible").error(
+                "a load's bids and a technical minimum are indivisible, and nothing else is"
+            )
+        earlier = bids[index - 1]
+        if index and earlier.divisible and earlier.price_cents == bid.price_cents:
+            pairs[-1] = pairs[-1].but(power_kw=pairs[-1].power_kw + bid.power_kw)
+        else:
+            pairs.append(_pair(interval, bid.price_cents, bid.power_kw))
+    return pairs
+
+
+def _pair(interval: int, price_cents: int, power_kw: int) -> BalancingPair:
+    """Its limits are checked with the offer."""
+    return BalancingPair.model_construct(
+        interval=interval, price_cents=price_cents, power_kw=power_kw
+    )

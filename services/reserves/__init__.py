@@ -1,0 +1,1 @@
+"""Reserve auctions and contracts, and the payment for the capacity provided."""
