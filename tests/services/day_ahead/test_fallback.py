@@ -41,6 +41,7 @@ def test_a_new_market_prices_the_days_whose_gates_it_missed():
 def test_a_day_without_offers_repeats_the_last_day_of_its_kind():
     floor = Floor()
     give(floor, date(2025, 6, 15), [111] * 24)
+    give(floor, date(2025, 6, 30), [999] * 24)  # A later day is no model.
     floor.offer("A", "sell", (700, 5))
     floor.offer("B", "buy", (700, 5))
     floor.at("2025-06-22 12:00")
