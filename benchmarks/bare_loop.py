@@ -1,0 +1,106 @@
+"""The baseline for every stage: a transactional loop that decodes, encodes and copies.
+
+It has the runner's clients and batch size, and commits its offset to a changelog with each batch.
+`Stopwatch` times it, or a real stage, from one topic to another.
+"""
+
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from confluent_kafka import OFFSET_BEGINNING, TopicPartition
+
+from infra.processes import spawn, stop_all
+from schemas.messages.base import Message, Offset, Tick
+from streams.bus import Bus, payload_of, poll, produce
+from streams.catalogue.entry import compacted, journal
+from streams.codec import decode, encode, type_of
+from streams.runner import BATCH
+from streams.topic import Topic
+
+PATIENCE_SECONDS = 120
+
+
+def copy(bus: Bus, name: str, source: str, sink: str, changelog: str) -> None:
+    producer, consumer = bus.producer(name), bus.consumer(name)
+    producer.init_transactions()
+    consumer.assign([TopicPartition(source, 0, OFFSET_BEGINNING)])
+    while True:
+        if batch := poll(consumer, BATCH, 0.1):
+            producer.begin_transaction()
+            for record in batch:
+                message = decode(payload_of(record))
+                produce(producer, sink, 0, message.key, encode(message))
+            after = Offset(topic=source, partition=0, offset=batch[-1].offset() + 1)
+            produce(producer, changelog, 0, source, encode(after))
+            producer.commit_transaction()
+
+
+class Stopwatch:
+    """Writes to `source`, and reads `sink` as a participant would: committed records only."""
+
+    def __init__(self, bus: Bus, source: Topic, sink: Topic) -> None:
+        self._source = bus.name(source)
+        self._producer = bus.producer()
+        self._consumer = bus.consumer("stopwatch")
+        self._consumer.assign([TopicPartition(e.topic, 0, e.offset) for e in bus.ends(sink)])
+
+    def seconds(self, messages: Sequence[Message], awaited: type[Message], count: int = 1) -> float:
+        """From sending the first message until `count` of the awaited kind have been read.
+
+        One message gives a latency, and many give a rate. They are encoded before the start.
+        """
+        payloads = [encode(message) for message in messages]
+        started = time.perf_counter()
+        for payload in payloads:
+            produce(self._producer, self._source, 0, "", payload)
+        while count > 0:
+            batch = poll(self._consumer, 10_000, 1.0)
+            count -= sum(type_of(payload_of(record)) is awaited for record in batch)
+            self._producer.poll(0)
+            if time.perf_counter() - started > PATIENCE_SECONDS:
+                raise TimeoutError(f"still waiting for {count} of {awaited.__name__}")
+        return time.perf_counter() - started
+
+    def close(self) -> None:
+        self._consumer.close()
+
+
+@contextmanager
+def bare_loop(bus: Bus, hops: int = 1) -> Iterator[Stopwatch]:
+    """A row of loops, each in a process of its own. Two match the gateway and a stage."""
+    names = [f"bare-{hop}-of-{hops}" for hop in range(hops + 1)]
+    topics = [journal(name, (), "", name, name) for name in names]
+    changelogs = [compacted(f"{name}.state", (), "", name, name) for name in names[:-1]]
+    bus.create([*topics, *changelogs])
+    root, processes = Path(__file__).parents[1], []
+    with TemporaryDirectory() as logs, closing(Stopwatch(bus, topics[0], topics[-1])) as stopwatch:
+        try:
+            for hop, changelog in enumerate(changelogs):
+                places = map(bus.name, (topics[hop], topics[hop + 1], changelog))
+                command = [
+                    sys.executable,
+                    "-m",
+                    __name__,
+                    bus.address,
+                    bus.prefix,
+                    names[hop],
+                    *places,
+                ]
+                processes.append(spawn(command, log=Path(logs) / "log", cwd=root))
+            stopwatch.seconds([Tick(at_ms=0)], Tick)
+            yield stopwatch
+        finally:
+            stop_all(processes, 0)
+
+
+def percentile(seconds: Sequence[float], percent: int) -> float:
+    """By nearest rank."""
+    return sorted(seconds)[-(-len(seconds) * percent // 100) - 1]
+
+
+if __name__ == "__main__":
+    copy(Bus(*sys.argv[1:3]), *sys.argv[3:])
