@@ -142,12 +142,10 @@ def time_mfrr(per_interval: int) -> None:
         assert not any(part.shortfall_kw for result in results for part in result.intervals)
         each = len(client.read(ACTIVATIONS, Activation)) / len(results)
     print(f"{len(times[1, True])} needs a path, {each:.1f} activations a need")
-    for hops, name in {1: "from the stage's journal", 2: "from the operator's inbox"}.items():
+    for hops, name in {1: "journal, one loop", 2: "inbox, two loops"}.items():
         for percent in (50, 99):
             loop, ours = (1000 * percentile(times[hops, real], percent) for real in (False, True))
-            print(
-                f"{name}, p{percent}: {ours:.1f} ms, {hops} bare {loop:.1f} ms, {ours / loop:.2f} times"
-            )
+            print(f"{name}, p{percent}: {ours:.1f} ms, bare {loop:.1f}, ratio {ours / loop:.2f}")
 
 
 def time_rr(peak_mw: int) -> None:

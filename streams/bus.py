@@ -1,6 +1,7 @@
 """One market's topics on one Kafka cluster, and clients set up for them."""
 
 import logging
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -98,7 +99,7 @@ class Bus:
                 if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
                     raise OperationError(f"cannot create {name}: {error.args[0].str()}") from None
 
-    def ends(self, *topics: Topic) -> list[Offset]:
+    def ends(self, *topics: Topic, retries: int = 50) -> list[Offset]:
         """Where each partition ends now, open transactions included."""
         wanted = {
             TopicPartition(self.name(topic), partition): OffsetSpec.latest()
@@ -114,6 +115,9 @@ class Bus:
                 for place, done in found.items()
             ]
         except KafkaException as error:
+            if retries and error.args[0].code() == KafkaError.NOT_LEADER_FOR_PARTITION:
+                time.sleep(0.1)  # A topic that was just created has no leader for a moment.
+                return self.ends(*topics, retries=retries - 1)
             names = ", ".join(map(self.name, topics))
             raise OperationError(f"cannot find the end of {names}: {error.args[0].str()}") from None
         return sorted(ends, key=lambda end: (end.topic, end.partition))

@@ -80,30 +80,30 @@ def _add_unit(
         else:
             unit.whole[each] = programme.variable(0, 1, cost * mw, whole=True)
             unit.power[unit.whole[each]] = mw
-    _order_minimum(programme, unit, terms.direction)
-    most_mw = min(total_kw(candidate.ladder), terms.unit_most_kw(demand.need_kw)) / 1000
-    if candidate.start or terms.unit_minimum_kw:
+    minimum = next((i for each, i in unit.whole.items() if each.kind is Kind.MINIMUM), None)
+    if minimum is not None and terms.direction is Direction.DOWN:
+        _link(programme, unit, minimum, 0, inf)  # Only after all else.
+    elif minimum is not None:
+        unit.selected = minimum
+    if unit.selected is None and (candidate.start or terms.unit_minimum_kw):
         unit.selected = programme.variable(0, 1, whole=True)
-        programme.require(-inf, unit.power | {unit.selected: -most_mw}, 0)
-        programme.require(0, unit.power | {unit.selected: -max(terms.unit_minimum_kw, 1) / 1000})
-        for index in unit.power:  # Implied for whole numbers, but it shortens the search.
-            programme.require(-inf, {index: 1, unit.selected: -programme.highs[index]}, 0)
-    else:
-        programme.require(-inf, unit.power, most_mw)
+    if unit.selected is not None:
+        _link(programme, unit, unit.selected, -inf, 0)
+        least_mw = max(terms.unit_minimum_kw, 1) / 1000
+        if (lacking_mw := least_mw - unit.power.get(unit.selected, 0)) > 0:
+            programme.require(0, unit.power | {unit.selected: -lacking_mw})
+    if total_kw(candidate.ladder) > (most_kw := terms.unit_most_kw(demand.need_kw)):
+        programme.require(-inf, unit.power, most_kw / 1000)
     if candidate.start:
         _add_start(programme, unit, candidate.start, before)
     return unit
 
 
-def _order_minimum(programme: Programme, unit: _Unit, direction: Direction) -> None:
-    """Upward nothing comes before the technical minimum; downward everything does."""
-    for minimum in (index for each, index in unit.whole.items() if each.kind is Kind.MINIMUM):
-        for index in (index for index in unit.power if index != minimum):
-            difference = {index: 1, minimum: -programme.highs[index]}
-            if direction is Direction.UP:
-                programme.require(-inf, difference, 0)
-            else:
-                programme.require(0, difference)
+def _link(programme: Programme, unit: _Unit, switch: int, low: float, high: float) -> None:
+    """Hold the part taken of each slice, less a yes-or-no variable, between two limits."""
+    for index in unit.power:
+        if index != switch:
+            programme.require(low, {index: 1, switch: -programme.highs[index]}, high)
 
 
 def _add_start(programme: Programme, unit: _Unit, start: Start, before: _Unit | None) -> None:
@@ -164,7 +164,7 @@ def _share_out(
     demand: Demand, terms: Terms, units: dict[str, _Unit], values: list[float], optimal: bool
 ) -> Outcome:
     fixed: Selection = Counter()
-    ladders, held_back = [], []
+    ladders, held_back, room_kw = [], [], {}
     for code, unit in units.items():
         candidate = demand.candidates[code]
         whole = [each for each, index in unit.whole.items() if values[index] > 0.5]
@@ -177,16 +177,15 @@ def _share_out(
         is_up = terms.direction is Direction.UP
         if unit.selected is not None and values[unit.selected] < 0.5:
             continue
-        if minimum and is_up and not has_minimum:
-            continue
         divisible = [each for each in candidate.ladder if each.kind is Kind.DIVISIBLE]
         least_kw = max(terms.unit_minimum_kw, unit.selected is not None) - total_kw(whole)
         owed = divisible if has_minimum and not is_up else within(divisible, least_kw)
         fixed.update({each.pair: each.power_kw for each in (*whole, *owed)})
-        ladders.append(within(less(divisible, fixed), most_kw - total_kw((*whole, *owed))))
+        ladders.append(less(divisible, fixed))
+        room_kw[code] = max(0, most_kw - total_kw((*whole, *owed)))
     if (rest_kw := demand.need_kw - fixed.total()) < 0:
         raise UndecidedError(f"the solver's choice exceeds the need by {-rest_kw} kW")
     hot = [code for code, unit in units.items() if unit.hot is not None and values[unit.hot] > 0.5]
     return Outcome(
-        fixed + by_merit(ladders, terms.direction, rest_kw, rest_kw), hot, held_back, optimal
+        fixed + by_merit(ladders, terms.direction, rest_kw, room_kw), hot, held_back, optimal
     )

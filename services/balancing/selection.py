@@ -9,6 +9,7 @@ from services.balancing.demand import Candidate, Demand, Outcome, Terms
 from services.balancing.least_cost import at_least_cost
 from services.balancing.merit_order import by_merit, by_unit
 from services.balancing.pairs import Kind, Slice
+from services.balancing.shortlist import shortlisted
 
 Allowed = Callable[[str], bool]
 """Whether a congestion lets a unit be used."""
@@ -20,7 +21,7 @@ def select(
     if allowed:
         demands = [_restricted(demand, allowed) for demand in demands]
     if product is Product.RR and (terms.keeps_reserve or any(map(_has_choices, demands))):
-        return at_least_cost(demands, terms)
+        return at_least_cost(shortlisted(demands, terms), terms)
     return [_in_merit_order(demand, terms) for demand in demands]
 
 
@@ -44,7 +45,8 @@ def _has_choices(demand: Demand) -> bool:
 def _in_merit_order(demand: Demand, terms: Terms) -> Outcome:
     """If a unit would give less than its minimum, the cheapest way around that is searched for."""
     ladders = (candidate.ladder for candidate in demand.candidates.values())
-    taken = by_merit(ladders, terms.direction, demand.need_kw, terms.unit_most_kw(demand.need_kw))
+    most_kw = dict.fromkeys(demand.candidates, terms.unit_most_kw(demand.need_kw))
+    taken = by_merit(ladders, terms.direction, demand.need_kw, most_kw)
     if all(power_kw >= terms.unit_minimum_kw for power_kw in by_unit(taken).values()):
         return Outcome(taken)
     by_price = {code: Candidate(each.ladder) for code, each in demand.candidates.items()}

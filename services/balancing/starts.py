@@ -24,7 +24,7 @@ def start_unit(state: BalancingState, need: StartUnit) -> Iterator[Message]:
     for slot, need_kw in wanted_power(state, need, slots):
         station = _standing_still(state, need, slot)
         ladder = station.ladder(slot, Product.RR, Direction.UP)
-        taken = by_merit([ladder], Direction.UP, need_kw, need_kw)
+        taken = by_merit([ladder], Direction.UP, need_kw, {need.unit: need_kw})
         if not taken or taken.total() < need_kw:
             reason = (
                 f"{need.unit} cannot give {mw_text(need_kw)} MW of RR "

@@ -133,6 +133,6 @@ def parse(content: bytes, *kinds: str) -> Node:
         raise DocumentError(f"expected elements nested at most {MAX_DEPTH} deep")
     if root.name not in kinds:
         raise root.error(f"expected a {' or a '.join(kinds)}")
-    if not element.tag.startswith(f"{{{NAMESPACE}"):
-        raise root.error(f"expected a namespace that begins with {NAMESPACE}")
+    if not element.tag.startswith("{urn:iec62325"):  # Regional profiles go on differently.
+        raise root.error("expected a namespace that begins with urn:iec62325")
     return root

@@ -106,7 +106,8 @@ def _bids(series: Node, provider_eic: str, rules: Rules) -> Iterator[Bid]:
     series.one("acquiring_Domain.mRID").expect(rules.balancing.area_eic)
     series.one("connecting_Domain.mRID").expect(rules.balancing.area_eic)
     series.one(*_POWER_UNIT).expect("MAW")
-    series.one("currency_Unit.name").expect(rules.market.currency)
+    if currency := series.optional("currency_Unit.name"):  # The code list lacks MDL.
+        currency.expect(rules.market.currency)
     if unit := series.optional(*_PRICE_UNIT):
         unit.expect("MWH")
     if provider := series.optional("provider_MarketParticipant.mRID"):

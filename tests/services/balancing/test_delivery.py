@@ -1,0 +1,126 @@
+"""Delivery, confirmations and contests (ANRE 283/2020, points 397-405 and 586-592)."""
+
+from datetime import date
+
+import pytest
+
+from schemas.messages.balancing import (
+    Contest,
+    ContestConfirmation,
+    DecideContest,
+    TradeConfirmation,
+    TradeCorrection,
+)
+from tests.scene import DAY, cents, rules, wh
+from tests.services.balancing.room import OWNER, Room
+
+FRIDAY = date(2025, 6, 20)
+
+
+def delivered(room, code):
+    return [
+        None if t.delivered_wh is None else t.delivered_wh / 1e6 for t in room.energy(code).trades
+    ]
+
+
+def activated(rulebook=None, day=DAY):
+    room = Room(rulebook, day=day).plant("G", (50, 40), (100, 10), (200, 10), running=40).open()
+    room.need(15)
+    return room
+
+
+@pytest.mark.parametrize(
+    ("metered", "expected"), [(55, [10, 5]), (70, [10, 5]), (52, [10, 2]), (30, [0, 0])]
+)
+def test_delivery_counts_up_to_the_order_and_for_the_cheapest_trade_first(metered, expected):
+    room = activated()
+    assert delivered(room, "G") == [None, None]
+    room.meter("G", metered)
+    assert delivered(room, "G") == expected
+
+
+@pytest.mark.parametrize(("metered", "expected"), [(51, [10, 5, 4]), (40, [4, 0, 4])])
+def test_of_opposite_orders_the_smaller_counts_as_delivered(metered, expected):
+    room = activated()
+    room.need(4, direction="down")
+    room.meter("G", metered)
+    assert delivered(room, "G") == expected
+
+
+def test_a_load_delivers_by_consuming_less():
+    room = Room().plant("L", (0, 2), (100, 10), is_load=True, running=12).open()
+    room.need(10)
+    room.meter("L", -5)
+    assert delivered(room, "L") == [7]
+
+
+def test_a_group_delivers_together():
+    """Point 289: H makes up for what G lacks."""
+    room = (
+        Room()
+        .plant("G", (100, 20), group="SITE")
+        .plant("H", (900, 50), group="SITE", running=10)
+        .open()
+    )
+    room.need(20)
+    room.meter("G", 12)
+    assert delivered(room, "G") == [None]
+    room.at("2025-06-25 12:00").meter("H", 17)
+    assert delivered(room, "G") == [19]
+
+
+def test_a_day_is_confirmed_on_the_next_working_day_and_can_be_contested_for_two_more():
+    """Points 398, 401 and 403."""
+    room = activated(day=FRIDAY).at("2025-06-23 11:59")
+    fields = {"unit": "G", "day": FRIDAY, "reason": "Wrong"}
+    room.refuse("no-confirmation", ContestConfirmation, OWNER, **fields)
+    [confirmation] = room.at("2025-06-23 12:00").mail(OWNER, TradeConfirmation)
+    assert [(t.price_cents, t.ordered_wh) for t in confirmation.trades] == [
+        (cents(100), wh(10)),
+        (cents(200), wh(5)),
+    ]
+    assert confirmation.contest_by_ms == room.instant("2025-06-26 00:00")
+    room.at("2025-06-26 00:00").refuse("contest-closed", ContestConfirmation, OWNER, **fields)
+
+
+def contested():
+    room = activated().at("2025-06-18 12:00")
+    room.meter("G", 60)
+    room.accept(ContestConfirmation, OWNER, unit="G", day=DAY, reason="The dispatcher said 18 MW")
+    return room, {"unit": "G", "day": DAY, "reason": "See the log"}
+
+
+def test_an_upheld_contest_corrects_the_trade_and_its_confirmation():
+    """Points 402 and 404."""
+    room, fields = contested()
+    unknown = TradeCorrection(activation_id="x", ordered_wh=1)
+    room.refuse("no-such-instruction", DecideContest, "TSO", corrections=(unknown,), **fields)
+    right = TradeCorrection(
+        activation_id=room.energy("G").trades[1].activation_id, ordered_wh=wh(8)
+    )
+    room.refuse("wrong-role", DecideContest, OWNER, corrections=(right,), **fields)
+    room.accept(DecideContest, "TSO", corrections=(right,), **fields)
+    assert delivered(room, "G") == [10, 8]
+    assert [(c.revision, c.trades[1].ordered_wh) for c in room.mail(OWNER, TradeConfirmation)] == [
+        (1, wh(5)),
+        (2, wh(8)),
+    ]
+    opened, decided = room.mail(OWNER, Contest)
+    assert (opened.decide_by_ms, decided.status) == (room.instant("2025-06-25 00:00"), "upheld")
+
+
+def test_a_dismissed_contest_changes_nothing_and_is_final():
+    room, fields = contested()
+    room.accept(DecideContest, "TSO", **fields)
+    assert (delivered(room, "G"), room.mail(OWNER, Contest)[-1].status) == ([10, 5], "dismissed")
+    room.refuse("no-contest", DecideContest, "TSO", **fields)
+    room.refuse("contest-closed", ContestConfirmation, OWNER, **fields)
+
+
+def test_a_day_leaves_the_state_once_it_can_no_longer_be_corrected():
+    room = activated(rules(balancing={"correction_days": 10})).at("2025-06-27 12:00")
+    room.meter("G", 52)
+    assert delivered(room, "G") == [10, 2]
+    state = room.at("2025-06-28 12:00").market.states["balancing"]
+    tables = (state.energy, state.outputs, state.schedules, state.confirmations, state.offers)
+    assert [len(table) for table in tables] == [0, 0, 0, 0, 2]

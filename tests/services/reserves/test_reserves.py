@@ -1,0 +1,181 @@
+"""Reserve auctions, contracts and their payment (ANRE 283/2020, points 424-446, 698 and 699)."""
+
+from datetime import date
+
+import pytest
+
+from schemas.messages.balancing_offers import AvailabilityDeclaration
+from schemas.messages.reserves import (
+    AnnounceReserveAuction,
+    DecideShortage,
+    RecordReserveContract,
+    ReserveContract,
+    ReserveDelivery,
+    ReserveOffer,
+    ReservePair,
+    ReserveTerms,
+)
+from streams.catalogue.reserves import RESERVE_AUCTIONS
+from tests.scene import DAY, cents, kw, wh
+from tests.services.balancing.room import OWNER, Room
+
+TERMS = ReserveTerms(
+    product="mFRR", direction="up", first_day=DAY, last_day=DAY, penalty_cents=cents(90)
+)
+CLOSES = "2025-06-12 12:00"
+
+
+def call(room, name="X", terms=TERMS, closes=CLOSES, **fields):
+    return room.submit(
+        AnnounceReserveAuction,
+        "TSO",
+        auction_id=name,
+        terms=terms,
+        power_kw=kw(40),
+        closes_ms=room.instant(closes),
+        **fields,
+    )
+
+
+def offer(room, unit, *pairs, name="X"):
+    listed = tuple(ReservePair(price_cents=cents(price), power_kw=kw(mw)) for price, mw in pairs)
+    return room.submit(ReserveOffer, OWNER, auction_id=name, unit=unit, pairs=listed)
+
+
+def contract(room, name, megawatts, price, unit="A", basis="regulated", **terms):
+    return room.submit(
+        RecordReserveContract,
+        "TSO",
+        contract_id=name,
+        basis=basis,
+        approval="Decision 1",
+        unit=unit,
+        terms=ReserveTerms(**TERMS.model_dump() | terms),
+        power_kw=kw(megawatts),
+        price_cents=cents(price),
+    )
+
+
+def awards(room):
+    return [
+        (c.unit, c.power_kw / 1000, c.price_cents / 100) for c in room.mail(OWNER, ReserveContract)
+    ]
+
+
+def status(room):
+    return room.read(RESERVE_AUCTIONS)[-1].status
+
+
+def paid(room):
+    return {
+        each.contract_id: (each.provided_wh, each.payment_cents, each.penalty_cents)
+        for each in room.at("2025-06-18 00:00").mail(OWNER, ReserveDelivery)
+    }
+
+
+@pytest.fixture
+def room():
+    room = Room().plant("A", (100, 50)).plant("B", (100, 50))
+    assert call(room, max_price_cents=cents(77)).accepted
+    return room
+
+
+def test_offers_are_accepted_in_rising_order_of_price(room):
+    """Point 439: 40 = 20 + S * (30 + 10)."""
+    offer(room, "A", (50, 20), (60, 30))
+    offer(room, "B", (70, 25), (60, 10))
+    assert offer(room.at(CLOSES), "B", (1, 50)).code == "gate-closed"
+    assert (status(room), awards(room)) == ("awarded", [("A", 20, 50), ("A", 15, 60), ("B", 5, 60)])
+
+
+def test_the_maximum_price_is_hidden_and_cancels_an_auction_with_nothing_below_it(room):
+    """Points 438 and 440."""
+    assert offer(room, "A", (77.01, 50)).accepted
+    assert (status(room.at(CLOSES)), awards(room)) == ("cancelled", [])
+    assert "7700" not in repr(room.read(RESERVE_AUCTIONS))
+
+
+@pytest.mark.parametrize(
+    ("decision", "outcome", "contracts"),
+    [
+        ("accept_all", "awarded", [("A", 10, 77), ("B", 20, 80)]),
+        ("cancel", "cancelled", []),
+        ("accept_reasonable", "awarded", [("A", 10, 77)]),
+    ],
+)
+def test_the_operator_decides_what_becomes_of_a_shortage(room, decision, outcome, contracts):
+    """Point 441."""
+    offer(room, "A", (77, 10))
+    offer(room, "B", (80, 20))
+    room.refuse("not-short", DecideShortage, "TSO", auction_id="X", decision=decision)
+    assert status(room.at(CLOSES)) == "short"
+    room.refuse("wrong-role", DecideShortage, OWNER, auction_id="X", decision=decision)
+    room.accept(DecideShortage, "TSO", auction_id="X", decision=decision)
+    assert (status(room), awards(room)) == (outcome, contracts)
+
+
+def test_in_a_repeated_auction_offers_may_only_grow(room):
+    """Point 441.3."""
+    offer(room, "A", (50, 10))
+    again = room.at(CLOSES).instant("2025-06-13 12:00")
+    room.accept(DecideShortage, "TSO", auction_id="X", decision="repeat", closes_ms=again)
+    assert offer(room, "A", (50, 9)).code == "offer-reduced"
+    offer(room, "B", (55, 50))
+    assert awards(room.at("2025-06-13 12:00")) == [("A", 10, 50), ("B", 30, 55)]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "code"),
+    [
+        ("2025-06-16", "2025-06-16", ""),
+        ("2025-06-15", "2025-06-16", "short-notice"),
+        ("2025-07-08", "2025-08-06", ""),
+        ("2025-07-08", "2025-08-07", "short-notice"),
+        ("2025-07-09", "2025-12-31", ""),
+        ("2025-07-09", "2025-07-08", "bad-period"),
+    ],
+)
+def test_an_auction_is_announced_a_week_ahead_or_for_a_month_a_month(room, first, last, code):
+    """Point 431, on 9 June."""
+    terms = TERMS.but(first_day=date.fromisoformat(first), last_day=date.fromisoformat(last))
+    assert call(room, "Y", terms).code == code
+
+
+def test_no_megawatt_is_contracted_twice(room):
+    """Point 437. After the first auction A has 10 MW left."""
+    call(room, "Y", closes="2025-06-12 13:00")
+    assert offer(room, "A", (50, 50.001)).code == "over-capacity"
+    offer(room, "A", (50, 40))
+    offer(room, "A", (10, 40), name="Y")
+    offer(room, "B", (20, 40), name="Y")
+    assert awards(room.at("2025-06-12 13:00")) == [("A", 40, 50), ("A", 10, 10), ("B", 30, 20)]
+    assert contract(room, "R", 1, 10).code == "over-capacity"
+    assert contract(
+        room, "R", 1, 10, first_day=date(2025, 6, 18), last_day=date(2025, 6, 18)
+    ).accepted
+
+
+def test_contracted_reserve_must_be_offered(room):
+    """Point 434."""
+    contract(room, "D", 30, 10, basis="direct")
+    room.at("2025-06-16 12:00")
+    assert [room.offer("A", [(100, mw)]).code for mw in (29, 30)] == ["below-contract", ""]
+
+
+def test_capacity_is_paid_where_it_was_available_and_penalised_where_not(room):
+    """Point 699: of 30 MW in three hours there were 30, 20 and 5. 55 at 40, and 35 at 90."""
+    contract(room, "R", 30, 40, hours=(8, 9, 10))
+    contract(room, "WEEKEND", 5, 40, days="non_working")
+    room.open("07:00").schedule("A", [0] * 9 + [30] + [0] * 14)
+    power_kw = (kw(50),) * 10 + (kw(5),) * 14
+    room.accept(AvailabilityDeclaration, OWNER, unit="A", day=DAY, power_kw=power_kw)
+    assert paid(room) == {"R": (wh(55), cents(2200), cents(3150))}
+
+
+def test_activated_capacity_was_provided_and_a_megawatt_serves_one_contract(room):
+    """Of 35 MW the faster contract takes 20, which leaves the other 5 short."""
+    contract(room, "SLOW", 20, 10, product="RR", hours=(10,))
+    contract(room, "FAST", 20, 30, hours=(10,))
+    room.open().schedule("A", 15)
+    room.need(85)
+    assert paid(room) == {"FAST": (wh(20), cents(600), 0), "SLOW": (wh(15), cents(150), cents(450))}
