@@ -19,7 +19,7 @@ def demands(
     product: Product,
     terms: Terms,
 ) -> list[Demand]:
-    stations = {day: list(state.stations(day)) for day in {slot.day for slot, _ in wanted}}
+    stations = {day: state.stations(day) for day in {slot.day for slot, _ in wanted}}
     found = []
     for slot, need_kw in wanted:
         candidates = {}
@@ -33,6 +33,16 @@ def demands(
                 candidates[station.unit.code] = candidate
         found.append(Demand(need_kw, slot.minutes, candidates))
     return found
+
+
+def prepare(state: BalancingState, now: int) -> None:
+    """Work out the merit orders that a need for mFRR could ask for now, before one does."""
+    lead_ms = state.rules_at(now).balancing.mfrr_lead_minutes * MINUTE
+    current = slot_at(state.rulebook, now + lead_ms)
+    for slot in (current, slot_at(state.rulebook, current.end_ms)):
+        for station in state.stations(slot.day):
+            for direction in Direction:
+                station.ladder(slot, Product.MFRR, direction)
 
 
 def warm_up_minutes(state: BalancingState, station: Station, slot: Slot) -> int | None:
@@ -74,4 +84,4 @@ def _count_reserves(
     candidate.afrr_kw = reserve_kw(station, slot, Product.AFRR, direction)
     if reserve_kw(station, slot, Product.MFRR, direction):
         candidate.mfrr_kw = total_kw(without_minimum(fastest))
-    candidate.room_kw = total_kw(without_minimum(station.unsold(slot, direction)))
+    candidate.room_kw = total_kw(without_minimum(station.ladder(slot, None, direction)))

@@ -10,6 +10,7 @@ from schemas.messages.registry import UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from services.balancing.availability import announce
+from services.balancing.candidates import prepare
 from services.balancing.confirmations import confirm_days
 from services.balancing.delivery import measure, peers
 from services.balancing.final_check import make_firm
@@ -31,6 +32,7 @@ def advance(state: BalancingState, tick: Tick) -> Iterator[Message]:
     yield from confirm_days(state, tick.at_ms)
     if ended:
         _forget(state, today)
+    prepare(state, tick.at_ms)
 
 
 def _forget(state: BalancingState, today: date) -> None:
@@ -67,6 +69,7 @@ def take_prices(state: BalancingState, prices: DayAheadPrices) -> Iterator[Messa
 
 
 def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
+    state.reindex()
     today = state.rulebook.day_of(state.now)
     for day in filter(state.is_open, (today, today + ONE_DAY)):
         yield from make_firm(state, day, filter(None, [state.register.unit(entry.code, day)]))

@@ -1,6 +1,7 @@
 """A period cut at the intervals' ends, and the notice that each product needs."""
 
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from schemas.calendar import MINUTE, instant_text
@@ -22,6 +23,7 @@ class Slot(NamedTuple):
         return (self.end_ms - self.start_ms) // MINUTE
 
 
+@lru_cache(maxsize=256)
 def slot_at(rulebook: Rulebook, instant: int) -> Slot:
     """The whole interval that holds an instant."""
     calendar = rulebook.on(rulebook.day_of(instant)).calendar

@@ -16,26 +16,49 @@ from schemas.messages.scheduling import UnitSchedule
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import BalancingRules
 from services.balancing.station import Station
-from streams.state import State
+from streams.state import M, State, Table
 
 # Markers that the stage keeps for itself: the last day whose gate has closed, or was confirmed.
 OPENED, CONFIRMED = "balancing.opened", "balancing.confirmed"
 
 
+class _Source(Table[M]):
+    """A table that stations are made from. A change to a row drops the station of its key."""
+
+    stations: dict[str, Station]
+
+    def __setitem__(self, key: str, value: M) -> None:
+        self.stations.pop(key, None)
+        super().__setitem__(key, value)
+
+    def __delitem__(self, key: str) -> None:
+        self.stations.pop(key, None)
+        super().__delitem__(key)
+
+
 class BalancingState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
-        self.offers = self.table("offers", DailyOffer)
+        self._stations: dict[str, Station] = {}
+        self.offers = self._source("offers", DailyOffer)
         self.standing = self.table("standing", StartUpOffer)
-        self.declarations = self.table("declarations", AvailabilityDeclaration)
-        self.schedules = self.table("schedules", UnitSchedule)
+        self.declarations = self._source("declarations", AvailabilityDeclaration)
+        self.schedules = self._source("schedules", UnitSchedule)
         self.prices = self.table("prices", DayAheadPrices)
         self.contracts = self.table("contracts", ReserveContract)
         self.formats = self.table("formats", SetInstructionFormat)
-        self.energy = self.table("energy", BalancingEnergy)
+        self.energy = self._source("energy", BalancingEnergy)
         self.outputs = self.table("outputs", UnitOutput)
         self.confirmations = self.table("confirmations", TradeConfirmation)
         self.contests = self.table("contests", Contest)
+
+    def _source(self, name: str, _: type[M]) -> Table[M]:
+        self._tables[name] = table = _Source[M](name, self._earlier)
+        table.stations = self._stations
+        return table
+
+    def reindex(self) -> None:
+        self._stations.clear()
 
     def time_of(self, submission: Submission) -> int:
         return max(submission.received_ms, self.now)
@@ -73,30 +96,32 @@ class BalancingState(State):
 
     def station(self, code: str, day: date) -> Station | None:
         """None unless the unit has an offer for the day."""
-        return self._station(f"{day}/{code}", self.rulebook.on(day).balancing)
+        return self._stations.get(key := f"{day}/{code}") or self._new_station(key)
 
-    def stations(self, day: date) -> Iterator[Station]:
-        prefix, rules = f"{day}/", self.rulebook.on(day).balancing
-        found = (self._station(prefix + code, rules) for code in sorted(self.register.units))
-        return filter(None, found)
+    def stations(self, day: date) -> list[Station]:
+        known = self._stations
+        return [s for key in self._keys(day) if (s := known.get(key) or self._new_station(key))]
 
     def energy_on(self, day: date) -> list[BalancingEnergy]:
-        keys = map(f"{day}/".__add__, sorted(self.register.units))
-        return list(filter(None, map(self.energy.rows.get, keys)))
+        return list(filter(None, map(self.energy.rows.get, self._keys(day))))
 
-    def _station(self, key: str, rules: BalancingRules) -> Station | None:
+    def _keys(self, day: date) -> Iterator[str]:
+        return map(f"{day}/".__add__, sorted(self.register.units))
+
+    def _new_station(self, key: str) -> Station | None:
         offer = self.offers.rows.get(key)
         unit = self.register.unit(offer.unit, offer.day) if offer else None
         if offer is None or unit is None or unit.owner != offer.provider:
             return None
         schedule, declared = self.schedules.rows.get(key), self.declarations.rows.get(key)
         energy = self.energy.rows.get(key)
-        return Station(
+        self._stations[key] = Station(
             unit,
             offer,
             schedule.power_kw if schedule else (),
             declared.power_kw if declared else (),
             energy.trades if energy else (),
             energy.services if energy else (),
-            rules,
+            self.rulebook.on(offer.day).balancing,
         )
+        return self._stations[key]

@@ -1,7 +1,7 @@
 """What one unit can still give on one day (ANRE 283/2020, points 339 and 342-344)."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from schemas.messages.balancing import BalancingTrade, ServiceTrade, UnitService
 from schemas.messages.balancing_offers import DailyOffer
@@ -24,6 +24,12 @@ class Station:
     trades: tuple[BalancingTrade, ...]
     services: tuple[ServiceTrade, ...]
     rules: BalancingRules
+    _traded: set[int] = field(init=False)
+    _ladders: dict[tuple[Slot | int, Product | None, Direction], Ladder] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._traded = {trade.interval for trade in self.trades}
+        self._ladders = {}
 
     def scheduled_kw(self, interval: int) -> int:
         """A unit that was not notified is scheduled at zero (point 243)."""
@@ -38,6 +44,8 @@ class Station:
 
     def is_running(self, interval: int, instant: int) -> bool:
         """Whether it is synchronised, by its schedule or by an instruction."""
+        if interval not in self._traded:
+            return self.scheduled_kw(interval) > 0 or not self.unit.needs_starting
         if not self.unit.needs_starting:
             return True
         active = [trade for trade in self.trades if trade.start_ms <= instant < trade.end_ms]
@@ -51,11 +59,25 @@ class Station:
             for each in self.services
         )
 
-    def ladder(self, slot: Slot, product: Product, direction: Direction) -> Ladder:
-        """What it can give throughout a slot, provided that it is started if it stands still."""
+    def ladder(self, slot: Slot, product: Product | None, direction: Direction) -> Ladder:
+        """What it can give throughout a slot, provided that it is started if it stands still.
+
+        Without a product, that is all that is unsold, whatever its qualification and ramp.
+        """
+        key = slot if slot.interval in self._traded else slot.interval, product, direction
+        if (ladder := self._ladders.get(key)) is None:
+            ladder = (
+                self._within_reach(slot, product, direction)
+                if product
+                else self._unsold(slot, direction)
+            )
+            self._ladders[key] = ladder
+        return ladder
+
+    def _within_reach(self, slot: Slot, product: Product, direction: Direction) -> Ladder:
         if not self.unit.provides(product):
             return []
-        ladder = self.unsold(slot, direction)
+        ladder = self.ladder(slot, None, direction)
         if not self.unit.ramp_kw_per_minute:
             return ladder
         reach_kw = self.unit.reach_kw(self.rules.ramp_minutes(product))
@@ -69,7 +91,7 @@ class Station:
             reach_kw += ladder[0].power_kw  # The start-up time takes it that far.
         return within(ladder, reach_kw)
 
-    def unsold(self, slot: Slot, direction: Direction) -> Ladder:
+    def _unsold(self, slot: Slot, direction: Direction) -> Ladder:
         """What its trades leave at every instant of a slot (points 353 and 368.2)."""
         interval = slot.interval
         scheduled_kw, available_kw = self.scheduled_kw(interval), self.available_kw(interval)
@@ -89,8 +111,8 @@ class Station:
         return ladder
 
     def _during(self, slot: Slot) -> list[BalancingTrade]:
-        _, _, start_ms, end_ms = slot
-        return [t for t in self.trades if t.start_ms < end_ms and start_ms < t.end_ms]
+        trades = self.trades if slot.interval in self._traded else ()
+        return [t for t in trades if t.start_ms < slot.end_ms and slot.start_ms < t.end_ms]
 
     def _stops_it(self, trade: BalancingTrade) -> bool:
         is_minimum = trade.pair == 1 and self.unit.minimum_kw > 0 and not self.unit.is_load
