@@ -148,7 +148,7 @@ def time_mfrr(per_interval: int) -> None:
             print(f"{name}, p{percent}: {ours:.1f} ms, bare {loop:.1f}, ratio {ours / loop:.2f}")
 
 
-def time_rr(peak_mw: int) -> None:
+def time_rr(peak_mw: int, **conditions: int) -> None:
     market, random = DirectMarket(RULEBOOK, ("gateway", "registry", "balancing")), Random(3)
     open_market(market)
     need = BalancingNeed(
@@ -159,6 +159,7 @@ def time_rr(peak_mw: int) -> None:
         power_kw=tuple(random.randrange(100, 1000) * peak_mw for _ in range(24)),
         direction=Direction.UP,
         product=Product.RR,
+        **conditions,
     )
     started = time.process_time()
     submit_all(market, [need])
@@ -166,7 +167,7 @@ def time_rr(peak_mw: int) -> None:
     [result] = market.read(ACTIVATIONS, NeedResult)
     services = [each.service for each in market.read(ACTIVATIONS, ServiceInstruction)]
     print(
-        f"RR, mean {mean(need.power_kw) / 1000:.0f} MW: {seconds:.2f} s of CPU, "
+        f"RR, mean {mean(need.power_kw) / 1000:.0f} MW {conditions}: {seconds:.2f} s of CPU, "
         f"{services.count('start_up')} starts, {services.count('hot_reserve')} hot intervals, "
         f"shortfall {sum(part.shortfall_kw for part in result.intervals)} kW, "
         f"{'proved' if result.optimal else 'not proved'} optimal"
@@ -180,5 +181,8 @@ if __name__ == "__main__":
     options = parser.parse_args()
     if options.only != "rr":
         time_mfrr(options.needs)
-    for peak_mw in () if options.only == "mfrr" else (500, 3000):
-        time_rr(peak_mw)
+    if options.only != "mfrr":
+        time_rr(500)
+        time_rr(3000)
+        time_rr(500, keep_afrr_kw=100_000, keep_mfrr_kw=300_000)
+        time_rr(500, unit_minimum_kw=5_000, unit_share_ppm=250_000)

@@ -21,7 +21,7 @@ def select(
     if allowed:
         demands = [_restricted(demand, allowed) for demand in demands]
     if product is Product.RR and (terms.keeps_reserve or any(map(_has_choices, demands))):
-        return at_least_cost(shortlisted(demands, terms), terms)
+        return at_least_cost([shortlisted(demand, terms) for demand in demands], terms)
     return [_in_merit_order(demand, terms) for demand in demands]
 
 
@@ -50,7 +50,7 @@ def _in_merit_order(demand: Demand, terms: Terms) -> Outcome:
     if all(power_kw >= terms.unit_minimum_kw for power_kw in by_unit(taken).values()):
         return Outcome(taken)
     by_price = {code: Candidate(each.ladder) for code, each in demand.candidates.items()}
-    return at_least_cost([replace(demand, candidates=by_price)], terms)[0]
+    return at_least_cost([shortlisted(replace(demand, candidates=by_price), terms)], terms)[0]
 
 
 def skipped(
