@@ -27,7 +27,7 @@ def candidate(random, code, direction):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_shortlist_is_shorter_and_loses_no_optimum(seed):
+def test_the_shortlist_loses_no_optimum(seed):
     random = Random(seed)
     direction = random.choice(list(Direction))
     conditions = [{}, {"unit_minimum_kw": 4000}, {"keep_afrr_kw": 5000, "keep_mfrr_kw": 20_000}]
@@ -45,4 +45,11 @@ def test_the_shortlist_is_shorter_and_loses_no_optimum(seed):
         return outcome.taken.total(), energy + 1000 * sum(starts.values())
 
     assert score(short) == score(demand)
-    assert sum(len(each.ladder) for each in short.candidates.values()) < 60
+
+
+def test_beyond_the_margin_only_whole_pairs_stay():
+    cheap, margin, dear = (Slice(Pair("G", n, 100 * n), 10) for n in (1, 2, 3))
+    load = Slice(Pair("L", 2, 900), 5, Kind.LOAD)
+    demand = Demand(15, 60, {"G": Candidate([cheap, margin, dear]), "L": Candidate([load])})
+    short = shortlisted(demand, Terms(Direction.UP))
+    assert [each.ladder for each in short.candidates.values()] == [[cheap, margin], [load]]
