@@ -14,10 +14,9 @@ from schemas.messages.dispatch import (
     BalancingNeed,
     BandNeed,
     Congestion,
-    ControllerReport,
     CounterActivation,
-    RegulatedEnergy,
 )
+from schemas.messages.grid_reports import ControllerReport, RegulatedEnergy
 from schemas.messages.reserves import (
     AnnounceReserveAuction,
     ReserveOffer,

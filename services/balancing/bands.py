@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from schemas.calendar import instant_text
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message
-from schemas.messages.dispatch import BandNeed, ControllerReport, RegulatedEnergy
+from schemas.messages.dispatch import BandNeed
+from schemas.messages.grid_reports import ControllerReport, RegulatedEnergy
 from schemas.messages.terms import Direction, Product
 from schemas.rulebooks.sections import BalancingRules
 from schemas.units import mwh_text

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.calendar import MINUTE, instant_text
-from schemas.messages.dispatch import Curtail, Curtailment
+from schemas.messages.grid_reports import Curtail, Curtailment
 from schemas.messages.registry import Role
 from schemas.messages.terms import Direction, Product
 from schemas.units import energy_of, mw_text

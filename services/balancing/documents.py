@@ -36,7 +36,7 @@ def as_document(state: BalancingState, order: Activation, operator: str) -> Iter
             Party(_eic(state, operator, order.day), SYSTEM_OPERATOR_ROLE),
             Party(_eic(state, order.provider, order.day), PROVIDER_ROLE),
             unit.eic,
-            state.rulebook.on(order.day).balancing.area_eic,
+            state.rulebook.on(order.day).market.area_eic,
         )
         yield Document(
             participant=order.provider, kind=ACTIVATION, about=order.activation_id, content=content
@@ -70,7 +70,7 @@ def take_document(state: BalancingState, sent: ReserveBidDocument) -> Iterator[M
         for code in sorted(state.register.participants)
         if state.register.has_role(code, today, Role.TRANSMISSION_OPERATOR)
     )
-    operator = Party(next(operators, rules.balancing.area_eic), SYSTEM_OPERATOR_ROLE)
+    operator = Party(next(operators, rules.market.area_eic), SYSTEM_OPERATOR_ROLE)
     content = acknowledgement(answer, root, operator, provider)
     yield Document(
         participant=sent.sender, kind=ACKNOWLEDGEMENT, about=sent.submission_id, content=content

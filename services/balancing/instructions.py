@@ -4,11 +4,8 @@ from collections.abc import Iterator
 
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message
-from schemas.messages.dispatch import (
-    AcknowledgeInstruction,
-    InstructionAcknowledged,
-    ReportServiceFailure,
-)
+from schemas.messages.dispatch import AcknowledgeInstruction, InstructionAcknowledged
+from schemas.messages.grid_reports import ReportServiceFailure
 from services.balancing.confirmations import amend
 from services.balancing.state import BalancingState
 

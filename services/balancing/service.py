@@ -1,6 +1,6 @@
 """Binds the balancing rules to the messages of their topic."""
 
-from schemas.messages import balancing, balancing_offers, dispatch
+from schemas.messages import balancing, balancing_offers, dispatch, grid_reports
 from schemas.messages.base import Tick
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
@@ -38,10 +38,10 @@ STAGE = Stage(
         dispatch.CounterActivation: needs.counter_activate,
         dispatch.StartUnit: starts.start_unit,
         dispatch.HoldHotReserve: starts.hold_hot,
-        dispatch.Curtail: curtail,
+        grid_reports.Curtail: curtail,
         dispatch.AcknowledgeInstruction: instructions.acknowledge,
-        dispatch.ControllerReport: bands.take_report,
-        dispatch.ReportServiceFailure: instructions.report_failure,
+        grid_reports.ControllerReport: bands.take_report,
+        grid_reports.ReportServiceFailure: instructions.report_failure,
         balancing.ContestConfirmation: confirmations.contest,
         balancing.DecideContest: confirmations.decide,
         DayAheadPrices: days.take_prices,

@@ -22,19 +22,21 @@ from schemas.messages.dispatch import (
     Activation,
     BalancingNeed,
     BandNeed,
-    ControllerReport,
     CounterActivation,
-    Curtail,
-    Curtailment,
     HoldHotReserve,
     InstructionAcknowledged,
     NeedResult,
-    ReportServiceFailure,
     ServiceInstruction,
     SetInstructionFormat,
     StartUnit,
 )
 from schemas.messages.documents import Document
+from schemas.messages.grid_reports import (
+    ControllerReport,
+    Curtail,
+    Curtailment,
+    ReportServiceFailure,
+)
 from schemas.messages.metering import UnitOutput
 from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract

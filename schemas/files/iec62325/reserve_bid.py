@@ -82,7 +82,7 @@ def read_bids(root: Node, provider_eic: str, rules: Rules) -> list[Bid]:
         process.expect(*PROCESS_CODES.values())
     subject = root.optional("subject_MarketParticipant.mRID")
     (subject or root.one("sender_MarketParticipant.mRID")).expect(provider_eic)
-    root.one("domain.mRID").expect(rules.balancing.area_eic)
+    root.one("domain.mRID").expect(rules.market.area_eic)
     bids: list[Bid] = []
     for series in root.all("Bid_TimeSeries") or [root.one("Bid_TimeSeries")]:
         bids += _bids(series, provider_eic, rules)
@@ -103,8 +103,8 @@ def _lacking(parent: Node) -> Iterator[Node]:
 
 def _bids(series: Node, provider_eic: str, rules: Rules) -> Iterator[Bid]:
     series.one("businessType").expect("B74")
-    series.one("acquiring_Domain.mRID").expect(rules.balancing.area_eic)
-    series.one("connecting_Domain.mRID").expect(rules.balancing.area_eic)
+    series.one("acquiring_Domain.mRID").expect(rules.market.area_eic)
+    series.one("connecting_Domain.mRID").expect(rules.market.area_eic)
     series.one(*_POWER_UNIT).expect("MAW")
     if currency := series.optional("currency_Unit.name"):  # The code list lacks MDL.
         currency.expect(rules.market.currency)

@@ -8,7 +8,6 @@ from schemas.rulebooks.sections.base import Cents, Count, Section
 
 
 class BalancingRules(Section):
-    area_eic: str
     pricing: Literal["pay_as_bid", "marginal"]
     price_floor: Cents
     price_cap: Cents

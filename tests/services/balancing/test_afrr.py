@@ -2,7 +2,8 @@
 
 import pytest
 
-from schemas.messages.dispatch import BandNeed, ControllerReport, RegulatedEnergy
+from schemas.messages.dispatch import BandNeed
+from schemas.messages.grid_reports import ControllerReport, RegulatedEnergy
 from tests.scene import DAY, cents, kw, wh
 from tests.services.balancing.room import Room
 

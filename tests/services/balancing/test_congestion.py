@@ -1,6 +1,7 @@
 """Leaving the merit order, marginal prices, and curtailment."""
 
-from schemas.messages.dispatch import Congestion, CounterActivation, Curtail, Curtailment
+from schemas.messages.dispatch import Congestion, CounterActivation
+from schemas.messages.grid_reports import Curtail, Curtailment
 from tests.scene import cents, kw, rules, wh
 from tests.services.balancing.room import OWNER, Room
 

@@ -8,10 +8,10 @@ from schemas.messages.dispatch import (
     Activation,
     BalancingNeed,
     HoldHotReserve,
-    ReportServiceFailure,
     ServiceInstruction,
     StartUnit,
 )
+from schemas.messages.grid_reports import ReportServiceFailure
 from streams.catalogue.balancing import ACTIVATIONS
 from tests.scene import DAY, kw
 from tests.services.balancing.room import Room
