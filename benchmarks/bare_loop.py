@@ -42,11 +42,12 @@ def copy(bus: Bus, name: str, source: str, sink: str, changelog: str) -> None:
 class Stopwatch:
     """Writes to `source`, and reads `sink` as a participant would: committed records only."""
 
-    def __init__(self, bus: Bus, source: Topic, sink: Topic) -> None:
+    def __init__(self, bus: Bus, source: Topic, sink: Topic, *, is_new: bool = False) -> None:
         self._source = bus.name(source)
         self._producer = bus.producer()
         self._consumer = bus.consumer("stopwatch")
-        self._consumer.assign([TopicPartition(e.topic, 0, e.offset) for e in bus.ends(sink)])
+        offset = OFFSET_BEGINNING if is_new else bus.ends(sink)[0].offset
+        self._consumer.assign([TopicPartition(bus.name(sink), 0, offset)])
 
     def seconds(self, messages: Sequence[Message], awaited: type[Message], count: int = 1) -> float:
         """From sending the first message until `count` of the awaited kind have been read.
@@ -77,7 +78,8 @@ def bare_loop(bus: Bus, hops: int = 1) -> Iterator[Stopwatch]:
     changelogs = [compacted(f"{name}.state", (), "", name, name) for name in names[:-1]]
     bus.create([*topics, *changelogs])
     root, processes = Path(__file__).parents[1], []
-    with TemporaryDirectory() as logs, closing(Stopwatch(bus, topics[0], topics[-1])) as stopwatch:
+    stopwatch = Stopwatch(bus, topics[0], topics[-1], is_new=True)
+    with TemporaryDirectory() as logs, closing(stopwatch):
         try:
             for hop, changelog in enumerate(changelogs):
                 places = map(bus.name, (topics[hop], topics[hop + 1], changelog))
