@@ -54,6 +54,12 @@ def days_of(month: str) -> list[date]:
     return days_between(first, (first + 31 * ONE_DAY).replace(day=1) - ONE_DAY)
 
 
+def months_after(day: date, count: int) -> date:
+    """The same day of a later month, or that month's last if it is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
+    return days_of(f"{year}-{month + 1:02}")[: day.day][-1]
+
+
 def month_of(day: date) -> str:
     return f"{day:%Y-%m}"
 

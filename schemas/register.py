@@ -83,6 +83,11 @@ class Register:
             reason = f"{code} is not registered as {role} on {day}"
             raise rules.error("wrong-role", reason, "participant")
 
+    def require_system_operator(self, code: str, day: date, rules: Section) -> None:
+        """The transmission operator, or the market operator in its own name."""
+        if code != MARKET_OPERATOR:
+            self.require_role(code, day, Role.TRANSMISSION_OPERATOR, rules)
+
     def require_grid_operator(self, code: str, day: date, rules: Section, field: str) -> None:
         roles = Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR
         if not any(self.has_role(code, day, role) for role in roles):

@@ -36,7 +36,9 @@ class Standings:
         status = self.status(news.participant)
         if isinstance(news, Guarantee):
             return [self._store(status.but(posted_cents=news.amount_cents))]
-        return [self._store(status.but(used_cents=status.used_cents - news.amount_cents))]
+        posted_cents = max(0, status.posted_cents - news.called_cents)
+        used_cents = max(0, status.used_cents - news.amount_cents)
+        return [self._store(status.but(posted_cents=posted_cents, used_cents=used_cents))]
 
     def require_free(self, participant: str, more_cents: int, rules: Section, field: str) -> None:
         """A change that reserves no more than before always passes."""

@@ -45,6 +45,17 @@ def share_out(total: int, weights: Mapping[Key, int]) -> dict[Key, int]:
     return {key: sign * (part + (key in favoured)) for key, (part, _) in parts.items()}
 
 
+def round_to_total(exact: Mapping[Key, Fraction]) -> dict[Key, int]:
+    """Round parts of either sign whose sum is whole, by largest remainder, so that it stays.
+
+    >>> round_to_total({"A": Fraction(-3, 2), "B": Fraction(1, 4), "C": Fraction(9, 4)})
+    {'A': -1, 'B': 0, 'C': 2}
+    """
+    left = rounded(sum((part % 1 for part in exact.values()), Fraction()))
+    favoured = set(sorted(exact, key=lambda key: (-(exact[key] % 1), key))[:left])
+    return {key: part // 1 + (key in favoured) for key, part in exact.items()}
+
+
 def energy_of(power_kw: int, minutes: int) -> int:
     """The Wh that a steady power delivers. Exact for whole quarter-hours."""
     return divide(power_kw * 1000 * minutes, 60)

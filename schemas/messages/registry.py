@@ -22,6 +22,7 @@ class Role(StrEnum):
     BALANCE_RESPONSIBLE = "balance_responsible"
     TRANSMISSION_OPERATOR = "transmission_operator"
     DISTRIBUTION_OPERATOR = "distribution_operator"
+    CENTRAL_SUPPLIER = "central_supplier"
 
 
 class Version(Record):
@@ -39,6 +40,8 @@ class Participant(Version):
     eic: Eic
     roles: Annotated[tuple[Role, ...], Field(min_length=1, max_length=20)]
     party: Code | None = None
+    tax_id: Annotated[str, Field(max_length=40)] = ""
+    address: Annotated[str, Field(max_length=300)] = ""
 
     @property
     def responsible_party(self) -> str | None:

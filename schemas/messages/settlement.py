@@ -1,55 +1,51 @@
-"""Runs, statements and invoices. Amounts are positive when the participant receives."""
+"""Runs and their results. Amounts are positive when the participant receives."""
 
 from datetime import date
 from enum import StrEnum
 
-from schemas.messages.aggregation import MeteredPosition
-from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message, Offset, Record, Submission
-from schemas.messages.reserves import ReserveDelivery
-from schemas.messages.scheduling import ContractedPosition
-from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Month
-from schemas.messages.trades import ExchangePosition
+from schemas.messages.charges import Charge, StatementLine
+from schemas.messages.scheduling import BorderFlow
+from schemas.messages.terms import Month
 
 
-class SettleMonth(Submission):
-    """Settle and invoice a month that has ended. The answer comes with the result."""
+class Basis(StrEnum):
+    """Meter values as they stand, as validated by everyone, or with final quotas as well."""
+
+    MEASURED = "measured"
+    APPROVED = "approved"
+    FINAL = "final"
+
+
+class RunRequest(Submission):
+    """A run that is not `invoiced` only informs."""
 
     month: Month
+    basis: Basis = Basis.MEASURED
+    invoiced: bool = True
 
 
-class StartRun(Submission):
+class SettleMonth(RunRequest):
+    """Settle a month that has ended, or settle it again. The answer comes with the result."""
+
+
+class StartRun(RunRequest):
     """A request to settle whose upstream stages have all finished the month."""
 
-    month: Month
 
-
-class DayInput(Record):
-    """All that settlement needs to know of one day."""
-
-    day: date
-    day_ahead_price_cents: tuple[int, ...]
-    contracted: tuple[ContractedPosition, ...]
-    metered: tuple[MeteredPosition, ...]
-    balancing: tuple[BalancingEnergy, ...]
-    exchange: tuple[ExchangePosition, ...] = ()
-    reserves: tuple[ReserveDelivery, ...] = ()
-
-
-class RunInput(Message):
-    """One day of what a run read, kept so that it can be repeated after compaction."""
+class OfRun(Message):
+    """A result of one numbered run of a month."""
 
     month: str
     run: int
-    input: DayInput
 
     @property
     def key(self) -> str:
-        return f"{self.month}/{self.run}/{self.input.day}"
+        return f"{self.month}/{self.run}"
 
 
-class ImbalancePrices(Message):
-    """The settled price of a deficit and of a surplus in each interval of a day."""
+class ImbalancePrices(OfRun):
+    """The price of a deficit and of a surplus in each interval of a day."""
 
     day: date
     minutes: int
@@ -58,54 +54,71 @@ class ImbalancePrices(Message):
 
     @property
     def key(self) -> str:
-        return str(self.day)
+        return f"{self.day}/{self.run}"
 
 
-class Charge(StrEnum):
-    DAY_AHEAD_SALES = "day_ahead_sales"
-    DAY_AHEAD_PURCHASES = "day_ahead_purchases"
-    INTRADAY_SALES = "intraday_sales"
-    INTRADAY_PURCHASES = "intraday_purchases"
-    BALANCING_UP = "balancing_up"
-    BALANCING_DOWN = "balancing_down"
-    START_UP = "start_up"
-    HOT_RESERVE = "hot_reserve"
-    PENALTIES = "penalties"
-    RESERVE_CAPACITY = "reserve_capacity"
-    RESERVE_PENALTIES = "reserve_penalties"
-    SURPLUS = "surplus"
-    DEFICIT = "deficit"
-    REDISTRIBUTION = "redistribution"
+class SystemResult(OfRun):
+    """The system in each interval of a day.
 
-    @property
-    def operator(self) -> str:
-        """Who is on the other side (ANRE 283/2020, points 632 and 633)."""
-        on_exchange = self.endswith(("_sales", "_purchases"))
-        return MARKET_OPERATOR if on_exchange else SYSTEM_OPERATOR
+    `imbalance_wh` has the sign of the rulebook's method: positive when the system is short
+    under two prices, and when it is long under a single price. The cost and revenue leave
+    congestion out. `unclosed_wh` is what the parties' imbalances do not account for.
+    """
 
-
-class StatementLine(Record):
-    """The month's total of one charge, before tax."""
-
-    charge: Charge
-    energy_wh: int
-    amount_cents: int
-
-
-class Statement(Message):
-    """A participant's month. For a party, the two series cover the month's intervals."""
-
-    month: str
-    run: int
-    participant: str
-    issued_ms: int
-    lines: tuple[StatementLine, ...]
+    day: date
     imbalance_wh: tuple[int, ...]
-    imbalance_cents: tuple[int, ...]
+    cost_cents: tuple[int, ...]
+    revenue_cents: tuple[int, ...]
+    congestion_cents: tuple[int, ...]
+    technological_flows: tuple[BorderFlow, ...]
+    unclosed_wh: tuple[int, ...]
+    consumption_wh: tuple[int, ...]
+    beyond_tolerance: tuple[int, ...]
 
     @property
     def key(self) -> str:
+        return f"{self.day}/{self.run}"
+
+
+class ResidualPart(Record):
+    """One term of the residual: positive for a cost of the system operator's."""
+
+    name: str
+    amount_cents: int
+
+
+class ResidualNote(OfRun):
+    """The system operator's extra cost, or revenue if negative, and the part that it keeps."""
+
+    parts: tuple[ResidualPart, ...]
+    residual_cents: int
+    retained_cents: int
+
+
+class Statement(OfRun):
+    """A participant's month with the system operator.
+
+    For a party, the series cover the month's intervals, and the two weights are the deficits and
+    surpluses by which it shares in the residual.
+    """
+
+    participant: str
+    issued_ms: int
+    basis: Basis
+    invoiced: bool
+    lines: tuple[StatementLine, ...]
+    imbalance_wh: tuple[int, ...]
+    imbalance_cents: tuple[int, ...]
+    deficit_weight_wh: int = 0
+    surplus_weight_wh: int = 0
+
+    @property
+    def number(self) -> str:
         return f"{self.month}/{self.run}/{self.participant}"
+
+    @property
+    def key(self) -> str:
+        return self.number
 
     @property
     def recipient(self) -> str:
@@ -115,53 +128,35 @@ class Statement(Message):
         return sum(line.amount_cents for line in self.lines if line.charge in charges)
 
 
-class SettlementRun(Message):
-    """The last message of a run. `offsets` is how far it read each topic.
+class MemberShare(OfRun):
+    """A member's part of its group's imbalance money in each interval, and what it would get alone.
 
-    `residual_cents` is the system operator's extra cost, or revenue if negative, and
-    `retained_cents` the part of it that the operator keeps.
+    The member gets one copy and its party another. They settle it between themselves.
     """
 
-    month: str
-    run: int
-    issued_ms: int
-    residual_cents: int
-    retained_cents: int
-    offsets: tuple[Offset, ...]
+    copy_for: str
+    party: str
+    member: str
+    imbalance_wh: tuple[int, ...]
+    alone_cents: tuple[int, ...]
+    amount_cents: tuple[int, ...]
 
     @property
     def key(self) -> str:
-        return f"{self.month}/{self.run}"
-
-
-class Invoice(Message):
-    """What `payer` owes `issuer` for one charge of one month. Each issuer numbers its own."""
-
-    issuer: str
-    sequence: int
-    payer: str
-    month: str
-    run: int
-    charge: Charge
-    energy_wh: int
-    currency: str
-    net_cents: int
-    tax_cents: int
-    issued_on: date
-    due_on: date
-
-    @property
-    def number(self) -> str:
-        return f"{self.issuer}-{self.sequence:06}"
-
-    @property
-    def total_cents(self) -> int:
-        return self.net_cents + self.tax_cents
-
-    @property
-    def key(self) -> str:
-        return self.number
+        return f"{self.month}/{self.run}/{self.party}/{self.member}"
 
     @property
     def recipient(self) -> str:
-        return self.payer if self.issuer == self.charge.operator else self.issuer
+        return self.copy_for
+
+
+class SettlementRun(OfRun):
+    """The last message of a run, with the rulebook that it used and how far it read each topic."""
+
+    issued_ms: int
+    basis: Basis
+    invoiced: bool
+    residual_cents: int
+    retained_cents: int
+    rulebook: str
+    offsets: tuple[Offset, ...]

@@ -17,13 +17,6 @@ class PostGuarantee(Submission):
     amount_cents: Annotated[int, Field(ge=0, le=MAX_AMOUNT_CENTS)]
 
 
-class RecordPayment(Submission):
-    """The market operator records money that a participant paid for its trades in one market."""
-
-    market: Market
-    amount_cents: Annotated[int, Field(gt=0, le=MAX_AMOUNT_CENTS)]
-
-
 class SetSuspension(Submission):
     """The market operator suspends a participant from one market at once, or lifts that."""
 
@@ -54,9 +47,13 @@ class Guarantee(Standing):
 
 
 class Payment(Standing):
-    """Money received for trades, which frees as much of the guarantee."""
+    """Trades have been paid for, which frees `amount_cents` of the guarantee.
+
+    `called_cents` of the money came out of the guarantee itself, which is now that much smaller.
+    """
 
     amount_cents: int
+    called_cents: int = 0
 
 
 class Suspension(Standing):

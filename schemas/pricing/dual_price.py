@@ -1,23 +1,30 @@
 """One price for a deficit and another for a surplus (ANRE 283/2020, points 683-693)."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from schemas.messages.balancing import BalancingEnergy, BalancingTrade
+from schemas.messages.balancing import BalancingTrade
+from schemas.arrays import Matrix
+from schemas.messages.settlement_input import DayInput
+from schemas.pricing.interval import Exact, IntervalPrices
 from schemas.messages.terms import Direction, Product
 from schemas.pricing.balancing import payment, share_of
 from schemas.rulebooks.sections import SettlementRules
-from schemas.units import WH_PER_MWH, rounded, value_of
+from schemas.units import WH_PER_MWH, rounded
+
+Spread = Mapping[Direction, Fraction]
+"""The month's aFRR money divided by its number of intervals."""
 
 
 @dataclass
 class Activated:
     """An interval's balancing in one direction: a cost upward, a revenue downward."""
 
-    money_cents: Fraction | int = 0
-    energy_wh: Fraction | int = 0
+    money_cents: Exact = 0
+    energy_wh: Exact = 0
+    congestion_cents: Exact = 0
     has_manual_energy: bool = False
 
     @property
@@ -26,11 +33,11 @@ class Activated:
 
 
 @dataclass(frozen=True)
-class IntervalPrices:
-    deficit_cents: int
-    surplus_cents: int
+class DualPrices(IntervalPrices):
+    day_ahead_cents: int
     corrected_surplus_cents: int
-    net_upward_wh: Fraction | int
+    upward: Activated
+    downward: Activated
 
 
 def automatic_money(trades: Iterable[BalancingTrade], rules: SettlementRules) -> Counter[Direction]:
@@ -43,21 +50,25 @@ def automatic_money(trades: Iterable[BalancingTrade], rules: SettlementRules) ->
 
 
 def activated(
-    balancing: Iterable[BalancingEnergy],
-    count: int,
-    spread: dict[Direction, Fraction],
-    rules: SettlementRules,
+    day: DayInput, spread: Spread, rules: SettlementRules
 ) -> list[dict[Direction, Activated]]:
     """R_C, q_C, R_R and q_R of each interval of a day (points 683 and 684)."""
-    day = [{way: Activated(spread[way]) for way in Direction} for _ in range(count)]
-    for unit in balancing:
+    intervals = [
+        {way: Activated(spread[way]) for way in Direction} for _ in day.day_ahead_price_cents
+    ]
+    for unit in day.balancing:
         for trade in unit.trades:
-            total, share = day[trade.interval - 1][trade.direction], share_of(trade)
+            total, share = intervals[trade.interval - 1][trade.direction], share_of(trade)
             total.energy_wh += share * trade.counted_wh
-            if trade.product is not Product.AFRR and share and trade.counted_wh:
-                total.money_cents += share * trade.direction.sign * payment(trade, rules)
-                total.has_manual_energy = True
-    return day
+            if trade.product is not Product.AFRR:
+                money_cents = trade.direction.sign * payment(trade, rules)
+                total.money_cents += share * money_cents
+                total.congestion_cents += (1 - share) * money_cents
+                total.has_manual_energy |= bool(share and trade.counted_wh)
+    for ways, cost_cents in zip(intervals, day.system.other_cost_cents, strict=False):
+        # Technological flows count once: as a cost upward, or as a revenue downward.
+        ways[Direction.UP if cost_cents > 0 else Direction.DOWN].money_cents += abs(cost_cents)
+    return intervals
 
 
 def deficit_price(upward: Activated, day_ahead: int, rules: SettlementRules) -> int:
@@ -75,33 +86,29 @@ def surplus_price(downward: Activated, day_ahead: int, rules: SettlementRules) -
     return rounded(min(max(downward.average_price, floor), cap))
 
 
-def day_prices(
-    day_ahead: Sequence[int],
-    balancing: Iterable[BalancingEnergy],
-    spread: dict[Direction, Fraction],
-    rules: SettlementRules,
-) -> list[IntervalPrices]:
-    """`spread` is the month's aFRR money divided by its number of intervals."""
-    intervals = activated(balancing, len(day_ahead), spread, rules)
-    return [
-        IntervalPrices(
-            deficit_price(ways[Direction.UP], price, rules),
-            surplus_price(ways[Direction.DOWN], price, rules),
-            rounded(price * rules.surplus_correction),
-            ways[Direction.UP].energy_wh - ways[Direction.DOWN].energy_wh,
+def dual_prices(day: DayInput, spread: Spread, rules: SettlementRules) -> list[DualPrices]:
+    prices = []
+    for day_ahead, ways in zip(day.day_ahead_price_cents, activated(day, spread, rules), strict=True):
+        upward, downward = ways[Direction.UP], ways[Direction.DOWN]
+        prices.append(
+            DualPrices(
+                deficit_cents=deficit_price(upward, day_ahead, rules),
+                surplus_cents=surplus_price(downward, day_ahead, rules),
+                system_wh=downward.energy_wh - upward.energy_wh,
+                cost_cents=upward.money_cents,
+                revenue_cents=downward.money_cents,
+                congestion_cents=upward.congestion_cents - downward.congestion_cents,
+                day_ahead_cents=day_ahead,
+                corrected_surplus_cents=rounded(day_ahead * rules.surplus_correction),
+                upward=upward,
+                downward=downward,
+            )
         )
-        for price, ways in zip(day_ahead, intervals, strict=True)
-    ]
+    return prices
 
 
-def imbalance_amount(
-    imbalance_wh: int, contracted_wh: int, prices: IntervalPrices, rules: SettlementRules
-) -> int:
-    """What the party receives (point 693). A surplus past the limit is all paid less (691.4)."""
-    if imbalance_wh <= 0:
-        return value_of(prices.deficit_cents, imbalance_wh)
+def beyond_control(imbalance_wh: Matrix, contracted_wh: Matrix, rules: SettlementRules) -> Matrix:
+    """Where a surplus is so large that all of it gets the corrected price (point 691.3)."""
     limit = rules.surplus_control
-    within = imbalance_wh * limit.denominator <= limit.numerator * abs(contracted_wh)
-    return value_of(
-        prices.surplus_cents if within else prices.corrected_surplus_cents, imbalance_wh
-    )
+    surplus, position = imbalance_wh.astype(object), abs(contracted_wh).astype(object)
+    return (surplus * limit.denominator > position * limit.numerator).astype(bool)

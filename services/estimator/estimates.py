@@ -3,20 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from fractions import Fraction
 
 from schemas.messages.aggregation import MeteredPosition
-from schemas.messages.balancing import BalancingEnergy, BalancingTrade
+from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.estimates import ImbalanceEstimate, SystemEstimate
+from schemas.messages.metering import TrialSum
 from schemas.messages.scheduling import ContractedPosition
+from schemas.messages.settlement_input import DayInput, SystemFigures
 from schemas.messages.terms import Direction
 from schemas.pricing.balancing import delivered_by_party, payment
-from schemas.pricing.dual_price import IntervalPrices, day_prices, imbalance_amount
+from schemas.pricing.dual_price import Spread
+from schemas.pricing.imbalances import imbalances, price_day
 from schemas.rulebooks.sections import Rules
-from schemas.series import Series, summed
+from schemas.series import summed
+from schemas.units import divide
 
 Estimate = ImbalanceEstimate | SystemEstimate
+WHOLE = 1_000_000
 
 
 @dataclass
@@ -25,65 +29,72 @@ class KnownDay:
 
     day: date
     prices: DayAheadPrices | None = None
+    system: SystemFigures = field(default_factory=SystemFigures)
     contracted: dict[str, ContractedPosition] = field(default_factory=dict)
     metered: dict[str, MeteredPosition] = field(default_factory=dict)
     balancing: dict[str, BalancingEnergy] = field(default_factory=dict)
-
-    @property
-    def trades(self) -> list[BalancingTrade]:
-        return [trade for unit in self.balancing.values() for trade in unit.trades]
+    trials: dict[str, TrialSum] = field(default_factory=dict)
 
 
 def estimate_day(
-    known: KnownDay, spread: dict[Direction, Fraction], rules: Rules
+    known: KnownDay, spread: Spread, trial_price_cents: int, rules: Rules
 ) -> Iterator[Estimate]:
     count = rules.calendar.count(known.day)
-    prices = None
-    if known.prices and rules.settlement.method == "dual_price":
-        day_ahead = known.prices.by_interval(rules.market.minutes)
-        prices = day_prices(day_ahead, known.balancing.values(), spread, rules.settlement)
-    moved = delivered_by_party(known.balancing.values(), count)
-    parties = [
-        _estimate_party(party, known, moved.get(party, (0,) * count), prices, rules)
-        for party in sorted(known.contracted.keys() | known.metered.keys() | moved.keys())
-    ]
-    yield from parties
+    expected = {each.party: each for each in _expected_positions(known, count)}
+    day = DayInput(
+        day=known.day,
+        day_ahead_price_cents=known.prices.by_interval(rules.market.minutes) if known.prices else (),
+        contracted=tuple(known.contracted.values()),
+        metered=tuple(expected.values()),
+        balancing=tuple(known.balancing.values()),
+        system=known.system,
+        trials=tuple(known.trials.values()),
+        trial_price_cents=trial_price_cents,
+    )
+    priced = price_day(day, spread, rules) if known.prices else None
+    found = priced or imbalances(day, count)
+    for row, party in enumerate(found.parties):
+        yield ImbalanceEstimate(
+            party=party,
+            day=known.day,
+            contracted_wh=tuple(found.contracted_wh[row].tolist()),
+            imbalance_wh=tuple(found.imbalance_wh[row].tolist()),
+            estimated=expected[party].estimated,
+            estimated_ppm=divide(WHOLE * sum(expected[party].estimated), count),
+            amount_cents=tuple(priced.amount_cents[row].tolist()) if priced else None,
+        )
     energy, cost = {way: [0] * count for way in Direction}, [0] * count
-    for trade in known.trades:
+    for trade in (trade for unit in day.balancing for trade in unit.trades):
         energy[trade.direction][trade.interval - 1] += trade.counted_wh
         cost[trade.interval - 1] += payment(trade, rules.settlement)
+    flags = [flag for position in expected.values() for flag in position.estimated]
     yield SystemEstimate(
         day=known.day,
-        imbalance_wh=summed((party.imbalance_wh for party in parties), count),
+        imbalance_wh=tuple(found.imbalance_wh.sum(axis=0).tolist()),
         up_wh=tuple(energy[Direction.UP]),
         down_wh=tuple(energy[Direction.DOWN]),
         cost_cents=tuple(cost),
-        deficit_price_cents=tuple(each.deficit_cents for each in prices) if prices else None,
-        surplus_price_cents=tuple(each.surplus_cents for each in prices) if prices else None,
+        estimated_ppm=divide(WHOLE * sum(flags), len(flags)) if flags else WHOLE,
+        deficit_price_cents=tuple(p.deficit_cents for p in priced.prices) if priced else None,
+        surplus_price_cents=tuple(p.surplus_cents for p in priced.prices) if priced else None,
     )
 
 
-def _estimate_party(
-    party: str, known: KnownDay, moved: Series, prices: list[IntervalPrices] | None, rules: Rules
-) -> ImbalanceEstimate:
+def _expected_positions(known: KnownDay, count: int) -> Iterator[MeteredPosition]:
     """Until it is metered, a party is taken to follow its plan and its dispatch instructions."""
-    count, notified = len(moved), known.contracted.get(party)
-    contracted = summed([moved, notified.energy_wh] if notified else [moved], count)
-    expected = summed([moved, notified.planned_wh] if notified else [moved], count)
-    metered = known.metered[party].energy_wh if party in known.metered else (None,) * count
-    imbalances = tuple(
-        (plan if meter is None else meter) - contract
-        for meter, plan, contract in zip(metered, expected, contracted, strict=True)
-    )
-    amounts = None
-    if prices:
-        rows = zip(imbalances, contracted, prices, strict=True)
-        amounts = tuple(imbalance_amount(*row, rules.settlement) for row in rows)
-    return ImbalanceEstimate(
-        party=party,
-        day=known.day,
-        contracted_wh=contracted,
-        imbalance_wh=imbalances,
-        metered=tuple(meter is not None for meter in metered),
-        amount_cents=amounts,
-    )
+    moved = delivered_by_party(known.balancing.values(), count)
+    for party in known.contracted.keys() | known.metered.keys() | moved.keys():
+        parts = [moved[party]] if party in moved else []
+        if party in known.contracted:
+            parts.append(known.contracted[party].planned_wh)
+        plan, meters = summed(parts, count), known.metered.get(party)
+        if meters is None:
+            # A party that plans to make and use nothing has no meters to wait for.
+            estimated = (any(plan),) * count
+            yield MeteredPosition(party=party, day=known.day, energy_wh=plan, estimated=estimated)
+            continue
+        rows = list(zip(meters.energy_wh, plan, meters.estimated or (False,) * count, strict=True))
+        yield meters.but(
+            energy_wh=tuple(planned if read is None else read for read, planned, _ in rows),
+            estimated=tuple(flag or read is None for read, _, flag in rows),
+        )

@@ -13,12 +13,14 @@ from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.estimates import ImbalanceEstimate, SystemEstimate
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.terms import Direction, Product
-from schemas.pricing.dual_price import automatic_money
+from schemas.pricing.imbalances import spread_of, trial_price
+from schemas.messages.metering import TrialSum
+from schemas.messages.settlement_input import SystemDay
 from schemas.rulebooks.rulebook import Rulebook
 from services.estimator.estimates import Estimate, KnownDay, estimate_day
 
 # Months that ended longer ago than this before the newest prices are settlement's alone.
-MEMORY = 92 * ONE_DAY
+MEMORY = 125 * ONE_DAY
 
 
 class View:
@@ -47,6 +49,10 @@ class View:
                 known.balancing[message.unit] = message
                 if any(trade.product is Product.AFRR for trade in message.trades):
                     self.stale |= self._days.keys() & days_of(month_of(day))
+            case SystemDay():
+                known.system = message.figures
+            case TrialSum():
+                known.trials[message.code] = message
             case DayAheadPrices() if message.zone == self._rulebook.on(day).market.zone:
                 known.prices = message
                 self._forget_before((day - MEMORY).replace(day=1))
@@ -55,21 +61,16 @@ class View:
         """The day's estimates that have changed."""
         self.stale.discard(day)
         published = self._published.setdefault(day, {})
-        for estimate in estimate_day(self._days[day], self._spread(day), self._rulebook.on(day)):
+        known, rules, month = self._days[day], self._rulebook.on(day), month_of(day)
+        # The month's aFRR money so far, over all its intervals: the last estimate is exact.
+        days = (self._days[each] for each in days_of(month) if each in self._days)
+        spread = spread_of(month, (u for d in days for u in d.balancing.values()), self._rulebook)
+        prices = {each.day: each.prices for each in self._days.values() if each.prices}
+        trial_cents = trial_price(day, prices, rules) if known.trials else None
+        for estimate in estimate_day(known, spread, trial_cents or 0, rules):
             if published.get(estimate.key) != estimate:
                 published[estimate.key] = estimate
                 yield estimate
-
-    def _spread(self, day: date) -> dict[Direction, Fraction]:
-        """The month's aFRR money so far, over all its intervals: the last estimate is exact."""
-        money: Counter[Direction] = Counter()
-        intervals = 0
-        for each in days_of(month_of(day)):
-            rules = self._rulebook.on(each)
-            intervals += rules.calendar.count(each)
-            if each in self._days:
-                money.update(automatic_money(self._days[each].trades, rules.settlement))
-        return {way: Fraction(money[way], intervals) for way in Direction}
 
     def _forget_before(self, oldest: date) -> None:
         if oldest > self._oldest:

@@ -1,1 +1,1 @@
-"""Statements become numbered invoices."""
+"""Money: daily notes, invoices, payments, disputes and the ledger."""

@@ -1,44 +1,70 @@
-"""One invoice for each line of a statement, issued by whoever is owed.
+"""An invoice is issued by whoever is owed, and never changes.
 
-ANRE 283/2020, points 655, 656, 676-678, 695-697 and 708-711.
+ANRE 283/2020, points 655, 656, 676-678, 695-697¹ and 708-711.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 
-from schemas.calendar import days_of
-from schemas.messages.settlement import Invoice, Statement
-from schemas.rulebooks.rulebook import Rulebook
-from schemas.units import rounded
-from streams.state import State
-
-
-class InvoicingState(State):
-    def __init__(self, rulebook: Rulebook) -> None:
-        super().__init__(rulebook)
-        self.last_invoices = self.table("last-invoices", Invoice)
+from schemas.messages.base import Message
+from schemas.messages.charges import Charge
+from schemas.messages.invoicing import Company, Invoice, InvoiceCounter, InvoiceLine
+from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
+from services.invoicing.ledger import book_invoice
+from services.invoicing.orders import order_for_invoice
+from services.invoicing.state import InvoicingState
 
 
-def issue_invoices(state: InvoicingState, statement: Statement) -> Iterator[Invoice]:
-    today = state.rulebook.day_of(statement.issued_ms)
-    rules = state.rulebook.on(days_of(statement.month)[-1])
-    for line in statement.lines:
-        if not line.amount_cents:
-            continue
-        sides = statement.participant, line.charge.operator
-        issuer, payer = sides if line.amount_cents > 0 else sides[::-1]
-        last = state.last_invoices.get(issuer)
-        state.last_invoices[issuer] = invoice = Invoice(
-            issuer=issuer,
-            sequence=last.sequence + 1 if last else 1,
-            payer=payer,
-            month=statement.month,
-            run=statement.run,
-            charge=line.charge,
-            energy_wh=line.energy_wh,
-            currency=rules.market.currency,
-            net_cents=abs(line.amount_cents),
-            tax_cents=rounded(abs(line.amount_cents) * rules.invoicing.tax_rate),
-            issued_on=today,
-            due_on=rules.working_days.shift(today, rules.invoicing.due_working_days),
-        )
-        yield invoice
+def new_invoice(
+    state: InvoicingState,
+    operator: str,
+    participant: str,
+    charge: Charge,
+    month: str,
+    lines: Sequence[InvoiceLine],
+    today: date,
+) -> Invoice:
+    """The lines come as the participant sees them: positive when it receives."""
+    issuer, payer = participant, operator
+    if sum(line.net_cents + line.tax_cents for line in lines) < 0:
+        issuer, payer = operator, participant
+        lines = [line.but(net_cents=-line.net_cents, tax_cents=-line.tax_cents) for line in lines]
+    last = state.counters.get(issuer)
+    state.counters[issuer] = counter = InvoiceCounter(sequence=last.sequence + 1 if last else 1)
+    rules = state.rulebook.on(today)
+    return Invoice(
+        issuer=_company(state, issuer, today),
+        sequence=counter.sequence,
+        payer=_company(state, payer, today),
+        operator=operator,
+        month=month,
+        charge=charge,
+        currency=rules.market.currency,
+        lines=tuple(lines),
+        net_cents=sum(line.net_cents for line in lines),
+        tax_cents=sum(line.tax_cents for line in lines),
+        total_cents=sum(line.net_cents + line.tax_cents for line in lines),
+        issued_on=today,
+        due_on=rules.working_days.shift(today, rules.invoicing.due_working_days),
+        prepaid=operator == MARKET_OPERATOR and charge is not Charge.INTEREST,
+    )
+
+
+def issue(state: InvoicingState, invoice: Invoice) -> Iterator[Message]:
+    yield invoice
+    yield book_invoice(invoice)
+    yield from order_for_invoice(state, invoice)
+
+
+def _company(state: InvoicingState, code: str, today: date) -> Company:
+    rules = state.rulebook.on(today)
+    if code in (MARKET_OPERATOR, SYSTEM_OPERATOR):
+        invoicing = rules.invoicing
+        own = invoicing.market_operator if code == MARKET_OPERATOR else invoicing.system_operator
+        eic = rules.market.operator_eics[code]
+        return Company(code=code, name=own.name, eic=eic, tax_id=own.tax_id, address=own.address)
+    entry = state.register.participants.get(code)
+    known = state.register.participant(code, today) or (entry.versions[-1] if entry else None)
+    if known is None:
+        return Company(code=code, name=code, eic="")
+    return Company(**known.model_dump(include=set(Company.model_fields)))

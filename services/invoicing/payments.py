@@ -1,14 +1,99 @@
-"""Money received for trades on the exchange."""
+"""Money that has moved, and debits that failed (ANRE 283/2020, points 148, 198, 653 and 654)."""
 
 from collections.abc import Iterator
+from datetime import date
 
-from schemas.messages.standing import Payment, RecordPayment
-from streams.state import State
+from schemas.messages.base import Message
+from schemas.messages.payments import (
+    GuaranteeCall,
+    PaymentMethod,
+    PaymentOrder,
+    RecordPayment,
+    RefuseDebit,
+)
+from schemas.messages.standing import Guarantee, Payment
+from schemas.rulebooks.sections import Section
+from schemas.units import money_text
+from services.invoicing.deadlines import require_issuer
+from services.invoicing.interest import interest_on_delay
+from services.invoicing.ledger import book_payment
+from services.invoicing.state import InvoicingState
 
 
-def record_payment(state: State, request: RecordPayment) -> Iterator[Payment]:
-    """ANRE 283/2020, points 148 and 198."""
-    state.register.require_operator_for(request, state.rules_at(request.received_ms).invoicing)
-    yield Payment(
-        participant=request.participant, market=request.market, amount_cents=request.amount_cents
+def take_guarantee(state: InvoicingState, guarantee: Guarantee) -> list[Message]:
+    state.guarantees[f"{guarantee.market}/{guarantee.participant}"] = guarantee
+    return []
+
+
+def record_payment(state: InvoicingState, request: RecordPayment) -> Iterator[Message]:
+    today = state.rulebook.day_of(request.received_ms)
+    rules, paid_on = state.rulebook.on(today).invoicing, request.paid_on or today
+    order = _open_order(state, request, rules)
+    if request.amount_cents > order.open_cents:
+        amounts = f"{money_text(order.open_cents)}, got {money_text(request.amount_cents)}"
+        raise rules.error("overpaid", f"expected at most the open {amounts}", "amount_cents")
+    if paid_on > today:
+        raise rules.error("not-yet-paid", f"expected a day up to {today}, got {paid_on}", "paid_on")
+    yield book_payment(order, request.amount_cents, paid_on, "payment")
+    yield from _settle(state, order, request.amount_cents, paid_on, called_cents=0)
+    yield from interest_on_delay(state, order, request.amount_cents, paid_on, today)
+
+
+def refuse_debit(state: InvoicingState, request: RefuseDebit) -> Iterator[Message]:
+    """The guarantee pays as far as it goes, and the rest stays owed."""
+    today = state.rulebook.day_of(request.received_ms)
+    rules = state.rulebook.on(today).invoicing
+    order = _open_order(state, request, rules)
+    if order.method is not PaymentMethod.DIRECT_DEBIT:
+        reason = f"expected a direct debit, but {order.reference} is a {order.method}"
+        raise rules.error("not-a-debit", reason, "reference")
+    guarantee = state.guarantees.get(f"{order.market}/{order.participant}")
+    called_cents = min(order.open_cents, guarantee.amount_cents) if guarantee else 0
+    if guarantee and called_cents:
+        take_guarantee(state, guarantee.but(amount_cents=guarantee.amount_cents - called_cents))
+        yield GuaranteeCall(
+            reference=order.reference,
+            participant=order.participant,
+            market=guarantee.market,
+            amount_cents=called_cents,
+            reason=request.reason,
+        )
+        yield book_payment(order, called_cents, today, "guarantee called")
+    yield from _settle(state, order.but(refused=True), called_cents, today, called_cents)
+    yield from interest_on_delay(state, order, called_cents, today, today)
+
+
+def _open_order(
+    state: InvoicingState, request: RecordPayment | RefuseDebit, rules: Section
+) -> PaymentOrder:
+    """Who asks is checked first, so that nobody learns of another's orders."""
+    order = state.orders.get(request.reference)
+    require_issuer(state, request, order.operator if order else None)
+    if order is None:
+        reason = f"there is no open payment order {request.reference!r}"
+        raise rules.error("no-such-order", reason, "reference")
+    return order
+
+
+def _settle(
+    state: InvoicingState, order: PaymentOrder, cents: int, paid_on: date, called_cents: int
+) -> Iterator[Message]:
+    """A part payment frees as much of the guarantee, and the last one all that is left."""
+    open_cents = order.open_cents - cents
+    freed_cents = min(cents, order.secured_cents) if open_cents else order.secured_cents
+    yield state.orders.put(
+        order.but(open_cents=open_cents, secured_cents=order.secured_cents - freed_cents)
     )
+    if order.market and (freed_cents or called_cents):
+        yield Payment(
+            participant=order.participant,
+            market=order.market,
+            amount_cents=freed_cents,
+            called_cents=called_cents,
+        )
+    if not open_cents:
+        del state.orders[order.key]
+        if order.method is PaymentMethod.TRANSFER:
+            for accrual in state.accruals.under(order.operator, order.participant):
+                if accrual.invoice == order.reference:
+                    state.accruals.put(accrual.but(paid_on=paid_on))

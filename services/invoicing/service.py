@@ -1,13 +1,45 @@
 """Binds the invoicing rules to the messages of their topic."""
 
-from schemas.messages.settlement import Statement
-from schemas.messages.standing import RecordPayment
-from services.invoicing.invoices import InvoicingState, issue_invoices
-from services.invoicing.payments import record_payment
+from collections.abc import Iterator
+
+from schemas.messages.base import Complete, Message, NewDay
+from schemas.messages.disputes import CorrectNote, DecideDispute, RaiseDispute
+from schemas.messages.payments import RecordPayment, RefuseDebit
+from schemas.messages.settlement import SettlementRun, Statement
+from schemas.messages.standing import Guarantee
+from schemas.messages.trades import Trade
+from services.invoicing.billing import bill_exchange, take_run, take_statement
+from services.invoicing.deadlines import accept_in_silence
+from services.invoicing.disputes import correct_note, decide_dispute, raise_dispute
+from services.invoicing.notes import issue_notes, take_trade
+from services.invoicing.payments import record_payment, refuse_debit, take_guarantee
+from services.invoicing.state import InvoicingState
 from streams.runner import service
 from streams.stage import Stage
 
+
+def pass_time(state: InvoicingState, news: NewDay | Complete) -> Iterator[Message]:
+    yield from issue_notes(state)
+    yield from bill_exchange(state)
+    if isinstance(news, NewDay):
+        yield from accept_in_silence(state)
+
+
 STAGE = Stage(
-    "invoicing", InvoicingState, {Statement: issue_invoices, RecordPayment: record_payment}
+    "invoicing",
+    InvoicingState,
+    {
+        Trade: take_trade,
+        Statement: take_statement,
+        SettlementRun: take_run,
+        Guarantee: take_guarantee,
+        RecordPayment: record_payment,
+        RefuseDebit: refuse_debit,
+        RaiseDispute: raise_dispute,
+        DecideDispute: decide_dispute,
+        CorrectNote: correct_note,
+        NewDay: pass_time,
+        Complete: pass_time,
+    },
 )
 serve = service(STAGE)

@@ -1,78 +1,97 @@
-"""From the compacted topics' messages to a month's input, or the list of what it lacks."""
+"""From the compacted topics' messages to a month's input."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import TypeVar
 
 from schemas.calendar import days_of
-from schemas.messages.aggregation import MeteredPosition
+from schemas.errors import some_of
+from schemas.messages.aggregation import MeteredPosition, MeteringValidation
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message
+from schemas.messages.bilateral import BilateralPosition
 from schemas.messages.day_ahead import DayAheadPrices
-from schemas.messages.registry import Entry
+from schemas.messages.metering import BorderSum, TrialSum
+from schemas.messages.registry import Entry, Role
 from schemas.messages.reserves import ReserveDelivery
 from schemas.messages.scheduling import ContractedPosition
-from schemas.messages.settlement import DayInput
+from schemas.messages.settlement import Basis
+from schemas.messages.settlement_input import DayInput, Group, SystemDay, SystemFigures
 from schemas.messages.trades import ExchangePosition
+from schemas.pricing.imbalances import trial_price
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
-from schemas.rulebooks.sections import Rules
+from services.settlement.gaps import day_gaps, has_activity, unapproved
 
 M = TypeVar("M", bound=Message)
-MOST_GAPS_NAMED = 20
 
 
-def month_input(month: str, messages: Iterable[Message], rulebook: Rulebook) -> list[DayInput]:
-    """Days before the market began, which have no prices and no positions, are left out."""
-    register = Register()
-    by_day: defaultdict[date | None, dict[tuple[str, str], Message]] = defaultdict(dict)
-    for message in messages:
-        if isinstance(message, Entry):
-            register.add(message)
-        else:
-            by_day[getattr(message, "day", None)][type(message).__name__, message.key] = message
-    days = [
-        _day_input(day, [row for _, row in sorted(by_day[day].items())], rulebook.on(day))
-        for day in days_of(month)
-    ]
-    if gaps := [gap for day in days for gap in _gaps(day, register)]:
-        more = f"; and {len(gaps) - MOST_GAPS_NAMED} more" if len(gaps) > MOST_GAPS_NAMED else ""
-        reason = f"{month} lacks {'; '.join(gaps[:MOST_GAPS_NAMED])}{more}"
-        raise rulebook.on(days[0].day).settlement.error("incomplete-input", reason, "month")
-    return [day for day in days if day.day_ahead_price_cents]
+class _Held:
+    """The latest message for each key, by kind and day."""
+
+    def __init__(self, messages: Iterable[Message], rulebook: Rulebook) -> None:
+        self.register = Register()
+        self.prices: dict[date, DayAheadPrices] = {}
+        self._rows: defaultdict[tuple[type, date | None], dict[str, Message]] = defaultdict(dict)
+        for message in messages:
+            if isinstance(message, Entry):
+                self.register.add(message)
+            elif not isinstance(message, DayAheadPrices):
+                self._rows[type(message), vars(message).get("day")][message.key] = message
+            elif message.zone == rulebook.on(message.day).market.zone:
+                self.prices[message.day] = message
+
+    def all(self, kind: type[M], day: date | None = None) -> tuple[M, ...]:
+        rows = sorted(self._rows[kind, day].items())
+        return tuple(message for _, message in rows if isinstance(message, kind))
 
 
-def _day_input(day: date, messages: Sequence[Message], rules: Rules) -> DayInput:
-    def all_of(kind: type[M]) -> tuple[M, ...]:
-        return tuple(message for message in messages if isinstance(message, kind))
+def month_input(
+    month: str, basis: Basis, messages: Iterable[Message], rulebook: Rulebook
+) -> list[DayInput]:
+    """Raises if anything is missing. Days on which the market had not begun are left out."""
+    held = _Held(messages, rulebook)
+    days = [_day_input(day, held, rulebook) for day in days_of(month)]
+    gaps = [gap for day in days for gap in day_gaps(day, held.register, rulebook.on(day.day))]
+    validations = [each for each in held.all(MeteringValidation) if each.month == month]
+    if gaps := [*gaps, *unapproved(basis, days, validations)]:
+        rules = rulebook.on(days[0].day).settlement
+        raise rules.error("incomplete-input", f"{month} lacks {some_of(gaps)}", "month")
+    return [day for day in days if has_activity(day)]
 
-    prices = next((p for p in all_of(DayAheadPrices) if p.zone == rules.market.zone), None)
+
+def _day_input(day: date, held: _Held, rulebook: Rulebook) -> DayInput:
+    rules, prices = rulebook.on(day), held.prices.get(day)
+    groups, trials = _groups(day, held.register), held.all(TrialSum, day)
+    members = {member for group in groups for member in group.members}
     return DayInput(
         day=day,
         day_ahead_price_cents=prices.by_interval(rules.market.minutes) if prices else (),
-        contracted=all_of(ContractedPosition),
-        metered=all_of(MeteredPosition),
-        balancing=all_of(BalancingEnergy),
-        exchange=all_of(ExchangePosition),
-        reserves=all_of(ReserveDelivery),
+        contracted=held.all(ContractedPosition, day),
+        metered=held.all(MeteredPosition, day),
+        balancing=held.all(BalancingEnergy, day),
+        reserves=held.all(ReserveDelivery, day),
+        system=next((each.figures for each in held.all(SystemDay, day)), SystemFigures()),
+        borders=held.all(BorderSum, day),
+        trials=trials,
+        trial_price_cents=(trial_price(day, held.prices, rules) or 0) if trials else 0,
+        groups=tuple(groups),
+        exchange=tuple(p for p in held.all(ExchangePosition, day) if p.participant in members),
+        bilateral=tuple(p for p in held.all(BilateralPosition, day) if p.participant in members),
     )
 
 
-def _gaps(day: DayInput, register: Register) -> Iterator[str]:
-    if not day.day_ahead_price_cents and (
-        day.contracted or day.metered or day.balancing or day.exchange or day.reserves
-    ):
-        yield f"the day-ahead prices of {day.day}"
-    expected = {register.account_of(point.owner, day.day) for point in register.points_on(day.day)}
-    for party in sorted(expected - {position.party for position in day.metered}):
-        yield f"the readings of {party} on {day.day}"
-    for position in day.metered:
-        if None in position.energy_wh:
-            interval = position.energy_wh.index(None) + 1
-            yield f"readings of {position.party} on {day.day}, from interval {interval}"
-    for unit in day.balancing:
-        if any(trade.awaits_report for trade in unit.trades):
-            yield f"the controller's report on {unit.unit} for {day.day}"
-        if any(trade.delivered_wh is None for trade in unit.trades):
-            yield f"the metered output of the activated unit {unit.unit} on {day.day}"
+def _groups(day: date, register: Register) -> Sequence[Group]:
+    members: defaultdict[str, list[str]] = defaultdict(list)
+    for code in sorted(register.participants):
+        if (party := register.account_of(code, day)) != code:
+            members[party].append(code)
+    return [
+        Group(
+            party=party,
+            members=tuple(codes),
+            proportional=register.has_role(party, day, Role.CENTRAL_SUPPLIER),
+        )
+        for party, codes in sorted(members.items())
+    ]

@@ -2,15 +2,19 @@
 
 from confluent_kafka import Message as KafkaRecord
 
-from schemas.messages.base import Complete, Message
+from schemas.messages.base import Barrier, Complete, Message
 from schemas.messages.settlement import SettleMonth, StartRun
 from services.settlement.runs import (
     PinnedRun,
     SettlementState,
     release,
     run_month,
+    take_barrier,
     take_request,
 )
+from services.settlement.system import take_figures
+from schemas.messages.settlement_input import ReportSystemDay
+from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.bus import payload_of
 from streams.catalogue import compacted_sources
 from streams.catalogue.registry import REGISTER
@@ -21,7 +25,7 @@ from streams.stage import Stage
 STAGE = Stage(
     "settlement",
     SettlementState,
-    {SettleMonth: take_request, Complete: release, PinnedRun: run_month},
+    {SettleMonth: take_request, ReportSystemDay: take_figures, Complete: release, Barrier: take_barrier, PinnedRun: run_month},
     answered_later=(SettleMonth,),
 )
 
@@ -34,11 +38,12 @@ class SettlementRunner(Runner[SettlementState]):
         if not isinstance(message, StartRun):
             return message
         offsets = self.bus.ends(*SOURCES)
-        month, register = message.month.encode(), self.bus.name(REGISTER)
+        month = message.month.encode()
+        whole = {self.bus.name(REGISTER), self.bus.name(DAY_AHEAD_PRICES)}
         latest = {
             (row.topic(), row.key()): payload_of(row)
             for row in self.bus.records(offsets)
-            if row.topic() == register or (row.key() or b"").startswith(month)
+            if row.topic() in whole or (row.key() or b"").startswith(month)
         }
         messages = tuple(map(decode, latest.values()))
         return PinnedRun(**message.model_dump(), offsets=tuple(offsets), messages=messages)

@@ -19,7 +19,7 @@ CONTRACTS = journal(
     OPERATORS,
 )
 BILATERAL_POSITIONS = compacted(
-    "positions.bilateral", (BilateralPosition,), "day/participant", "bilateral", OPERATORS
+    "positions.bilateral", (BilateralPosition,), "day/participant", "bilateral", "settlement"
 )
 
 TOPICS = StageTopics(

@@ -1,21 +1,48 @@
 """Invoicing's topics."""
 
-from schemas.messages.registry import (
-    ParticipantEntry,
+from schemas.messages.base import Complete, NewDay
+from schemas.messages.disputes import CorrectNote, DecideDispute, Dispute, RaiseDispute
+from schemas.messages.invoicing import Billing, DailyNote, Invoice
+from schemas.messages.payments import (
+    GuaranteeCall,
+    LedgerEntry,
+    MonthlyNetting,
+    PaymentOrder,
+    RecordPayment,
+    RefuseDebit,
 )
-from schemas.messages.settlement import (
-    Invoice,
-    Statement,
-)
-from schemas.messages.standing import Payment, RecordPayment
+from schemas.messages.registry import ParticipantEntry
+from schemas.messages.settlement import SettlementRun, Statement
+from schemas.messages.standing import Guarantee, Payment
+from schemas.messages.trades import Trade
 from streams.catalogue.entry import OPERATORS, StageTopics, journal
 
-INVOICES = journal("invoices", (Invoice,), "number", "invoicing", OPERATORS)
+_STAGE = "invoicing"
+_MONEY = (PaymentOrder, GuaranteeCall, MonthlyNetting)
+
+NOTES = journal("notes", (DailyNote,), "day/market/participant", _STAGE, OPERATORS)
+INVOICES = journal("invoices", (Invoice, Billing), "number, or month/operator", _STAGE, OPERATORS)
+PAYMENTS = journal("payments", _MONEY, "reference", _STAGE, OPERATORS)
+DISPUTES = journal("disputes", (Dispute,), "document", _STAGE, OPERATORS)
+LEDGER = journal("ledger", (LedgerEntry,), "reference", _STAGE, OPERATORS)
 
 TOPICS = StageTopics(
-    "invoicing",
-    reads=(Statement, RecordPayment, ParticipantEntry),
-    sources=("gateway", "registry", "settlement"),
-    results=(INVOICES,),
-    private=(Invoice, Payment),
+    _STAGE,
+    reads=(
+        RecordPayment,
+        RefuseDebit,
+        RaiseDispute,
+        DecideDispute,
+        CorrectNote,
+        Trade,
+        Statement,
+        SettlementRun,
+        Guarantee,
+        NewDay,
+        Complete,
+        ParticipantEntry,
+    ),
+    sources=("gateway", "registry", "day-ahead", "intraday", "settlement"),
+    results=(NOTES, INVOICES, PAYMENTS, DISPUTES, LEDGER),
+    private=(DailyNote, Invoice, *_MONEY, Payment, Dispute),
 )

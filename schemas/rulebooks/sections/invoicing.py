@@ -1,8 +1,26 @@
 """The [invoicing] section of a rulebook."""
 
-from schemas.rulebooks.sections.base import Count, Section, Share
+from pydantic import Field
+
+from schemas.rulebooks.sections.base import Cents, Count, Section, Share
+
+
+class OperatorDetails(Section):
+    name: str
+    tax_id: str = ""
+    address: str = ""
 
 
 class InvoicingRules(Section):
+    market_operator: OperatorDetails
+    system_operator: OperatorDetails
     tax_rate: Share
+    tariff_cents: Cents = Field(alias="tariff", ge=0)
     due_working_days: Count
+    yearly_interest: Share
+    note_dispute_working_days: Count
+    note_decision_working_days: Count
+    note_correction_working_days: Count
+    dispute_working_days: Count
+    decision_working_days: Count
+    late_dispute_months: Count

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from schemas.rulebooks.sections.base import Factor, Section, Share
+from schemas.rulebooks.sections.base import Count, Factor, Section, Share
 
 
 class SettlementRules(Section):
@@ -18,3 +18,7 @@ class SettlementRules(Section):
     penalty_up: Factor
     penalty_down: Factor
     retained_share: Share
+    pays_pure_traders: bool
+    single_price_bound: Factor
+    closure_tolerance: Share
+    trial_price_days: Count

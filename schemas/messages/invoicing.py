@@ -1,0 +1,162 @@
+"""The exchange's daily notes, and invoices."""
+
+from datetime import date
+
+from schemas.messages.base import Message, Record
+from schemas.messages.charges import Charge
+from schemas.messages.terms import Market
+
+
+class NoteLine(Message):
+    """Trades of one kind for one delivery period, or a tariff or correction for the whole day.
+
+    Amounts are positive when the participant receives. `value_cents` is before tax.
+    """
+
+    charge: Charge
+    start_ms: int | None = None
+    minutes: int = 0
+    trades: int = 0
+    energy_wh: int = 0
+    price_cents: int = 0
+    value_cents: int = 0
+    tax_cents: int = 0
+    remark: str = ""
+
+
+class DailyNote(Message):
+    """A participant's delivery day in one market. A later revision adds lines to the one before."""
+
+    market: Market
+    participant: str
+    day: date
+    revision: int
+    issued_on: date
+    currency: str
+    lines: tuple[NoteLine, ...]
+    total_cents: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.market}/{self.participant}"
+
+    @property
+    def number(self) -> str:
+        return f"{self.key}/{self.revision}"
+
+    @property
+    def recipient(self) -> str:
+        return self.participant
+
+
+class Company(Record):
+    """A party to an invoice, as it was registered on the day of issue."""
+
+    code: str
+    name: str
+    eic: str
+    tax_id: str = ""
+    address: str = ""
+
+
+class InvoiceLine(Record):
+    """A month's total, or the difference that `run` made to what `earlier_run` had billed.
+
+    It is positive when the payer owes it. The exchange's lines come from no run, and have 0.
+    """
+
+    month: str
+    description: str
+    energy_wh: int
+    net_cents: int
+    tax_rate_ppm: int
+    tax_cents: int
+    run: int = 0
+    earlier_run: int = 0
+
+
+class Invoice(Message):
+    """What `payer` owes `issuer` for one charge. Each issuer numbers its own, without gaps.
+
+    One of the two is `operator`. A `prepaid` invoice was paid day by day, on the daily notes.
+    """
+
+    issuer: Company
+    sequence: int
+    payer: Company
+    operator: str
+    month: str
+    charge: Charge
+    currency: str
+    lines: tuple[InvoiceLine, ...]
+    net_cents: int
+    tax_cents: int
+    total_cents: int
+    issued_on: date
+    due_on: date
+    prepaid: bool = False
+
+    @property
+    def number(self) -> str:
+        return f"{self.issuer.code}-{self.sequence:06}"
+
+    @property
+    def sign(self) -> int:
+        """+1 if the participant receives, and -1 if it pays."""
+        return -1 if self.issuer.code == self.operator else 1
+
+    @property
+    def participant(self) -> str:
+        return (self.issuer if self.sign > 0 else self.payer).code
+
+    @property
+    def key(self) -> str:
+        return self.number
+
+    @property
+    def recipient(self) -> str:
+        return self.participant
+
+
+class InvoiceCounter(Message):
+    """The last number that an issuer has used."""
+
+    sequence: int
+
+
+class Billing(Message):
+    """An operator has issued all its invoices for a month."""
+
+    operator: str
+    month: str
+    issued_on: date
+    invoices: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.month}/{self.operator}"
+
+
+class Accrual(Message):
+    """One charge of one month: what is due as things stand, and what has been billed.
+
+    `invoice` is the last that billed it. `upheld` says that a dispute has led to a correction.
+    """
+
+    operator: str
+    participant: str
+    charge: Charge
+    month: str
+    run: int = 0
+    energy_wh: int = 0
+    amount_cents: int = 0
+    billed_run: int = 0
+    billed_wh: int = 0
+    billed_cents: int = 0
+    invoice: str = ""
+    paid_on: date | None = None
+    upheld: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"{self.operator}/{self.participant}/{self.charge}/{self.month}"

@@ -1,0 +1,122 @@
+"""One price that leaves the operator neutral, or two where one would be too large.
+
+OPCOM imbalance procedure, sections 7 and 10-12.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from schemas.arrays import Matrix
+from schemas.messages.settlement_input import DayInput
+from schemas.pricing.interval import Exact, IntervalPrices
+from schemas.pricing.system_costs import SystemInterval, system_intervals
+from schemas.rulebooks.sections import SettlementRules
+from schemas.units import WH_PER_MWH, rounded
+
+
+@dataclass(frozen=True)
+class SinglePrices(IntervalPrices):
+    """`neutral` is None where no single price can cover the cost. `case` is the section applied."""
+
+    system: SystemInterval
+    long_wh: int
+    short_wh: int
+    initial: Exact
+    neutral: Exact | None
+    bound: Exact
+    case: str
+
+
+def initial_price(system: SystemInterval, best_up: int, best_down: int) -> Exact:
+    """Section 7.3."""
+    up, down = system.up.average, system.down.average
+    if up is None:
+        return Fraction(best_up + abs(best_down), 2) if down is None else down
+    if down is None or system.imbalance_wh < 0:
+        return up
+    return down if system.imbalance_wh > 0 else (up + down) / 2
+
+
+def neutral_price(system: SystemInterval, initial: Exact, net_short_wh: int) -> Exact | None:
+    """The initial price plus the neutrality component (sections 10 and 11)."""
+    collected = Fraction(initial * net_short_wh, WH_PER_MWH)
+    uncovered = system.effective_cents - collected - system.penalties_cents
+    if not net_short_wh:
+        return None if uncovered else initial
+    return initial + uncovered * WH_PER_MWH / net_short_wh
+
+
+def price_bound(system: SystemInterval, initial: Exact, rules: SettlementRules) -> Exact:
+    """Section 11."""
+    extremes = [pick(prices) for pick, prices in ((max, system.up.prices), (min, system.down.prices)) if prices]
+    return rules.single_price_bound * (max(map(abs, extremes)) if extremes else abs(initial))
+
+
+def final_price(system: SystemInterval, neutral: Exact) -> tuple[Exact, str]:
+    """Going the system's way never pays better than balancing it (sections 11(a) and 11(b))."""
+    up, down = system.up.average, system.down.average
+    if system.imbalance_wh < 0 and up is not None and neutral < up:
+        return up, "11(a)"
+    if system.imbalance_wh > 0 and down is not None and neutral > down:
+        return down, "11(b)"
+    return neutral, "11"
+
+
+def initial_pair(system: SystemInterval, initial: Exact) -> tuple[Exact, Exact]:
+    """A direction without activation takes the initial single price."""
+    up, down = system.up.average, system.down.average
+    return initial if up is None else up, initial if down is None else down
+
+
+def two_prices(
+    system: SystemInterval, initial: Exact, long_wh: int, short_wh: int
+) -> tuple[Exact, Exact, str]:
+    """The final prices of a deficit and of a surplus (section 12)."""
+    deficit, surplus = initial_pair(system, initial)
+    collected = Fraction(short_wh * deficit - long_wh * surplus, WH_PER_MWH)
+    excess = (collected + system.penalties_cents - system.effective_cents) * WH_PER_MWH
+    if collected > system.effective_cents and system.imbalance_wh < 0 and long_wh:
+        return deficit, surplus + excess / long_wh, "12(a)"
+    if collected > system.effective_cents and system.imbalance_wh > 0 and short_wh:
+        return deficit - abs(excess / short_wh), surplus, "12(b)"
+    component = excess / (long_wh + short_wh) if long_wh + short_wh else 0
+    return deficit - component, surplus + component, "12(c)"
+
+
+def single_prices(day: DayInput, imbalance_wh: Matrix, rules: SettlementRules) -> list[SinglePrices]:
+    """Until the best offers are reported, an estimate takes the day-ahead price for both."""
+    prices = []
+    for system, best_up, best_down, long_wh, short_wh in zip(
+        system_intervals(day, imbalance_wh.shape[1]),
+        day.system.best_up_offer_cents or day.day_ahead_price_cents,
+        day.system.best_down_offer_cents or day.day_ahead_price_cents,
+        imbalance_wh.clip(min=0).sum(axis=0).tolist(),
+        (-imbalance_wh).clip(min=0).sum(axis=0).tolist(),
+        strict=True,
+    ):
+        initial = initial_price(system, best_up, best_down)
+        neutral = neutral_price(system, initial, short_wh - long_wh)
+        bound = price_bound(system, initial, rules)
+        if neutral is not None and abs(neutral) <= bound:
+            deficit, case = final_price(system, neutral)
+            surplus = deficit
+        else:
+            deficit, surplus, case = two_prices(system, initial, long_wh, short_wh)
+        prices.append(
+            SinglePrices(
+                deficit_cents=rounded(deficit),
+                surplus_cents=rounded(surplus),
+                system_wh=system.imbalance_wh,
+                cost_cents=system.cost_cents,
+                revenue_cents=system.revenue_cents,
+                congestion_cents=system.congestion_cents,
+                system=system,
+                long_wh=long_wh,
+                short_wh=short_wh,
+                initial=initial,
+                neutral=neutral,
+                bound=bound,
+                case=case,
+            )
+        )
+    return prices

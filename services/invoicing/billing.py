@@ -1,0 +1,130 @@
+"""Once a month each operator bills all that has accrued, corrections of earlier months included.
+
+ANRE 283/2020, points 655-657 and 697¹.
+"""
+
+from collections.abc import Generator, Iterator
+from datetime import date
+from itertools import groupby
+
+from schemas.calendar import days_of
+from schemas.messages.base import Message
+from schemas.messages.invoicing import Accrual, Billing, Invoice, InvoiceLine
+from schemas.messages.payments import MonthlyNetting
+from schemas.messages.settlement import SettlementRun, Statement
+from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Market
+from schemas.units import rounded
+from services.invoicing.deadlines import open_for_dispute
+from services.invoicing.interest import interest_on_refund
+from services.invoicing.invoices import issue, new_invoice
+from services.invoicing.notes import noted_through
+from services.invoicing.orders import order_for_exchange
+from services.invoicing.state import InvoicingState
+
+
+def take_statement(state: InvoicingState, statement: Statement) -> list[Message]:
+    month, participant = statement.month, statement.participant
+    today = state.rulebook.day_of(statement.issued_ms)
+    open_for_dispute(state, statement.number, SYSTEM_OPERATOR, participant, month, today)
+    for line in statement.lines if statement.invoiced else ():
+        accrual = state.accrual(SYSTEM_OPERATOR, participant, line.charge, month)
+        state.accruals.put(
+            accrual.but(run=statement.run, energy_wh=line.energy_wh, amount_cents=line.amount_cents)
+        )
+    return []
+
+
+def take_run(state: InvoicingState, run: SettlementRun) -> Iterator[Message]:
+    """A month is billed after its first run. What later runs change waits for the next month."""
+    if not run.invoiced:
+        return
+    for accrual in state.accruals.under(SYSTEM_OPERATOR):
+        if accrual.month == run.month and accrual.run != run.run:  # It has left the statement.
+            state.accruals.put(accrual.but(run=run.run, energy_wh=0, amount_cents=0))
+    if f"{run.month}/{SYSTEM_OPERATOR}" not in state.billings:
+        today = state.rulebook.day_of(run.issued_ms)
+        invoices = yield from _bill(state, SYSTEM_OPERATOR, run.month, today)
+        yield _billed(state, SYSTEM_OPERATOR, run.month, today, invoices)
+
+
+def bill_exchange(state: InvoicingState) -> Iterator[Message]:
+    """As soon as a month has all its daily notes."""
+    noted = min(noted_through(state, market) for market in Market)
+    for month in sorted({netting.month for netting in state.nettings.values()}):
+        if days_of(month)[-1] <= noted and f"{month}/{MARKET_OPERATOR}" not in state.billings:
+            invoices = yield from _bill(state, MARKET_OPERATOR, month, state.today)
+            yield from _net(state, month, invoices)
+            yield _billed(state, MARKET_OPERATOR, month, state.today, invoices)
+
+
+def _billed(
+    state: InvoicingState, operator: str, month: str, today: date, invoices: list[Invoice]
+) -> Billing:
+    return state.billings.put(
+        Billing(operator=operator, month=month, issued_on=today, invoices=len(invoices))
+    )
+
+
+def _bill(
+    state: InvoicingState, operator: str, month: str, today: date
+) -> Generator[Message, None, list[Invoice]]:
+    unbilled = [
+        each
+        for each in state.accruals.under(operator)
+        if each.month <= month and each.amount_cents != each.billed_cents
+    ]
+    invoices = []
+    for (participant, charge), found in groupby(unbilled, lambda a: (a.participant, a.charge)):
+        accruals = sorted(found, key=lambda each: each.month, reverse=True)
+        lines = [_line(state, each, month) for each in accruals]
+        invoices.append(new_invoice(state, operator, participant, charge, month, lines, today))
+        yield from issue(state, invoices[-1])
+        for each in accruals:
+            yield from interest_on_refund(state, each, invoices[-1])
+            state.accruals.put(
+                each.but(
+                    billed_run=each.run,
+                    billed_wh=each.energy_wh,
+                    billed_cents=each.amount_cents,
+                    invoice=invoices[-1].number,
+                    paid_on=None,
+                    upheld=False,
+                )
+            )
+    return invoices
+
+
+def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
+    """A correction is taxed at the rate of its own month."""
+    rate = state.rulebook.on(days_of(accrual.month)[-1]).invoicing.tax_rate
+    net_cents = accrual.amount_cents - accrual.billed_cents
+    description = f"{accrual.charge.words}, {accrual.month}"
+    if accrual.month != month:
+        description += f": correction of {accrual.invoice}" if accrual.invoice else ": correction"
+    return InvoiceLine(
+        month=accrual.month,
+        description=description,
+        energy_wh=accrual.energy_wh - accrual.billed_wh,
+        net_cents=net_cents,
+        tax_rate_ppm=rounded(rate * 1_000_000),
+        tax_cents=rounded(net_cents * rate),
+        run=accrual.run,
+        earlier_run=accrual.billed_run,
+    )
+
+
+def _net(state: InvoicingState, month: str, invoices: list[Invoice]) -> Iterator[Message]:
+    """Notes tax each line and invoices each total, so a few cents are left (point 657)."""
+    waiting = [each for each in state.nettings.values() if each.month <= month]
+    for each in waiting:
+        del state.nettings[each.key]
+    for participant in sorted({each.participant for each in waiting}):
+        netting = MonthlyNetting(
+            participant=participant,
+            month=month,
+            invoiced_cents=sum(i.sign * i.total_cents for i in invoices if i.participant == participant),
+            ordered_cents=sum(n.ordered_cents for n in waiting if n.participant == participant),
+        )
+        yield netting
+        left_cents = netting.invoiced_cents - netting.ordered_cents
+        yield from order_for_exchange(state, netting.key, participant, left_cents, state.today)

@@ -1,0 +1,81 @@
+"""Disputes, their outcomes and corrected notes. An invoice stays payable meanwhile.
+
+ANRE 283/2020, points 712 and 718-725; OPCOM imbalance procedure, 19.
+"""
+
+from collections.abc import Iterator
+
+from schemas.messages.base import Message
+from schemas.messages.charges import Charge
+from schemas.messages.disputes import (
+    CorrectNote,
+    DecideDispute,
+    Dispute,
+    DisputeStatus,
+    RaiseDispute,
+)
+from schemas.messages.invoicing import NoteLine
+from schemas.messages.terms import MARKET_OPERATOR
+from schemas.register import require_operator
+from services.invoicing.deadlines import last_late_day, require_issuer
+from services.invoicing.notes import issue_note
+from services.invoicing.state import InvoicingState
+
+
+def raise_dispute(state: InvoicingState, request: RaiseDispute) -> Iterator[Dispute]:
+    today = state.rulebook.day_of(request.received_ms)
+    rules, known = state.rulebook.on(today), state.disputes.get(request.document)
+    error = rules.invoicing.error
+    if known is None or known.participant != request.participant:
+        reason = f"{request.participant} has no recent note or statement {request.document!r}"
+        raise error("no-such-document", reason, "document")
+    if known.status not in (DisputeStatus.UNDISPUTED, DisputeStatus.ACCEPTED):
+        reason = f"the dispute of {known.document} is already {known.status}"
+        raise error("already-disputed", reason, "document")
+    if today > (last := max(known.due_on, last_late_day(state, known))):
+        raise error("too-late", f"{known.document} could be disputed until {last}", "document")
+    days = rules.invoicing.decision_working_days
+    if known.operator == MARKET_OPERATOR:
+        days = rules.invoicing.note_decision_working_days
+    yield state.disputes.put(
+        known.but(
+            status=DisputeStatus.OPEN,
+            due_on=rules.working_days.shift(today, days),
+            late=today > known.due_on,
+            **request.model_dump(include={"period", "item", "reason"}),
+        )
+    )
+
+
+def decide_dispute(state: InvoicingState, request: DecideDispute) -> Iterator[Dispute]:
+    """If it is upheld, the operator then corrects the note, or the input and runs the month again."""
+    known = state.disputes.get(request.document)
+    require_issuer(state, request, known.operator if known else None)
+    if known is None or known.status is not DisputeStatus.OPEN:
+        rules = state.rules_at(request.received_ms).invoicing
+        raise rules.error("no-such-dispute", f"{request.document!r} is not in dispute", "document")
+    for accrual in state.accruals.under(known.operator, known.participant):
+        if request.upheld and accrual.month == known.month:
+            state.accruals.put(accrual.but(upheld=True))
+    status = DisputeStatus.UPHELD if request.upheld else DisputeStatus.REJECTED
+    due_on = max(known.due_on, state.rulebook.day_of(request.received_ms))
+    yield state.disputes.put(known.but(status=status, decision=request.reason, due_on=due_on))
+
+
+def correct_note(state: InvoicingState, request: CorrectNote) -> Iterator[Message]:
+    """After an upheld dispute (point 724), or soon after the note was issued (725)."""
+    today = state.rulebook.day_of(request.received_ms)
+    rules = state.rulebook.on(today)
+    require_operator(request, rules.invoicing)
+    note = state.notes.get(request.document.rpartition("/")[0])
+    if note is None or note.number != request.document:
+        reason = f"{request.document!r} is not the latest revision of a recent note"
+        raise rules.invoicing.error("no-such-document", reason, "document")
+    last = rules.working_days.shift(note.issued_on, rules.invoicing.note_correction_working_days)
+    if today > last and state.disputes[note.number].status is not DisputeStatus.UPHELD:
+        reason = f"without an upheld dispute, {note.number} could be corrected until {last}"
+        raise rules.invoicing.error("too-late-to-correct", reason, "document")
+    line = NoteLine(
+        charge=Charge.NOTE_CORRECTIONS, value_cents=request.amount_cents, remark=request.reason
+    )
+    return issue_note(state, note.day, note.market, note.participant, [line], today)

@@ -1,0 +1,112 @@
+"""The exchange's daily notes, and the orders to pay them.
+
+ANRE 283/2020, points 645-654; OPCOM day-ahead procedure, 6.6.9 and 6.6.10.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from schemas.calendar import ONE_DAY, month_of
+from schemas.messages.base import Message
+from schemas.messages.charges import Charge, charge_for_trade
+from schemas.messages.invoicing import DailyNote, NoteLine
+from schemas.messages.payments import MonthlyNetting
+from schemas.messages.terms import MARKET_OPERATOR, Market
+from schemas.messages.trades import Trade
+from schemas.units import WH_PER_MWH, divide, rounded, value_of
+from services.invoicing.deadlines import open_for_dispute
+from services.invoicing.orders import order_for_exchange
+from services.invoicing.state import InvoicingState
+
+
+def take_trade(state: InvoicingState, trade: Trade) -> list[Message]:
+    """A coupled zone's trades are its own exchange's to settle."""
+    if trade.zone == state.rulebook.on(trade.day).market.zone:
+        charge = charge_for_trade(trade.market, trade.side, trade.price_cents)
+        key = f"{trade.day}/{trade.market}/{trade.participant}/{trade.start_ms}/{trade.minutes}/{charge}"
+        line = state.unnoted.get(key) or NoteLine(
+            charge=charge, start_ms=trade.start_ms, minutes=trade.minutes
+        )
+        energy_wh = line.energy_wh + trade.energy_wh
+        value_cents = line.value_cents + trade.side.sign * trade.value_cents
+        mean_cents = divide(trade.side.sign * value_cents * WH_PER_MWH, energy_wh)
+        same_price = not line.trades or line.price_cents == trade.price_cents
+        state.unnoted[key] = line.but(
+            trades=line.trades + 1,
+            energy_wh=energy_wh,
+            price_cents=trade.price_cents if same_price else mean_cents,
+            value_cents=value_cents,
+        )
+    return []
+
+
+def noted_through(state: InvoicingState, market: Market) -> date:
+    """Day-ahead notes follow the auction, and intraday ones the delivery day (points 653, 654)."""
+    if market is Market.DAY_AHEAD:
+        return state.complete_through("day-ahead")
+    return min(state.complete_through("intraday"), state.today - ONE_DAY)
+
+
+def issue_notes(state: InvoicingState) -> Iterator[Message]:
+    due: defaultdict[tuple[str, ...], list[NoteLine]] = defaultdict(list)
+    limits = {market.value: str(noted_through(state, market)) for market in Market}
+    for key in sorted(state.unnoted):
+        day, market, participant, *_ = key.split("/")
+        if day <= limits[market]:
+            due[day, market, participant].append(state.unnoted.pop(key))
+    for (day, market, participant), lines in due.items():
+        tariff_cents = state.rulebook.on(date.fromisoformat(day)).invoicing.tariff_cents
+        energy_wh = sum(line.energy_wh for line in lines)
+        tariff = NoteLine(
+            charge=Charge.EXCHANGE_TARIFF,
+            energy_wh=energy_wh,
+            price_cents=tariff_cents,
+            value_cents=-value_of(tariff_cents, energy_wh),
+        )
+        which = date.fromisoformat(day), Market(market), participant
+        yield from issue_note(state, *which, [*lines, tariff], state.today)
+
+
+def issue_note(
+    state: InvoicingState,
+    day: date,
+    market: Market,
+    participant: str,
+    untaxed: Sequence[NoteLine],
+    today: date,
+) -> Iterator[Message]:
+    """A note, or the next revision of one, with an order for the lines that are new."""
+    rules, month = state.rulebook.on(day), month_of(day)
+    lines = [
+        line.but(tax_cents=rounded(line.value_cents * rules.invoicing.tax_rate)) for line in untaxed
+    ]
+    total_cents = sum(line.value_cents + line.tax_cents for line in lines)
+    earlier = state.notes.get(f"{day}/{market}/{participant}")
+    note = DailyNote(
+        market=market,
+        participant=participant,
+        day=day,
+        revision=earlier.revision + 1 if earlier else 1,
+        issued_on=today,
+        currency=rules.market.currency,
+        lines=(*(earlier.lines if earlier else ()), *lines),
+        total_cents=total_cents + (earlier.total_cents if earlier else 0),
+    )
+    yield state.notes.put(note)
+    for line in lines:
+        accrual = state.accrual(MARKET_OPERATOR, participant, line.charge, month)
+        state.accruals.put(
+            accrual.but(
+                energy_wh=accrual.energy_wh + line.energy_wh,
+                amount_cents=accrual.amount_cents + line.value_cents,
+            )
+        )
+    netting = MonthlyNetting(participant=participant, month=month)
+    netting = state.nettings.get(netting.key, netting)
+    state.nettings.put(netting.but(ordered_cents=netting.ordered_cents + total_cents))
+    open_for_dispute(state, note.number, MARKET_OPERATOR, participant, month, today)
+    secured_cents = -sum(min(0, line.value_cents) for line in lines if line.trades)
+    yield from order_for_exchange(
+        state, note.number, participant, total_cents, today, market, secured_cents
+    )
