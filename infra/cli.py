@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from infra.commands import prices
+from infra.commands import money, prices
 from infra.commands.options import (
     AsJson,
     Kafka,
@@ -17,7 +17,6 @@ from infra.commands.options import (
     Port,
     Rules,
     day_of,
-    month_of,
     say,
 )
 from schemas.errors import InputError, OperationError
@@ -28,6 +27,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.add_typer(money.app)
 app.add_typer(prices.app, name="prices")
 
 
@@ -36,14 +36,15 @@ def demo(
     seed: Annotated[int, Option(help="The same seed gives the same invoices.")] = 1,
     once: Annotated[bool, Option("--once", help="Exit when the month is invoiced.")] = False,
     out: Annotated[Path | None, Option(help="Write the results to this folder.")] = None,
+    rules: Annotated[str, Option(help="moldova or romania.")] = "moldova",
     kafka: Kafka = None,
     port: Port = None,
 ) -> None:
-    """Play an invented Moldovan month through Kafka, from offers to invoices."""
+    """Play an invented month through Kafka, from offers to invoices."""
     from infra.demo.run import run_demo
     from infra.settings import load_settings
 
-    run_demo(load_settings(kafka=kafka, port=port), seed, out, stay_up=not once)
+    run_demo(load_settings(rules=rules, kafka=kafka, port=port), seed, out, stay_up=not once)
 
 
 @app.command()
@@ -120,24 +121,6 @@ def match(
     from infra.replay.report import show
 
     show(match_file(orders, on_bus=on_bus), as_json=as_json)
-
-
-@app.command()
-def settle(
-    folder: Annotated[Path, Argument(help="Holds positions.csv, activations.csv and system.csv.")],
-    rules: Rules,
-    month: Annotated[str, Option(help="The delivery month, as YYYY-MM.")],
-    as_json: AsJson = False,
-    on_bus: OnBus = False,
-) -> None:
-    """Settle a month's imbalances from files."""
-    from infra.replay.report import show
-    from infra.replay.settle import settle_folder
-    from schemas.rulebooks.rulebook import load_rulebook
-
-    show(
-        settle_folder(folder, load_rulebook(rules), month_of(month), on_bus=on_bus), as_json=as_json
-    )
 
 
 def main() -> None:

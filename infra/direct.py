@@ -46,6 +46,9 @@ class DirectMarket:
     def read(self, topic: Topic, kind: type[M]) -> list[M]:
         return [message for message in self._topics[topic.name] if isinstance(message, kind)]
 
+    def find(self, topic: Topic, text: str) -> list[Message]:
+        return [message for message in self._topics[topic.name] if text in message.key]
+
     def wait_for(self, topic: Topic, kind: type[M], done: Callable[[list[M]], bool]) -> list[M]:
         if not done(found := self.read(topic, kind)):
             raise OperationError(f"the awaited {kind.__name__} on {topic.name} will not come")

@@ -25,4 +25,4 @@ def values_of(price_cents: Matrix, energy_wh: Matrix) -> Matrix:
         price_cents, energy_wh = price_cents.astype(object), energy_wh.astype(object)
     exact = price_cents * energy_wh
     size = (np.abs(exact) + WH_PER_MWH // 2) // WH_PER_MWH
-    return np.where(exact < 0, -size, size)
+    return np.asarray(np.where(exact < 0, -size, size))

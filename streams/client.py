@@ -30,8 +30,11 @@ class Access(Protocol):
     def read(self, topic: Topic, kind: type[M]) -> list[M]:
         """Every message of one kind that a topic holds now."""
 
+    def find(self, topic: Topic, text: str) -> list[Message]:
+        """The messages whose keys contain a text, such as a month. No others are decoded."""
+
     def wait_for(self, topic: Topic, kind: type[M], done: Callable[[list[M]], bool]) -> list[M]:
-        """The same, once `done` is satisfied with them."""
+        """What `read` gives, once `done` is satisfied with it."""
 
 
 class Client:
@@ -93,6 +96,10 @@ class Client:
         messages += [decode(payload_of(record)) for record in self.bus.records(ends, since)]
         self._read[topic] = ends, messages
         return [message for message in messages if isinstance(message, kind)]
+
+    def find(self, topic: Topic, text: str) -> list[Message]:
+        records, wanted = self.bus.records(self.bus.ends(topic)), text.encode()
+        return [decode(payload_of(row)) for row in records if wanted in (row.key() or b"")]
 
     def wait_for(self, topic: Topic, kind: type[M], done: Callable[[list[M]], bool]) -> list[M]:
         deadline = time.monotonic() + PATIENCE_SECONDS

@@ -2,12 +2,12 @@
 
 import re
 import sys
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated
 
 from typer import Option
 
-from schemas.calendar import MONTH_PATTERN
+from schemas.calendar import MONTH_PATTERN, instant_of
 from schemas.errors import InputError
 
 _RULES_HELP = "moldova, romania, open, or the path of a rulebook."
@@ -36,3 +36,13 @@ def month_of(text: str) -> str:
     if not re.fullmatch(MONTH_PATTERN, text):
         raise InputError(f"--month, value {text!r}: expected a month of this century as YYYY-MM")
     return text
+
+
+def instant_of_text(text: str, name: str) -> int:
+    try:
+        moment = datetime.fromisoformat(text)
+        if moment.tzinfo and 2000 < moment.year < 2099:
+            return instant_of(moment)
+    except ValueError:
+        pass
+    raise InputError(f"{name}, value {text!r}: expected a time such as 2025-10-14T18:00+03:00")

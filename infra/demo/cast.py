@@ -8,12 +8,20 @@ from typing import Any
 from infra.invented import invented_eic, registration
 from schemas.calendar import ONE_DAY
 from schemas.messages.base import Submission
-from schemas.messages.registry import MeteringPoint, RegisterMeteringPoint, RegisterUnit, Role, Unit
+from schemas.messages.registry import (
+    MeteringPoint,
+    PointKind,
+    RegisterMeteringPoint,
+    RegisterUnit,
+    Role,
+    Unit,
+)
 from schemas.messages.standing import PostGuarantee
 from schemas.messages.terms import Market, Product
 
 TRANSMISSION, DISTRIBUTION = "HIGHLINE", "TOWNWIRE"
 IMPORTER, AGGREGATOR, HEATING = "CROSSING", "GREENPOOL", "HEARTH"
+BORDER, SUBSTATION = "BORDER", "SUBSTATION"
 PEAKER, TOWN = "EMBER-3", "LINDEN-LOAD"
 
 COMPANIES = {
@@ -55,6 +63,11 @@ class Asset:
     cost: int = 0
 
     @property
+    def is_losses(self) -> bool:
+        """Losses have no meter. They are what is left when a grid's points are summed."""
+        return self.owner in (TRANSMISSION, DISTRIBUTION)
+
+    @property
     def grid_operator(self) -> str:
         return (
             DISTRIBUTION if self.kind is Kind.LOAD and self.owner != TRANSMISSION else TRANSMISSION
@@ -92,7 +105,11 @@ def party_of(company: str) -> str:
     return GROUP_MEMBERS.get(company, company)
 
 
-def registrations(since: date) -> list[Submission]:
+def neighbour_of(zone: str) -> str:
+    return "HU" if zone == "RO" else "RO"
+
+
+def registrations(since: date, zone: str) -> list[Submission]:
     entries: list[Submission] = [
         registration(code, since - ONE_DAY, role, name=name, party=GROUP_MEMBERS.get(code))
         for code, (name, role) in COMPANIES.items()
@@ -107,7 +124,20 @@ def registrations(since: date) -> list[Submission]:
         for code in COMPANIES
         for market in Market
     ]
-    for asset in ASSETS:
+    for code, operator, kind, neighbour in (
+        (BORDER, TRANSMISSION, PointKind.BORDER, neighbour_of(zone)),
+        (SUBSTATION, DISTRIBUTION, PointKind.GRID_EXCHANGE, TRANSMISSION),
+    ):
+        point = MeteringPoint(
+            code=code,
+            valid_from=since,
+            owner=operator,
+            grid_operator=operator,
+            kind=kind,
+            neighbour=neighbour,
+        )
+        entries.append(RegisterMeteringPoint(submission_id=f"point-{code}", version=point))
+    for asset in (asset for asset in ASSETS if not asset.is_losses):
         is_plant = asset.kind is not Kind.LOAD
         if is_plant:
             unit = Unit(

@@ -7,19 +7,18 @@ from random import Random
 from infra.demo import cast
 from infra.demo.cast import ASSETS, Asset, Kind
 from infra.demo.control_room import ControlRoom
+from infra.demo.meters import meter_reports
 from infra.demo.weather import load_factor, local_hours, outlook
 from schemas.messages.balancing_offers import BalancingOffer, BalancingPair
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadOffer, StepOrder
 from schemas.messages.dispatch import Activation
 from schemas.messages.intraday import PlaceOrder
-from schemas.messages.metering import MeterReadings
 from schemas.messages.scheduling import AllocateCapacity, LineKind, Notification, NotificationLine
 from schemas.messages.terms import Market, Product, Side
 from schemas.messages.trades import Trade
 from schemas.rulebooks.sections import Rules
 from schemas.series import Series, negated, summed
-from schemas.units import energy_of
 
 # The heating plant sells this much to each supplier under a bilateral contract.
 CONTRACTS_KW = {"LINDEN": 60_000, "ORCHARD": 25_000}
@@ -153,8 +152,8 @@ class DemoDay:
             sender=cast.TRANSMISSION,
             holder=cast.IMPORTER,
             day=self.day,
-            from_zone="RO",
-            to_zone="MD",
+            from_zone=cast.neighbour_of(self._rules.market.zone),
+            to_zone=self._rules.market.zone,
             power_kw=(IMPORT_KW,) * self._count,
         )
 
@@ -186,7 +185,9 @@ class DemoDay:
             yield NotificationLine(kind=LineKind.EXCHANGE, reference=other, power_kw=power_kw)
         if party == cast.IMPORTER:
             yield NotificationLine(
-                kind=LineKind.IMPORT, reference="RO", power_kw=self._net_sales(party)
+                kind=LineKind.IMPORT,
+                reference=cast.neighbour_of(self._rules.market.zone),
+                power_kw=self._net_sales(party),
             )
 
     def _net_sales(self, company: str) -> Series:
@@ -207,7 +208,7 @@ class DemoDay:
         actual = [seen.actual for seen in self._outlooks.values()]
         return ControlRoom(self.day, self._rules, summed(planned + actual, self._count))
 
-    def readings(self, activations: Iterable[Activation]) -> Iterator[Submission]:
+    def readings(self, activations: Iterable[Activation], prices: Series) -> Iterator[Submission]:
         """The frequency controller's report, and then the meters."""
         power = {asset.code: list(seen.actual) for asset, seen in self._outlooks.items()}
         power |= {unit.code: list(self._schedule(unit)) for unit in (*DISPATCHABLE, *STANDBY)}
@@ -221,11 +222,5 @@ class DemoDay:
                 # One instruction in twenty is only half followed.
                 followed_kw = order.power_kw // (2 if self._random.random() < 0.05 else 1)
                 power[order.unit][order.interval - 1] += order.direction.sign * followed_kw
-        for asset in ASSETS:
-            yield MeterReadings(
-                submission_id=f"{self.day}-{asset.code}",
-                sender=asset.grid_operator,
-                point=asset.code,
-                day=self.day,
-                energy_wh=tuple(energy_of(kw, self._minutes) for kw in power[asset.code]),
-            )
+        scheduled_kw = self._net_sales(cast.IMPORTER)
+        yield from meter_reports(self.day, power, scheduled_kw, prices, self._rules)

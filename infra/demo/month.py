@@ -6,20 +6,22 @@ from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 
-from infra.demo import cast
+from infra.demo import bank, cast
 from infra.demo.control_room import preparations
 from infra.demo.day import DemoDay
 from infra.replay.venue import set_clock
-from schemas.calendar import ONE_DAY, days_of
+from schemas.calendar import HOUR, ONE_DAY, days_of
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import Activation
+from schemas.messages.payments import PaymentOrder
 from schemas.messages.settlement import SettleMonth
 from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import Rulebook
 from streams.catalogue.balancing import ACTIVATIONS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.exchange import TRADES
+from streams.catalogue.invoicing import PAYMENTS
 from streams.client import Access, submit_all
 
 MONTH = "2025-10"
@@ -40,16 +42,16 @@ class DemoMonth:
 
     def play(self) -> None:
         days = days_of(MONTH)
-        self._at(days[0] - ONE_DAY, time(9), partial(self._submit, cast.registrations(days[0])))
+        self._at(
+            days[0] - ONE_DAY,
+            time(9),
+            partial(self._submit, cast.registrations(days[0], self._rules.market.zone)),
+        )
         reserves = preparations(days[0], self._rules.calendar)
         self._at(days[0] - ONE_DAY, time(9), partial(self._submit, reserves))
         for day in days:
             plan, eve = DemoDay(day, self._rules, self._seed), day - ONE_DAY
-            self._at(
-                eve,
-                time(10, 45),
-                partial(self._submit, [plan.capacity_right(), *plan.day_ahead_offers()]),
-            )
+            self._at(eve, time(10, 45), partial(self._offer, plan))
             self._at(eve, time(13, 45), partial(self._notify, plan))
             self._at(eve, time(19, 45), partial(self._trade_intraday, plan))
             self._at(day + ONE_DAY, time(6, 45), partial(self._meter, plan))
@@ -81,6 +83,10 @@ class DemoMonth:
         )
         return next(prices for prices in known if prices.day == day)
 
+    def _offer(self, plan: DemoDay) -> None:
+        self._submit(bank.exchange_rates(plan.day, self._rules))
+        self._submit([plan.capacity_right(), *plan.day_ahead_offers()])
+
     def _notify(self, plan: DemoDay) -> None:
         self._prices(plan.day)
         plan.learn(self._market.read(TRADES, Trade))
@@ -94,8 +100,11 @@ class DemoMonth:
         room = plan.control_room()
         self._submit(room.evening_before())
         for instant, need in room.needs():
-            self._plan(instant, partial(self._submit, [need]))
+            # An hour's needs go out together, where its intervals are quarter-hours.
+            self._plan(instant - need.start_ms % HOUR, partial(self._submit, [need]))
 
     def _meter(self, plan: DemoDay) -> None:
-        self._submit(plan.readings(self._market.read(ACTIVATIONS, Activation)))
+        activations = self._market.read(ACTIVATIONS, Activation)
+        self._submit(plan.readings(activations, self._prices(plan.day).price_cents))
+        self._submit(bank.payments(self._market.read(PAYMENTS, PaymentOrder), plan.day + ONE_DAY))
         self._on_day(plan.day)

@@ -9,7 +9,10 @@ from schemas.calendar import days_of, instant_text, month_of
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import Activation
 from schemas.messages.estimates import ImbalanceEstimate
-from schemas.messages.settlement import ImbalancePrices, Invoice, SettlementRun, Statement
+from schemas.messages.invoicing import Billing, Invoice
+from schemas.messages.payments import LedgerEntry
+from schemas.messages.settlement import ImbalancePrices, ResidualNote, Statement
+from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text, mw_text, mwh_text
@@ -17,8 +20,8 @@ from streams.catalogue.balancing import ACTIVATIONS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.estimator import PARTY_ESTIMATES
 from streams.catalogue.exchange import TRADES
-from streams.catalogue.invoicing import INVOICES
-from streams.catalogue.settlement import IMBALANCE_PRICES, RUNS, STATEMENTS
+from streams.catalogue.invoicing import INVOICES, LEDGER
+from streams.catalogue.settlement import IMBALANCE_PRICES, STATEMENTS, SYSTEM_RESULTS
 from streams.client import Access, latest
 
 Row = dict[str, Any]
@@ -34,7 +37,8 @@ class Results:
     estimates: list[ImbalanceEstimate]
     statements: list[Statement]
     invoices: list[Invoice]
-    run: SettlementRun
+    ledger: list[LedgerEntry]
+    residual: ResidualNote
 
     def files(self) -> dict[str, list[Row]]:
         return {
@@ -42,15 +46,27 @@ class Results:
             "trades.csv": [_trade(trade) for trade in self.trades],
             "activations.csv": [_activation(activation) for activation in self.activations],
             "imbalances.csv": list(self._imbalances()),
-            "operator.csv": [
-                {
-                    "month": self.run.month,
-                    "residual": money_text(self.run.residual_cents),
-                    "retained": money_text(self.run.retained_cents),
-                }
-            ],
+            "operator.csv": list(self._operator()),
+            "ledger.csv": list(self._ledger()),
             "invoices.csv": [_invoice(invoice) for invoice in self.invoices],
         }
+
+    def _operator(self) -> Iterator[Row]:
+        amounts = {part.name: part.amount_cents for part in self.residual.parts}
+        amounts |= {
+            "residual": self.residual.residual_cents,
+            "retained": self.residual.retained_cents,
+        }
+        return ({"item": name, "cost": money_text(cents)} for name, cents in amounts.items())
+
+    def _ledger(self) -> Iterator[Row]:
+        for entry in self.ledger:
+            for posting in entry.postings:
+                yield {
+                    **entry.model_dump(exclude={"postings"}),
+                    "account": posting.account,
+                    "debit": money_text(posting.amount_cents),
+                }
 
     def _prices(self) -> Iterator[Row]:
         starts = iter(self.starts)
@@ -88,7 +104,9 @@ class Results:
 def collect(market: Access, rulebook: Rulebook) -> Results:
     """Wait for invoicing and the estimator, which run behind settlement, and read everything."""
     statements = market.read(STATEMENTS, Statement)
-    charges = sum(bool(line.amount_cents) for statement in statements for line in statement.lines)
+    market.wait_for(
+        INVOICES, Billing, lambda billed: len(billed) == len((MARKET_OPERATOR, SYSTEM_OPERATOR))
+    )
 
     def caught_up(estimates: list[ImbalanceEstimate]) -> bool:
         newest = latest(estimates)
@@ -110,8 +128,9 @@ def collect(market: Access, rulebook: Rulebook) -> Results:
         activations=market.read(ACTIVATIONS, Activation),
         estimates=latest(market.wait_for(PARTY_ESTIMATES, ImbalanceEstimate, caught_up)),
         statements=statements,
-        invoices=market.wait_for(INVOICES, Invoice, lambda found: len(found) >= charges),
-        run=market.read(RUNS, SettlementRun)[-1],
+        invoices=market.read(INVOICES, Invoice),
+        ledger=market.read(LEDGER, LedgerEntry),
+        residual=market.read(SYSTEM_RESULTS, ResidualNote)[-1],
     )
 
 
@@ -151,10 +170,10 @@ def _activation(activation: Activation) -> Row:
 def _invoice(invoice: Invoice) -> Row:
     return {
         "number": invoice.number,
-        "issuer": invoice.issuer,
-        "payer": invoice.payer,
+        "issuer": invoice.issuer.code,
+        "payer": invoice.payer.code,
         "charge": invoice.charge,
-        "energy": mwh_text(invoice.energy_wh),
+        "energy": mwh_text(sum(line.energy_wh for line in invoice.lines)),
         "net": money_text(invoice.net_cents),
         "tax": money_text(invoice.tax_cents),
         "total": money_text(invoice.total_cents),

@@ -8,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import Progress
 
+from infra.archive import Archive
 from infra.demo.month import MONTH, DemoMonth
 from infra.demo.results import Results, collect
 from infra.demo.summary import print_summary
@@ -16,12 +17,13 @@ from infra.operation import keep_running
 from infra.settings import Settings
 from schemas.calendar import days_of
 from schemas.errors import InputError
+from schemas.files.archive import write_archive
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
 from streams.client import Access
 
 
 def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) -> None:
-    console, rulebook = Console(highlight=False, markup=False), load_rulebook("moldova")
+    console, rulebook = Console(highlight=False, markup=False), load_rulebook(settings.rules)
     if out:
         _make_folder(out)
     console.print("Starting Kafka and the services.")
@@ -29,9 +31,10 @@ def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) 
         with market.client() as client:
             _play(client, rulebook, seed, console)
             results = collect(client, rulebook)
+            if out:
+                _write(results, Archive(client.find), out)
         print_summary(results, console)
         if out:
-            _write(results, out)
             console.print(f"The results are in {out}.")
         if stay_up:
             with suppress(KeyboardInterrupt):
@@ -61,7 +64,8 @@ def _make_folder(folder: Path) -> None:
         raise InputError(f"--out, value '{folder}': {error.strerror}") from None
 
 
-def _write(results: Results, folder: Path) -> None:
+def _write(results: Results, archive: Archive, folder: Path) -> None:
+    write_archive(folder / f"{MONTH}.archive", archive.month(MONTH))
     for name, rows in results.files().items():
         with (folder / name).open("w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, list(rows[0]))

@@ -7,7 +7,9 @@ from rich.console import Console
 
 from infra.demo.results import Results, Row
 from infra.replay.report import table_of
-from schemas.messages.settlement import Charge, Invoice, Statement
+from schemas.messages.charges import IMBALANCES, Charge
+from schemas.messages.invoicing import Invoice
+from schemas.messages.settlement import Statement
 from schemas.units import divide
 
 
@@ -17,12 +19,21 @@ def print_summary(results: Results, console: Console) -> None:
         _prices(results, slice(first, first + 7)) for first in range(0, len(results.day_ahead), 7)
     ]
     parties = [_party(statement) for statement in results.statements if statement.imbalance_wh]
-    companies = [_invoiced(each.participant, results.invoices) for each in results.statements]
+    companies = [
+        _invoiced(code, results.invoices)
+        for code in sorted({i.participant for i in results.invoices})
+    ]
     console.print(table_of(f"Prices in {currency} per MWh", weeks))
     console.print(table_of(f"Imbalances, and {currency} received before tax", parties))
-    console.print(
-        table_of(f"Invoices in {currency} with tax, due {results.invoices[0].due_on}", companies)
-    )
+    console.print(table_of(f"Invoices in {currency} with tax", companies))
+    pairs = [
+        pair
+        for day in results.imbalance_prices
+        for pair in zip(day.deficit_price_cents, day.surplus_price_cents, strict=True)
+    ]
+    single = sum(deficit == surplus for deficit, surplus in pairs)
+    if single:
+        console.print(f"{single:,} intervals had a single price, and {len(pairs) - single:,} two.")
     console.print(
         f"{len({trade.trade_id for trade in results.trades}):,} trades, "
         f"{len(results.activations):,} activations and {len(results.invoices)} invoices."
@@ -55,14 +66,14 @@ def _party(statement: Statement) -> Row:
         "party": statement.participant,
         "short MWh": f"{divide(-sum(wh for wh in statement.imbalance_wh if wh < 0), 10**6):,}",
         "long MWh": f"{divide(sum(wh for wh in statement.imbalance_wh if wh > 0), 10**6):,}",
-        "imbalance": _money(statement.total(Charge.SURPLUS, Charge.DEFICIT)),
+        "imbalance": _money(statement.total(*IMBALANCES)),
         "redistribution": _money(statement.total(Charge.REDISTRIBUTION)),
     }
 
 
 def _invoiced(company: str, invoices: list[Invoice]) -> Row:
-    issued = [invoice.total_cents for invoice in invoices if invoice.issuer == company]
-    received = [invoice.total_cents for invoice in invoices if invoice.payer == company]
+    issued = [invoice.total_cents for invoice in invoices if invoice.issuer.code == company]
+    received = [invoice.total_cents for invoice in invoices if invoice.payer.code == company]
     return {
         "company": company,
         "invoices": len(issued) + len(received),

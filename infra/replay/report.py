@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from schemas.files.text import printable
+
 Report = dict[str, Any]
 """Lists of rows and single values, as the JSON output has them."""
 
@@ -48,7 +50,7 @@ def _cell(value: object) -> str:
     """A name from a file is shown, never obeyed: no markup and no terminal control."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+    return printable(str(value))
 
 
 def _all_numbers(values: Iterable[object]) -> bool:

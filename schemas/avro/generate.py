@@ -9,6 +9,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
 from fastavro.schema import to_parsing_canonical_form
+from pydantic_core import to_jsonable_python
 
 from schemas.avro import FOLDER, Schema, published
 from schemas.messages import MESSAGES
@@ -37,7 +38,7 @@ def _record(record: type[Record], defined: set[str]) -> Schema:
     for name, info in record.model_fields.items():
         field = {"name": name, "type": _avro_type(info.annotation, defined)}
         if not info.is_required():
-            field["default"] = list(info.default) if info.default == () else info.default
+            field["default"] = to_jsonable_python(info.default)
         fields.append(field)
     doc = " ".join(inspect.cleandoc(record.__doc__ or "").split())
     return {"type": "record", "name": record.__name__, "doc": doc, "fields": fields}

@@ -1,68 +1,39 @@
 """A month's settlement input as a folder of files, read into the messages that would carry it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import TypeVar
 
-from schemas.calendar import days_of, instant_text
 from schemas.errors import InputError
-from schemas.files.quantities import energy_wh, identifier, price_cents, share_ppm
+from schemas.files.month_grid import MonthGrid
+from schemas.files.positions import Positions, read_positions
+from schemas.files.quantities import cost_cents, energy_wh, price_cents, share_ppm
 from schemas.files.table import Row, read_table
-from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy, BalancingTrade
 from schemas.messages.day_ahead import DayAheadPrices, PriceBasis
-from schemas.messages.scheduling import ContractedPosition
+from schemas.messages.settlement_input import SystemDay, SystemFigures
 from schemas.messages.terms import Direction, Product
 from schemas.rulebooks.rulebook import Rulebook, read_toml
 
-T = TypeVar("T")
 ACTIVATION_COLUMNS = ("party", "start", "product", "direction", "price", "ordered", "delivered")
+_FIGURES = {
+    "other_export": ("other_export_wh", energy_wh),
+    "other_cost": ("other_cost_cents", cost_cents),
+    "penalties": ("penalties_cents", cost_cents),
+    "best_up_offer": ("best_up_offer_cents", price_cents),
+    "best_down_offer": ("best_down_offer_cents", price_cents),
+}
 
 
 @dataclass(frozen=True)
 class MonthFiles:
+    grid: MonthGrid
+    positions: Positions
     prices: list[DayAheadPrices]
-    contracted: list[ContractedPosition]
-    metered: list[MeteredPosition]
+    system: list[SystemDay]
     balancing: list[BalancingEnergy]
-
-
-class _Month:
-    """The month's intervals by their first instant."""
-
-    def __init__(self, month: str, rulebook: Rulebook) -> None:
-        self.name = month
-        self.starts = {day: rulebook.on(day).calendar.starts(day) for day in days_of(month)}
-        self.places = {
-            start: (day, interval)
-            for day, starts in self.starts.items()
-            for interval, start in enumerate(starts, 1)
-        }
-
-    def start_of(self, row: Row) -> int:
-        start = row.instant("start")
-        if start not in self.places:
-            raise row.error("start", f"expected the first instant of an interval of {self.name}")
-        return start
-
-    def put(self, series: dict[int, T], row: Row, value: T) -> None:
-        if (start := self.start_of(row)) in series:
-            raise row.error("start", "this interval is given twice")
-        series[start] = value
-
-    def by_day(self, series: Mapping[int, T], whose: str) -> Iterator[tuple[date, list[T]]]:
-        if len(series) < len(self.places):
-            gaps = [start for start in self.places if start not in series]
-            named = ", ".join(map(instant_text, gaps[:5])) + (", ..." if len(gaps) > 5 else "")
-            raise InputError(
-                f"{whose} has a gap in {self.name}: no row for {len(gaps)} of its "
-                f"{len(self.places)} intervals, missing {named}"
-            )
-        for day, starts in self.starts.items():
-            yield day, [series[start] for start in starts]
 
 
 def with_parameters(rulebook: Rulebook, folder: Path) -> Rulebook:
@@ -78,44 +49,25 @@ def with_parameters(rulebook: Rulebook, folder: Path) -> Rulebook:
 def read_month(folder: Path, month_name: str, rulebook: Rulebook) -> MonthFiles:
     if not folder.is_dir():
         raise InputError(f"{folder}: expected a folder with positions.csv in it")
-    month = _Month(month_name, rulebook)
-    contracted, metered = _positions(folder / "positions.csv", month)
-    parties = {position.party for position in metered}
+    month, system = MonthGrid(month_name, rulebook), folder / "system.csv"
+    positions = read_positions(folder / "positions.csv", month)
+    is_dual = rulebook.on(max(month.starts)).settlement.method == "dual_price"
     return MonthFiles(
-        list(_prices(folder / "system.csv", month, rulebook)),
-        contracted,
-        metered,
-        _balancing(folder / "activations.csv", month, parties),
+        month,
+        positions,
+        list(_prices(system, month, rulebook)) if is_dual else [],
+        list(_figures(system, month, optional=is_dual)),
+        _balancing(folder / "activations.csv", month, set(positions)),
     )
 
 
-def _positions(path: Path, month: _Month) -> tuple[list[ContractedPosition], list[MeteredPosition]]:
-    parties: defaultdict[str, dict[int, tuple[int, int]]] = defaultdict(dict)
-
-    def take(row: Row) -> None:
-        values = energy_wh(row, "contracted"), energy_wh(row, "metered")
-        month.put(parties[identifier(row, "party")], row, values)
-
-    read_table(path, ("party", "start", "contracted", "metered")).parse(take)
-    if not parties:
-        raise InputError(f"{path.name}: expected at least one party")
-    contracted, metered = [], []
-    for party, series in sorted(parties.items()):
-        for day, rows in month.by_day(series, f"{path.name}: party {party}"):
-            sold, made = zip(*rows, strict=True)
-            contracted.append(
-                ContractedPosition(party=party, day=day, energy_wh=sold, planned_wh=sold)
-            )
-            metered.append(MeteredPosition(party=party, day=day, energy_wh=made))
-    return contracted, metered
-
-
-def _prices(path: Path, month: _Month, rulebook: Rulebook) -> Iterator[DayAheadPrices]:
+def _prices(path: Path, month: MonthGrid, rulebook: Rulebook) -> Iterator[DayAheadPrices]:
     series: dict[int, int] = {}
     table = read_table(path, ("start", "day_ahead_price"))
     table.parse(lambda row: month.put(series, row, price_cents(row, "day_ahead_price")))
-    for day, prices in month.by_day(series, path.name):
-        market = rulebook.on(day).market
+    whole = month.whole(series, path.name)
+    for day, place in month.days():
+        market, prices = rulebook.on(day).market, whole[place]
         yield DayAheadPrices(
             zone=market.zone,
             day=day,
@@ -128,7 +80,24 @@ def _prices(path: Path, month: _Month, rulebook: Rulebook) -> Iterator[DayAheadP
         )
 
 
-def _balancing(path: Path, month: _Month, parties: set[str]) -> list[BalancingEnergy]:
+def _figures(path: Path, month: MonthGrid, *, optional: bool) -> Iterator[SystemDay]:
+    """Under two prices only the exchanges with other systems count, and they may be left out."""
+    columns = list(_FIGURES)[: 2 if optional else None]
+    table = read_table(path, ("start", *(() if optional else columns)), columns if optional else ())
+    series: dict[int, list[int]] = {}
+
+    def take(row: Row) -> None:
+        values = [0 if optional and row.is_empty(c) else _FIGURES[c][1](row, c) for c in columns]
+        month.put(series, row, values)
+
+    table.parse(take)
+    whole, fields = month.whole(series, path.name), [_FIGURES[column][0] for column in columns]
+    for day, place in month.days():
+        figures = dict(zip(fields, zip(*whole[place], strict=True), strict=True))
+        yield SystemDay(day=day, figures=SystemFigures(**figures))
+
+
+def _balancing(path: Path, month: MonthGrid, parties: set[str]) -> list[BalancingEnergy]:
     """The file names no units, so each party stands as its own."""
     trades: defaultdict[tuple[date, str], list[BalancingTrade]] = defaultdict(list)
 

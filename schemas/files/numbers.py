@@ -37,15 +37,15 @@ class NumberReader:
     def __init__(self, delimiter: str, cells: Callable[[], Iterable[str]]) -> None:
         self._delimiter = delimiter
         self._cells = cells
-        self._plain_mark = "," if delimiter == ";" else "."
+        self.plain_mark = "," if delimiter == ";" else "."
 
     def scaled(self, text: str, decimals: int) -> int:
         """Plain digits with the file's usual mark, which is nearly every cell, take a short cut."""
-        whole, _, part = text.partition(self._plain_mark)
+        whole, _, part = text.partition(self.plain_mark)
         spare = decimals - len(part)
         digits = whole.removeprefix("-") + part
         if 0 <= spare <= MAX_DIGITS - len(digits) and digits.isdigit() and digits.isascii():
-            if len(part) == 3 and self._doubts[self._plain_mark]:
+            if len(part) == 3 and self._doubts[self.plain_mark]:
                 self._refuse_ambiguity(text)
             return int(whole + part) * _POWERS_OF_TEN[spare]
         return self._scaled_from_any_spelling(text, decimals)

@@ -1,6 +1,7 @@
 """Cells that hold prices, power, energy and ids, within the limits of a message."""
 
 from schemas.files.table import Row
+from schemas.messages.settlement_input import MAX_COST_CENTS
 from schemas.messages.terms import MAX_ENERGY_WH, MAX_ID_LENGTH, MAX_POWER_KW, MAX_PRICE_CENTS
 from schemas.units import decimal_text
 
@@ -15,6 +16,10 @@ def _within(row: Row, column: str, decimals: int, least: int, most: int) -> int:
 
 def price_cents(row: Row, column: str) -> int:
     return _within(row, column, 2, -MAX_PRICE_CENTS, MAX_PRICE_CENTS)
+
+
+def cost_cents(row: Row, column: str) -> int:
+    return _within(row, column, 2, -MAX_COST_CENTS, MAX_COST_CENTS)
 
 
 def power_kw(row: Row, column: str, *, least: int = 1) -> int:

@@ -10,7 +10,7 @@ from typing import TypeVar
 from schemas.errors import InputError
 from schemas.files.cells import Layout, Row
 from schemas.files.decoding import read_text
-from schemas.files.header import find_header
+from schemas.files.header import ABSENT, find_header
 from schemas.files.numbers import NumberReader
 
 __all__ = ["Row", "Table", "read_table"]
@@ -50,6 +50,24 @@ class Table:
                 errors.add(str(error))
         errors.raise_any()
         return parsed
+
+    def plain_columns(self) -> dict[str, list[str]] | None:
+        """Each column's cells, if the file is so plain that they can be split off at once."""
+        header, places = self._header, self._layout.places
+        body = self._text.split("\n", header.line)[header.line :]
+        columns = _split_plain(body[0], header.delimiter, len(header.headings)) if body else None
+        if columns is None or header.delimiter not in ",;" or ABSENT in places.values():
+            return None
+        return {name: columns[place] for name, place in places.items()}
+
+    @property
+    def plain_mark(self) -> str:
+        """The decimal mark that goes with the delimiter."""
+        return self._layout.numbers.plain_mark
+
+    def row_of(self, column: str, cell: str) -> Row:
+        """A row that holds only this cell."""
+        return Row(Layout(self.name, {column: 0}, self._layout.numbers), 0, [cell])
 
     def _records(self, complain: Callable[[str], None]) -> Iterator[tuple[int, list[str]]]:
         """The line and cells of each row below the header that is not empty."""
@@ -96,6 +114,17 @@ class Table:
             for place in places
             if "." in (cell := cells[place]) or "," in cell
         )
+
+
+def _split_plain(body: str, delimiter: str, width: int) -> list[list[str]] | None:
+    """The columns of lines that all have this many cells, and no quotation marks."""
+    if '"' in body or not (body := body.strip("\n")):
+        return None
+    cells = body.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    ends = cells[width :: width + 1]
+    if (len(cells) + 1) % (width + 1) or not ends.count("\n") == len(ends) == body.count("\n"):
+        return None
+    return [cells[place :: width + 1] for place in range(width)]
 
 
 def _quoting_fault(error: csv.Error) -> str:

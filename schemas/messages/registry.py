@@ -139,6 +139,35 @@ class RegisterMeteringPoint(Submission):
     version: MeteringPoint
 
 
+class RequestTransfer(Submission):
+    """Ask that `party` answer for `member` from a day on. Both must ask for the same.
+
+    A member that names itself takes its responsibility back, and needs nobody's consent.
+    """
+
+    member: Code
+    party: Code
+    valid_from: Day
+
+
+class TransferStatus(Message):
+    """A transfer that one side has asked for, or that both have and is now in the register."""
+
+    copy_for: str
+    member: str
+    party: str
+    valid_from: date
+    agreed: bool
+
+    @property
+    def key(self) -> str:
+        return self.member
+
+    @property
+    def recipient(self) -> str:
+        return self.copy_for
+
+
 class Entry(Message):
     """All versions of one code, oldest first."""
 

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from schemas.messages.balancing import BalancingTrade
+import numpy as np
+
 from schemas.arrays import Matrix
+from schemas.messages.balancing import BalancingTrade
 from schemas.messages.settlement_input import DayInput
-from schemas.pricing.interval import Exact, IntervalPrices
 from schemas.messages.terms import Direction, Product
 from schemas.pricing.balancing import payment, share_of
+from schemas.pricing.interval import Exact, IntervalPrices
 from schemas.rulebooks.sections import SettlementRules
 from schemas.units import WH_PER_MWH, rounded
 
@@ -88,7 +90,9 @@ def surplus_price(downward: Activated, day_ahead: int, rules: SettlementRules) -
 
 def dual_prices(day: DayInput, spread: Spread, rules: SettlementRules) -> list[DualPrices]:
     prices = []
-    for day_ahead, ways in zip(day.day_ahead_price_cents, activated(day, spread, rules), strict=True):
+    for day_ahead, ways in zip(
+        day.day_ahead_price_cents, activated(day, spread, rules), strict=True
+    ):
         upward, downward = ways[Direction.UP], ways[Direction.DOWN]
         prices.append(
             DualPrices(
@@ -111,4 +115,4 @@ def beyond_control(imbalance_wh: Matrix, contracted_wh: Matrix, rules: Settlemen
     """Where a surplus is so large that all of it gets the corrected price (point 691.3)."""
     limit = rules.surplus_control
     surplus, position = imbalance_wh.astype(object), abs(contracted_wh).astype(object)
-    return (surplus * limit.denominator > position * limit.numerator).astype(bool)
+    return np.asarray(surplus * limit.denominator > position * limit.numerator, bool)

@@ -48,8 +48,10 @@ def neutral_price(system: SystemInterval, initial: Exact, net_short_wh: int) -> 
 
 def price_bound(system: SystemInterval, initial: Exact, rules: SettlementRules) -> Exact:
     """Section 11."""
-    extremes = [pick(prices) for pick, prices in ((max, system.up.prices), (min, system.down.prices)) if prices]
-    return rules.single_price_bound * (max(map(abs, extremes)) if extremes else abs(initial))
+    if not (system.up.prices or system.down.prices):
+        return rules.single_price_bound * abs(Fraction(initial))
+    highest, lowest = max(system.up.prices, default=0), min(system.down.prices, default=0)
+    return rules.single_price_bound * max(abs(highest), abs(lowest))
 
 
 def final_price(system: SystemInterval, neutral: Exact) -> tuple[Exact, str]:
@@ -83,7 +85,9 @@ def two_prices(
     return deficit - component, surplus + component, "12(c)"
 
 
-def single_prices(day: DayInput, imbalance_wh: Matrix, rules: SettlementRules) -> list[SinglePrices]:
+def single_prices(
+    day: DayInput, imbalance_wh: Matrix, rules: SettlementRules
+) -> list[SinglePrices]:
     """Until the best offers are reported, an estimate takes the day-ahead price for both."""
     prices = []
     for system, best_up, best_down, long_wh, short_wh in zip(
@@ -97,7 +101,7 @@ def single_prices(day: DayInput, imbalance_wh: Matrix, rules: SettlementRules) -
         initial = initial_price(system, best_up, best_down)
         neutral = neutral_price(system, initial, short_wh - long_wh)
         bound = price_bound(system, initial, rules)
-        if neutral is not None and abs(neutral) <= bound:
+        if neutral is not None and -bound <= neutral <= bound:
             deficit, case = final_price(system, neutral)
             surplus = deficit
         else:

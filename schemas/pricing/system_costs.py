@@ -1,4 +1,4 @@
-"""What balancing cost in each interval under a single price (OPCOM imbalance procedure, 6, 7, 9)."""
+"""What balancing cost in an interval under a single price (OPCOM imbalance procedure, 6, 7, 9)."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -87,7 +87,11 @@ def system_intervals(day: DayInput, count: int) -> list[SystemInterval]:
     ]
 
     def side(interval: int, direction: Direction) -> Delivered:
-        return intervals[interval - 1].up if direction is Direction.UP else intervals[interval - 1].down
+        return (
+            intervals[interval - 1].up
+            if direction is Direction.UP
+            else intervals[interval - 1].down
+        )
 
     for unit in day.balancing:
         for trade in unit.trades:

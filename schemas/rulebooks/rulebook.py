@@ -70,6 +70,14 @@ class Rulebook:
             sections[section][name] = [asdict(setting) for setting in history]
         return tomli_w.dumps(sections)
 
+    @classmethod
+    def from_toml(cls, source: str, text: str) -> "Rulebook":
+        """What `to_toml` wrote."""
+        try:
+            return cls(source, [tomllib.loads(text, parse_float=Decimal)])
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{source}: not valid TOML: {error}") from None
+
     def _in_force(self, day: date) -> dict[tuple[str, str], Setting]:
         return {
             name: next((each for each in reversed(history) if each.since <= day), history[0])

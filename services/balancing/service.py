@@ -1,7 +1,7 @@
 """Binds the balancing rules to the messages of their topic."""
 
 from schemas.messages import balancing, balancing_offers, dispatch, grid_reports
-from schemas.messages.base import Tick
+from schemas.messages.base import Barrier, Tick
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
 from schemas.messages.registry import UnitEntry
@@ -22,7 +22,7 @@ from services.balancing.curtailment import curtail
 from services.balancing.delivery import take_output
 from services.balancing.state import BalancingState
 from streams.runner import service
-from streams.stage import Stage
+from streams.stage import Stage, relay
 
 STAGE = Stage(
     "balancing",
@@ -49,6 +49,7 @@ STAGE = Stage(
         UnitEntry: days.take_unit,
         UnitSchedule: days.take_schedule,
         UnitOutput: take_output,
+        Barrier: relay("balancing"),
         Tick: days.advance,
     },
     answered_later=(balancing_offers.ReserveBidDocument,),

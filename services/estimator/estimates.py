@@ -43,7 +43,9 @@ def estimate_day(
     expected = {each.party: each for each in _expected_positions(known, count)}
     day = DayInput(
         day=known.day,
-        day_ahead_price_cents=known.prices.by_interval(rules.market.minutes) if known.prices else (),
+        day_ahead_price_cents=known.prices.by_interval(rules.market.minutes)
+        if known.prices
+        else (),
         contracted=tuple(known.contracted.values()),
         metered=tuple(expected.values()),
         balancing=tuple(known.balancing.values()),

@@ -1,9 +1,7 @@
 """Which days a message touches, and which of their estimates then differ from those published."""
 
-from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from fractions import Fraction
 
 from schemas.calendar import ONE_DAY, days_of, month_of
 from schemas.messages.aggregation import MeteredPosition
@@ -11,11 +9,11 @@ from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.estimates import ImbalanceEstimate, SystemEstimate
-from schemas.messages.scheduling import ContractedPosition
-from schemas.messages.terms import Direction, Product
-from schemas.pricing.imbalances import spread_of, trial_price
 from schemas.messages.metering import TrialSum
+from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.settlement_input import SystemDay
+from schemas.messages.terms import Product
+from schemas.pricing.imbalances import spread_of, trial_price
 from schemas.rulebooks.rulebook import Rulebook
 from services.estimator.estimates import Estimate, KnownDay, estimate_day
 

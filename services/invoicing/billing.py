@@ -122,7 +122,9 @@ def _net(state: InvoicingState, month: str, invoices: list[Invoice]) -> Iterator
         netting = MonthlyNetting(
             participant=participant,
             month=month,
-            invoiced_cents=sum(i.sign * i.total_cents for i in invoices if i.participant == participant),
+            invoiced_cents=sum(
+                i.sign * i.total_cents for i in invoices if i.participant == participant
+            ),
             ordered_cents=sum(n.ordered_cents for n in waiting if n.participant == participant),
         )
         yield netting

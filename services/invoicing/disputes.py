@@ -48,7 +48,7 @@ def raise_dispute(state: InvoicingState, request: RaiseDispute) -> Iterator[Disp
 
 
 def decide_dispute(state: InvoicingState, request: DecideDispute) -> Iterator[Dispute]:
-    """If it is upheld, the operator then corrects the note, or the input and runs the month again."""
+    """After upholding it, the operator corrects the note, or the input for another run."""
     known = state.disputes.get(request.document)
     require_issuer(state, request, known.operator if known else None)
     if known is None or known.status is not DisputeStatus.OPEN:

@@ -62,4 +62,6 @@ def _charge(
             tax_cents=0,
         )
         sides = between.operator, between.participant
-        yield from issue(state, new_invoice(state, *sides, Charge.INTEREST, line.month, [line], today))
+        yield from issue(
+            state, new_invoice(state, *sides, Charge.INTEREST, line.month, [line], today)
+        )

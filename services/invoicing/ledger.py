@@ -30,4 +30,6 @@ def _entry(
         for account, cents in amounts.items()
         if cents
     )
-    return LedgerEntry(reference=reference, booked_on=day, description=description, postings=postings)
+    return LedgerEntry(
+        reference=reference, booked_on=day, description=description, postings=postings
+    )

@@ -24,7 +24,8 @@ def take_trade(state: InvoicingState, trade: Trade) -> list[Message]:
     """A coupled zone's trades are its own exchange's to settle."""
     if trade.zone == state.rulebook.on(trade.day).market.zone:
         charge = charge_for_trade(trade.market, trade.side, trade.price_cents)
-        key = f"{trade.day}/{trade.market}/{trade.participant}/{trade.start_ms}/{trade.minutes}/{charge}"
+        note = f"{trade.day}/{trade.market}/{trade.participant}"
+        key = f"{note}/{trade.start_ms}/{trade.minutes}/{charge}"
         line = state.unnoted.get(key) or NoteLine(
             charge=charge, start_ms=trade.start_ms, minutes=trade.minutes
         )

@@ -4,21 +4,24 @@ from schemas.messages.registry import (
     RegisterMeteringPoint,
     RegisterParticipant,
     RegisterUnit,
+    RequestTransfer,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension
 from services.registry.entries import register_participant, register_point, register_unit
 from services.registry.standing import post_guarantee, set_suspension
+from services.registry.state import RegistryState
+from services.registry.transfers import request_transfer
 from streams.runner import service
 from streams.stage import Stage
-from streams.state import State
 
 STAGE = Stage(
     "registry",
-    State,
+    RegistryState,
     {
         RegisterParticipant: register_participant,
         RegisterUnit: register_unit,
         RegisterMeteringPoint: register_point,
+        RequestTransfer: request_transfer,
         PostGuarantee: post_guarantee,
         SetSuspension: set_suspension,
     },

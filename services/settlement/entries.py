@@ -31,6 +31,12 @@ class Entry(NamedTuple):
 
 
 def entries(day: DayInput, rules: SettlementRules) -> Iterator[Entry]:
+    yield from _balancing(day, rules)
+    yield from _reserves(day)
+    yield from _trials(day)
+
+
+def _balancing(day: DayInput, rules: SettlementRules) -> Iterator[Entry]:
     for unit in day.balancing:
         for trade in unit.trades:
             terms = trade.interval, trade.counted_wh, payment(trade, rules)
@@ -43,13 +49,21 @@ def entries(day: DayInput, rules: SettlementRules) -> Iterator[Entry]:
     for each in shortfalls(day.balancing, rules) if rules.method == "dual_price" else ():
         terms = each.interval, each.missing_wh, -each.penalty_cents
         yield Entry(each.provider, Charge.PENALTIES, *terms, each)
-    for held in day.reserves:  # Points 698 and 699. Their energy is capacity times hours.
+
+
+def _reserves(day: DayInput) -> Iterator[Entry]:
+    """ANRE 283/2020, points 698 and 699. Their energy is capacity times hours."""
+    for held in day.reserves:
         for charge, energy_wh, cents in (
             (Charge.RESERVE_CAPACITY, held.provided_wh, held.payment_cents),
             (Charge.RESERVE_PENALTIES, held.missing_wh, -held.penalty_cents),
         ):
             yield Entry(held.provider, charge, None, energy_wh, cents, held, held.unit)
-    for plant in day.trials:  # OPCOM imbalance procedure, 14.
+
+
+def _trials(day: DayInput) -> Iterator[Entry]:
+    """OPCOM imbalance procedure, 14."""
+    for plant in day.trials:
         for interval, made_wh in enumerate(plant.injected_wh, 1):
             if made_wh:
                 cents = value_of(day.trial_price_cents, made_wh)

@@ -20,7 +20,9 @@ def day_gaps(day: DayInput, register: Register, rules: Rules) -> Iterator[str]:
         is_dual = rules.settlement.method == "dual_price"
         if (is_dual or day.trials) and not day.day_ahead_price_cents:
             yield f"the day-ahead prices of {day.day}"
-        if not is_dual and not (day.system.best_up_offer_cents and day.system.best_down_offer_cents):
+        if not is_dual and not (
+            day.system.best_up_offer_cents and day.system.best_down_offer_cents
+        ):
             yield f"the transmission operator's figures for {day.day}"
     yield from _meter_gaps(day, register)
     for unit in day.balancing:

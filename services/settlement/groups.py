@@ -7,12 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from schemas.calendar import Calendar
 from schemas.messages.settlement import MemberShare, SettlementRun
 from schemas.messages.settlement_input import DayInput, Group
+from schemas.pricing.balancing import delivered_by_party
 from schemas.pricing.imbalances import PricedDay
 from schemas.pricing.interval import IntervalPrices
-from schemas.calendar import Calendar
-from schemas.pricing.balancing import delivered_by_party
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.series import Series, negated, summed
 from schemas.units import energy_of, exact_value, round_to_total, rounded, share_out
@@ -73,10 +73,16 @@ def _shares(
     series = {member: _imbalance(member, group.party, day, calendar) for member in group.members}
     whole = tuple(priced.imbalance_wh[row].tolist())
     series[group.party] = summed([whole, *map(negated, series.values())], count)
-    for index, (cents, prices) in enumerate(zip(priced.amount_cents[row].tolist(), priced.prices, strict=True)):
+    for index, (cents, prices) in enumerate(
+        zip(priced.amount_cents[row].tolist(), priced.prices, strict=True)
+    ):
         own = {member: energy_wh[index] for member, energy_wh in series.items()}
         if any(own.values()):
-            shares = share_in_proportion(cents, own) if group.proportional else share_gain(cents, own, prices)
+            shares = (
+                share_in_proportion(cents, own)
+                if group.proportional
+                else share_gain(cents, own, prices)
+            )
             for member, wh in own.items():
                 yield index, member, (wh, rounded(alone(wh, prices)), shares[member])
 

@@ -64,7 +64,7 @@ class SettledMonth:
 
     @property
     def intervals(self) -> int:
-        return int(max(self.places.values()).stop)
+        return int(self.places[max(self.places)].stop)
 
     @property
     def residual_cents(self) -> int:
@@ -97,9 +97,16 @@ def settle_month(month: str, days: Sequence[DayInput], rulebook: Rulebook) -> Se
 def _add_imbalances(settled: SettledMonth) -> tuple[list[str], Matrix]:
     """Apart by the signs of imbalance and price (OPCOM imbalance procedure, 13.5.2)."""
     parties = sorted({party for day in settled.days.values() for party in day.parties})
-    rows, shape = {party: row for row, party in enumerate(parties)}, (len(parties), settled.intervals)
+    rows, shape = (
+        {party: row for row, party in enumerate(parties)},
+        (len(parties), settled.intervals),
+    )
     kind = np.result_type(np.int64, *(day.amount_cents.dtype for day in settled.days.values()))
-    energy, cents, negative = np.zeros(shape, np.int64), np.zeros(shape, kind), np.zeros(shape, bool)
+    energy, cents, negative = (
+        np.zeros(shape, np.int64),
+        np.zeros(shape, kind),
+        np.zeros(shape, bool),
+    )
     for day, priced in settled.days.items():
         cells = np.array([rows[party] for party in priced.parties], int), settled.places[day]
         energy[cells], cents[cells] = priced.imbalance_wh, priced.amount_cents

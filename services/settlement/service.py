@@ -4,6 +4,7 @@ from confluent_kafka import Message as KafkaRecord
 
 from schemas.messages.base import Barrier, Complete, Message
 from schemas.messages.settlement import SettleMonth, StartRun
+from schemas.messages.settlement_input import ReportSystemDay
 from services.settlement.runs import (
     PinnedRun,
     SettlementState,
@@ -13,10 +14,9 @@ from services.settlement.runs import (
     take_request,
 )
 from services.settlement.system import take_figures
-from schemas.messages.settlement_input import ReportSystemDay
-from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.bus import payload_of
 from streams.catalogue import compacted_sources
+from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.registry import REGISTER
 from streams.codec import decode
 from streams.runner import Context, Runner
@@ -25,7 +25,13 @@ from streams.stage import Stage
 STAGE = Stage(
     "settlement",
     SettlementState,
-    {SettleMonth: take_request, ReportSystemDay: take_figures, Complete: release, Barrier: take_barrier, PinnedRun: run_month},
+    {
+        SettleMonth: take_request,
+        ReportSystemDay: take_figures,
+        Complete: release,
+        Barrier: take_barrier,
+        PinnedRun: run_month,
+    },
     answered_later=(SettleMonth,),
 )
 

@@ -37,7 +37,9 @@ def technological_flows(day: DayInput, count: int) -> Iterator[BorderFlow]:
         yield BorderFlow(zone=border.code, import_wh=tuple(flow.tolist()))
 
 
-def system_result(day: DayInput, priced: PricedDay, run: SettlementRun, rules: Rules) -> SystemResult:
+def system_result(
+    day: DayInput, priced: PricedDay, run: SettlementRun, rules: Rules
+) -> SystemResult:
     """ANRE 283/2020, point 596; OPCOM imbalance procedure, 6, 9.5 and 16."""
     count = len(priced.prices)
     flows = tuple(technological_flows(day, count))

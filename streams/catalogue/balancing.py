@@ -15,7 +15,7 @@ from schemas.messages.balancing_offers import (
     ReserveBidDocument,
     StartUpOffer,
 )
-from schemas.messages.base import Tick
+from schemas.messages.base import Barrier, Tick
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import (
     AcknowledgeInstruction,
@@ -92,6 +92,7 @@ TOPICS = StageTopics(
         UnitSchedule,
         UnitOutput,
         Tick,
+        Barrier,
         ParticipantEntry,
         UnitEntry,
     ),

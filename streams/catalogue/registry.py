@@ -5,6 +5,8 @@ from schemas.messages.registry import (
     RegisterMeteringPoint,
     RegisterParticipant,
     RegisterUnit,
+    RequestTransfer,
+    TransferStatus,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension, Suspension
 from streams.catalogue.entry import ENTRIES, StageTopics, compacted
@@ -13,8 +15,15 @@ REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
 
 TOPICS = StageTopics(
     "registry",
-    reads=(RegisterParticipant, RegisterUnit, RegisterMeteringPoint, PostGuarantee, SetSuspension),
+    reads=(
+        RegisterParticipant,
+        RegisterUnit,
+        RegisterMeteringPoint,
+        RequestTransfer,
+        PostGuarantee,
+        SetSuspension,
+    ),
     sources=("gateway",),
     results=(REGISTER,),
-    private=(ParticipantEntry, Suspension),
+    private=(ParticipantEntry, TransferStatus, Suspension),
 )

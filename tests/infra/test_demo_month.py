@@ -2,13 +2,15 @@
 
 import csv
 from collections import Counter
+from datetime import datetime
 from decimal import Decimal
 
 import pytest
 
 from infra.demo.month import DemoMonth
 from infra.direct import DirectMarket
-from schemas.messages.settlement import Invoice
+from schemas.calendar import time_zone
+from schemas.messages.invoicing import Invoice
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from streams.catalogue.invoicing import INVOICES
 from tests.command import wattbus
@@ -29,6 +31,10 @@ def files(tmp_path_factory):
     }
 
 
+def to_cents(amount):
+    return cents(amount.quantize(Decimal("0.01"), "ROUND_HALF_UP"))
+
+
 def test_in_every_interval_sold_energy_equals_bought_energy(files):
     traded = {"sell": Counter(), "buy": Counter()}
     for trade in files["trades"]:
@@ -47,17 +53,20 @@ def test_all_money_sums_to_zero(files):
         if invoice["charge"].startswith("reserve"):
             operator = "reserves"  # Paid from the grid tariff, and so not redistributed.
         companies[operator] += cents(invoice["net"]) * (1 if receives else -1)
-    roundings = 0
+    roundings, traded = 0, Counter()
     for trade in files["trades"]:
-        value = (Decimal(trade["price"]) * Decimal(trade["quantity"])).quantize(
-            Decimal("0.01"), "ROUND_HALF_UP"
-        )
-        roundings += cents(value) * (1 if trade["side"] == "buy" else -1)
-    [operator] = files["operator"]
-    assert companies[SYSTEM_OPERATOR] - cents(operator["retained"]) == 0
-    assert abs(10 * cents(operator["retained"]) - cents(operator["residual"])) <= 5
-    assert companies[MARKET_OPERATOR] + roundings == 0
+        value = to_cents(Decimal(trade["price"]) * Decimal(trade["quantity"]))
+        roundings += value * (1 if trade["side"] == "buy" else -1)
+        day = datetime.fromisoformat(trade["start"]).astimezone(time_zone("Europe/Chisinau")).date()
+        traded[trade["participant"], trade["market"], day] += Decimal(trade["quantity"])
+    tariff = sum(to_cents(energy * Decimal("1.5")) for energy in traded.values())
+    operator = {row["item"]: cents(row["cost"]) for row in files["operator"]}
+    abroad = operator["exchanges with other systems"]
+    assert companies[SYSTEM_OPERATOR] + abroad - operator["retained"] == 0
+    assert abs(10 * operator["retained"] - operator["residual"]) <= 5
+    assert companies[MARKET_OPERATOR] + tariff + roundings == 0
     assert abs(roundings) < 100
+    assert sum(cents(row["debit"]) for row in files["ledger"]) == 0 < len(files["ledger"])
 
 
 def test_the_last_running_estimate_equals_the_settled_imbalance(files):
@@ -75,7 +84,7 @@ def test_the_same_seed_gives_the_same_invoices_without_a_broker(files):
     market = DirectMarket(rules())
     DemoMonth(market, rules(), SEED, lambda _: None).play()
     again = [
-        (invoice.number, invoice.payer, invoice.total_cents)
+        (invoice.number, invoice.payer.code, invoice.total_cents)
         for invoice in market.read(INVOICES, Invoice)
     ]
     assert again == [

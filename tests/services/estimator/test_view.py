@@ -70,7 +70,8 @@ def test_a_reading_replaces_the_plan_for_its_interval_only(view):
     party, _ = after(
         view, PLAN, MeteredPosition(party="A", day=DAY, energy_wh=(wh(105), *[None] * 23))
     )
-    assert (party.imbalance_wh[:2], party.metered[:2]) == ((wh(5), wh(-2)), (True, False))
+    assert (party.imbalance_wh[:2], party.estimated[:2]) == ((wh(5), wh(-2)), (False, True))
+    assert party.estimated_ppm == round(10**6 * 23 / 24)
 
 
 def test_a_repeat_changes_nothing(view):
@@ -89,3 +90,12 @@ def test_afrr_on_another_day_moves_this_days_price(view):
 def test_old_months_leave_memory(view):
     after(view, PLAN, prices(date(2025, 10, 15)))
     assert after(view, PLAN) == []
+
+
+def test_a_romanian_estimate_follows_the_single_price():
+    """10 MWh went up at 1,400 for a party that is 8 short: 14,000 / 8, within 1.4 x 1,400."""
+    plan = PLAN.but(energy_wh=(wh(100),) * 96, planned_wh=(wh(92),) * 96)
+    known = plan, prices().but(zone="RO"), ordered("mFRR", 1400, 10)
+    party, system = after(View(rules("romania")), *known)
+    assert (system.deficit_price_cents[0], system.surplus_price_cents[0]) == (cents(1750),) * 2
+    assert (party.amount_cents[0], system.estimated_ppm) == (cents(-14_000), 10**6)

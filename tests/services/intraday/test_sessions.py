@@ -9,7 +9,7 @@ from schemas.messages.intraday import (
     ResumeOrder,
     SuspendOrder,
 )
-from schemas.messages.standing import RecordPayment, SetSuspension
+from schemas.messages.standing import Payment, SetSuspension
 from streams.catalogue.intraday import (
     DEPTH_CHANGES,
     DEPTH_SNAPSHOTS,
@@ -60,8 +60,9 @@ def test_the_guarantee_covers_all_open_orders_and_unpaid_trades(desk):
     desk.accept(CancelOrder, "POOR", order_id="noon")
     desk.place("A", "a", "sell", 900, 4)
     assert desk.guarantee("POOR") == (2000, 4000, 4000)
-    desk.accept(RecordPayment, participant="POOR", market="day_ahead", amount_cents=cents(1))
-    desk.accept(RecordPayment, participant="POOR", market="intraday", amount_cents=cents(4000))
+    for market, lei in (("day_ahead", 1), ("intraday", 4000)):
+        paid = Payment(participant="POOR", market=market, amount_cents=cents(lei))
+        desk.market.publish("invoicing", [paid])
     assert desk.guarantee("POOR") == (2000, 0, 8000)
 
 

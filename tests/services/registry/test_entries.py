@@ -3,13 +3,14 @@ from datetime import date
 import pytest
 
 from infra.invented import registration
+from schemas.messages.payments import RecordPayment
 from schemas.messages.registry import (
     MeteringPoint,
     RegisterMeteringPoint,
     RegisterParticipant,
     Role,
 )
-from schemas.messages.standing import PostGuarantee, RecordPayment, SetSuspension
+from schemas.messages.standing import PostGuarantee, SetSuspension
 from tests.scene import DAY, LONG_AGO, Scene
 
 
@@ -83,7 +84,7 @@ def test_a_metering_point_needs_an_owner_a_grid_and_the_owners_unit(scene, code,
     [
         (RegisterParticipant, {"version": version("C")}),
         (PostGuarantee, {"market": "intraday", "amount_cents": 1}),
-        (RecordPayment, {"market": "intraday", "amount_cents": 1}),
+        (RecordPayment, {"reference": "any", "amount_cents": 1}),
         (SetSuspension, {"market": "intraday", "suspended": False, "reason": "paid"}),
     ],
 )

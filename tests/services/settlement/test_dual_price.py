@@ -4,58 +4,11 @@ deficit 1.15, capped at 1.6 · surplus 0.85, within 0.3 to 0.95, or 0.1 past 20 
 band 0.25 · penalties 1.2 up and 1.1 down · the operator retains 10 %
 """
 
-from datetime import date
-
 import pytest
 
-from schemas.messages.aggregation import MeteredPosition
-from schemas.messages.balancing import BalancingEnergy, BalancingTrade
-from schemas.messages.scheduling import ContractedPosition
-from schemas.messages.settlement import Charge, DayInput
-from services.settlement.month import settle_month
-from tests.scene import cents, rules, wh
-
-FIRST = date(2025, 6, 1)
-REST = (0,) * 23
-
-
-def trade(product, direction, price, ordered, delivered=None, band=0, share=1):
-    return BalancingTrade(
-        activation_id="",
-        interval=1,
-        product=product,
-        direction=direction,
-        price_cents=cents(price),
-        ordered_wh=wh(ordered),
-        delivered_wh=wh(ordered if delivered is None else delivered),
-        band_wh=wh(band),
-        balancing_share_ppm=int(share * 10**6),
-    )
-
-
-def settle(positions=None, **trades):
-    """A month in which only the first hour has anything. A position is (contracted, metered)."""
-    given = {
-        party: [(wh(value), *REST) for value in pair] for party, pair in (positions or {}).items()
-    }
-    day = DayInput(
-        day=FIRST,
-        day_ahead_price_cents=(cents(1000),) * 24,
-        contracted=[
-            ContractedPosition(party=p, day=FIRST, energy_wh=c, planned_wh=c)
-            for p, (c, _) in given.items()
-        ],
-        metered=[MeteredPosition(party=p, day=FIRST, energy_wh=m) for p, (_, m) in given.items()],
-        balancing=[
-            BalancingEnergy(unit=p, provider=p, party=p, day=FIRST, trades=own)
-            for p, own in trades.items()
-        ],
-    )
-    return settle_month("2025-06", [day], rules())
-
-
-def lei(month, party, charge):
-    return month.accounts[party].amount_cents[charge] / 100
+from schemas.messages.charges import Charge
+from tests.scene import cents, wh
+from tests.services.settlement.months import figures, first_prices, lei, settle, trade
 
 
 @pytest.mark.parametrize(
@@ -86,14 +39,14 @@ def lei(month, party, charge):
 )
 def test_the_deficit_price(trades, price):
     """ANRE 283/2020, points 684 and 690."""
-    assert settle(P=trades).prices[0].deficit_price_cents[0] == cents(price)
+    assert first_prices(settle(P=trades)).deficit_cents == cents(price)
 
 
 @pytest.mark.parametrize(("offered", "price"), [(None, 850), (600, 600), (100, 300), (990, 950)])
 def test_the_surplus_price_is_the_average_revenue_within_its_bounds(offered, price):
     """Point 691."""
     trades = [trade("mFRR", "down", offered, 10)] if offered else []
-    assert settle(P=trades).prices[0].surplus_price_cents[0] == cents(price)
+    assert first_prices(settle(P=trades)).surplus_cents == cents(price)
 
 
 def test_a_surplus_past_the_control_limit_is_all_paid_at_the_corrected_price():
@@ -156,3 +109,38 @@ def test_a_cost_falls_on_those_who_harmed():
 def test_a_revenue_that_nobody_earned_stays_with_the_operator():
     month = settle({"SHORT": (0, -1)})
     assert month.residual_cents == month.retained_cents == cents(-1150)
+
+
+def test_a_cost_of_technological_flows_raises_the_deficit_price_and_counts_once():
+    """Points 684 and 703: (12,000 + 3,000) / 10 MWh. The operator ends level."""
+    more = {"system": figures(other_cost_cents=cents(3000))}
+    month = settle({"P": (0, 10), "S": (0, -10)}, more, P=[trade("mFRR", "up", 1200, 10)])
+    assert (first_prices(month).deficit_cents, month.residual_cents) == (cents(1500), 0)
+
+
+def test_a_revenue_from_technological_flows_raises_the_surplus_price():
+    """Point 683: (5,000 + 2,000) / 10 MWh."""
+    more = {"system": figures(other_cost_cents=cents(-2000))}
+    month = settle({}, more, P=[trade("mFRR", "down", 500, 10)])
+    assert first_prices(month).surplus_cents == cents(700)
+
+
+def test_congestion_is_a_term_of_its_own_in_the_residual():
+    """Point 685: 10 MWh up at 1,500 and 10 down at 600."""
+    trades = [trade("RR", "up", 1500, 10, share=0), trade("RR", "down", 600, 10, share=0)]
+    month = settle({"P": (0, 0)}, P=trades)
+    assert (month.parts["congestion"], month.parts["balancing energy"]) == (cents(9000), 0)
+    assert month.residual_cents == cents(9000)
+
+
+def test_a_pure_trader_pays_for_a_deficit_and_gets_nothing_for_a_surplus():
+    """Point 50."""
+    month = settle({"PURE-LONG": (-10, 0), "PURE-SHORT": (10, 0)})
+    assert month.accounts["PURE-LONG"].imbalance_cents[0] == 0
+    assert lei(month, "PURE-SHORT", Charge.DEFICIT) == -11_500
+
+
+def test_amounts_beyond_64_bits_on_the_way_stay_exact():
+    more = {"day_ahead_price_cents": (999_999_999,) * 24}
+    month = settle({"HUGE": (0, -1_000_000)}, more)
+    assert month.accounts["HUGE"].imbalance_cents[0] == -1_149_999_999 * 1_000_000

@@ -4,49 +4,33 @@ from datetime import date
 
 import pytest
 
-from schemas.messages.base import Complete
-from schemas.messages.metering import MeterReadings
+from infra.archive import Archive
+from infra.explain import explain_invoice
+from schemas.messages.aggregation import ConfirmMetering
+from schemas.messages.base import Barrier, Complete
+from schemas.messages.charges import Charge
+from schemas.messages.invoicing import Billing, Invoice
 from schemas.messages.registry import Role
-from schemas.messages.settlement import Charge, Invoice, RunInput, SettleMonth, StartRun
+from schemas.messages.scheduling import AllocateCapacity, LineKind
+from schemas.messages.settlement import MemberShare, SettleMonth, StartRun, SystemResult
 from schemas.messages.terms import SYSTEM_OPERATOR
-from services.settlement.month import settle_month
-from services.settlement.runs import UPSTREAM, SettlementState
+from services.settlement.runs import BEHIND_METERING, UPSTREAM, SettlementState
 from services.settlement.service import STAGE
 from streams.catalogue.invoicing import INVOICES
-from streams.catalogue.settlement import RUNS, STATEMENTS
-from tests.scene import Scene, cents, rules, wh
-
-LAST = date(2025, 7, 31)
+from streams.catalogue.settlement import STATEMENTS, SYSTEM_RESULTS
+from tests.scene import Scene, cents, kw, rules, wh
+from tests.services.scheduling.plans import line, notify
+from tests.services.settlement.july import LAST, meter, opened, run, settle_august, settled
 
 
 @pytest.fixture
 def scene():
-    """A market that opens for July's last day, on which nobody trades: the price is 2,000."""
-    scene = (
-        Scene().at("2025-07-30 09:00").join("A", "B").join("TSO", role=Role.TRANSMISSION_OPERATOR)
-    )
-    scene.point("PA", "A", "TSO", valid_from=LAST)
-    scene.point("PB", "B", "TSO", valid_from=LAST)
-    return scene.at("2025-08-22 09:00")
-
-
-def meter(scene, point, megawatt_hours, hours=24):
-    scene.accept(
-        MeterReadings, "TSO", point=point, day=LAST, energy_wh=(wh(megawatt_hours),) * hours
-    )
-
-
-def settled(scene):
-    meter(scene, "PA", -1)
-    meter(scene, "PB", 2)
-    scene.accept(SettleMonth, "TSO", month="2025-07")
+    return opened(Scene())
 
 
 def test_whoever_is_owed_issues_the_invoice(scene):
-    """A is short 24 MWh at 2,300. B, with no contract, is long 48 MWh at the corrected 200."""
-    settled(scene)
-    invoices = scene.read(INVOICES)
-    assert [(i.number, i.payer, i.charge, i.net_cents, i.tax_cents) for i in invoices] == [
+    invoices = settled(scene).read(INVOICES)
+    assert [(i.number, i.payer.code, i.charge, i.net_cents, i.tax_cents) for i in invoices] == [
         (f"{SYSTEM_OPERATOR}-000001", "A", Charge.DEFICIT, cents(55_200), cents(11_040)),
         ("B-000001", SYSTEM_OPERATOR, Charge.SURPLUS, cents(9600), cents(1920)),
     ]
@@ -55,20 +39,62 @@ def test_whoever_is_owed_issues_the_invoice(scene):
 
 def test_an_invoice_is_due_in_seven_working_days(scene):
     """ANRE 283/2020, point 697. From Friday 22 August, past Independence Day on the 27th."""
-    settled(scene)
+    settled(scene.at("2025-08-22 09:00"))
     assert {invoice.due_on for invoice in scene.read(INVOICES)} == {date(2025, 9, 3)}
 
 
-def test_a_run_can_be_repeated_from_the_input_that_it_stored(scene):
-    settled(scene)
-    again = settle_month(
-        "2025-07", [row.input for row in scene.read(RUNS, RunInput)], scene.rulebook
+def test_a_reading_corrected_after_invoicing_is_exactly_the_difference_on_the_next_invoice(on_bus):
+    """Point 697¹. July's third hour was 0.25 MWh less short: 575 lei back."""
+    scene = settled(
+        opened(on_bus(*UPSTREAM, "metering", "aggregation", "settlement", "invoicing")[0])
     )
-    assert [s.lines for s in scene.read(STATEMENTS)] == [again.accounts[p].lines for p in "AB"]
+    scene.market.wait_for(INVOICES, Billing, bool)
+    july = scene.read(INVOICES)
+    meter(scene, "PA", -1, -1, -0.75)
+    assert run(scene).accepted
+    settle_august(scene)
+    scene.market.wait_for(INVOICES, Billing, lambda found: len(found) == 2)
+    *earlier, august = scene.read(INVOICES)
+    assert earlier == july
+    assert [(each.month, each.energy_wh, each.net_cents) for each in august.lines] == [
+        ("2025-08", wh(31), cents(31 * 2300)),
+        ("2025-07", wh(-0.25), cents(-575)),
+    ]
+    assert (august.number, august.tax_cents) == (f"{SYSTEM_OPERATOR}-000002", cents(14_145))
+    items = explain_invoice(Archive(scene.market.find), august)
+    assert (len(items), items[-1].amount_cents) == (32, cents(575))
+    assert sum(item.amount_cents for item in items) == -august.net_cents
+
+
+def test_a_charge_that_a_correction_removes_is_paid_back(scene):
+    meter(settled(scene), "PB", 0)
+    run(scene)
+    settle_august(scene)
+    back = scene.mail("B", Invoice)[-1]
+    assert (back.payer.code, back.charge, back.net_cents) == ("B", Charge.SURPLUS, cents(9600))
+
+
+def test_a_run_that_only_informs_gets_a_number_and_no_invoice(scene):
+    meter(scene, "PA", -5)
+    meter(scene, "PB", 2)
+    assert run(scene, invoiced=False).accepted and scene.read(INVOICES) == []
+    first = settled(scene).read(INVOICES)[0]
+    assert (first.net_cents, first.lines[0].run) == (cents(55_200), 2)
+
+
+def test_a_run_on_approved_data_waits_for_everyones_validation(scene):
+    settled(scene).accept(ConfirmMetering, "A", month="2025-07")
+    reason = run(scene, basis="approved").reason
+    assert reason == "2025-07 lacks the validation of B's values, which are provisional"
+    assert run(scene.at("2025-08-14 00:00"), basis="final").accepted
+    assert {(each.run, each.basis) for each in scene.read(STATEMENTS)} == {
+        (1, "measured"),
+        (2, "final"),
+    }
 
 
 def test_incomplete_input_is_refused_with_what_is_missing(scene):
-    meter(scene, "PA", -1, hours=20)
+    meter(scene, "PA", *[-1] * 20)
     reason = scene.refuse("incomplete-input", SettleMonth, "TSO", month="2025-07").reason
     assert "the readings of B on 2025-07-31" in reason
     assert "readings of A on 2025-07-31, from interval 21" in reason
@@ -76,21 +102,58 @@ def test_incomplete_input_is_refused_with_what_is_missing(scene):
     settled(scene)
 
 
-def test_a_month_is_settled_once_by_an_operator_after_it_ends(scene):
+def test_a_month_is_settled_by_an_operator_after_it_ends(scene):
     scene.refuse("wrong-role", SettleMonth, "A", month="2025-07")
     scene.refuse("month-not-over", SettleMonth, "TSO", month="2025-08")
-    settled(scene)
-    scene.refuse("already-settled", SettleMonth, "TSO", month="2025-07")
 
 
-def test_a_request_waits_for_the_last_stages_marker():
-    state = SettlementState(rules())
+def test_a_technological_flow_is_the_metered_import_less_the_scheduled_one():
+    """Points 596 and 600: 12 MWh came in where 10 were scheduled."""
+    scene = Scene().at("2025-07-30 09:00").join("A").join("TSO", role=Role.TRANSMISSION_OPERATOR)
+    scene.point("PA", "A", "TSO", valid_from=LAST)
+    scene.point("LINE", "TSO", "TSO", valid_from=LAST, kind="border", neighbour="RO")
+    right = {"holder": "A", "from_zone": "RO", "to_zone": "MD", "power_kw": (kw(10),) * 24}
+    scene.accept(AllocateCapacity, "TSO", day=LAST, **right)
+    notify(scene, "A", line(LineKind.IMPORT, "RO", 10), day=LAST)
+    meter(scene.at("2025-08-01 09:00"), "PA", -11.5)
+    assert "the border with RO" in run(scene).reason
+    meter(scene, "LINE", 12)
+    run(scene)
+    [result] = scene.read(SYSTEM_RESULTS, SystemResult)
+    assert (result.technological_flows[0].import_wh[0], result.imbalance_wh[0]) == (wh(2), wh(2))
+    assert (set(result.unclosed_wh), result.consumption_wh[0]) == ({0}, wh(12))
+
+
+@pytest.mark.parametrize(
+    ("role", "shares"),
+    [
+        # Alone -6,900 and 1,700; together -4,600. The gain of 600 is 150 a MWh.
+        (Role.SUPPLIER, {"LEAD": -6450, "WIND": 1850}),
+        (Role.CENTRAL_SUPPLIER, {"LEAD": -3450, "WIND": -1150}),
+    ],
+)
+def test_each_member_learns_its_share_of_the_groups_imbalance(scene, role, shares):
+    """Annex 3, and point 490."""
+    scene.join("LEAD", role=role).join("WIND", party="LEAD")
+    for owner, megawatt_hours in (("LEAD", -3), ("WIND", 1)):
+        scene.point(owner, owner, "TSO", valid_from=LAST)
+        meter(scene, owner, megawatt_hours)
+    told = settled(scene).mail("LEAD", MemberShare)
+    assert {each.member: each.amount_cents[-1] / 100 for each in told} == shares
+    assert [each.member for each in scene.mail("WIND", MemberShare)] == ["WIND"]
+
+
+def test_a_request_waits_for_the_last_marker_and_the_last_barrier():
     request = SettleMonth(
         submission_id="1", participant="MARKET-OPERATOR", month="2025-07", received_ms=2 * 10**12
     )
-    early = [request, *(Complete(stage=stage, through=LAST) for stage in UPSTREAM[1:])]
-    early.append(Complete(stage=UPSTREAM[0], through=date(2025, 7, 30)))
-    assert [STAGE.step(state, message) for message in early] == [[]] * len(early)
-    assert STAGE.step(state, Complete(stage=UPSTREAM[0], through=LAST)) == [
-        StartRun(**request.model_dump())
+    awaited = [Complete(stage=stage, through=LAST) for stage in UPSTREAM] + [
+        Barrier(request=request.key, stage=stage, part=part, parts=2)
+        for stage in BEHIND_METERING
+        for part in range(2)
     ]
+    for last in awaited:
+        state = SettlementState(rules())
+        STAGE.step(state, request)
+        assert not any(STAGE.step(state, message) for message in awaited if message is not last)
+        assert STAGE.step(state, last) == [StartRun(**request.model_dump())]

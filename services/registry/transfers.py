@@ -1,0 +1,45 @@
+"""Transfers of balance responsibility (ANRE 283/2020, points 482-489)."""
+
+from collections.abc import Iterator
+
+from schemas.messages.base import Message
+from schemas.messages.registry import RegisterParticipant, RequestTransfer, Role, TransferStatus
+from schemas.messages.terms import MARKET_OPERATOR
+from services.registry.entries import register_participant
+from services.registry.state import RegistryState
+
+
+def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator[Message]:
+    member, party, day = request.member, request.party, request.valid_from
+    rules, today = state.rulebook.on(day).registry, state.rulebook.day_of(request.received_ms)
+    if request.participant not in (member, party):
+        reason = f"only {member} and {party} may ask for this, not {request.participant}"
+        raise rules.error("not-authorised", reason, "participant")
+    if (current := state.register.participant(member, day)) is None:
+        raise rules.error("not-registered", f"there is no participant {member} on {day}", "member")
+    if day <= today:
+        raise rules.error(
+            "effective-date", f"expected a day after {today}, got {day}", "valid_from"
+        )
+    if member != party and Role.DISTRIBUTION_OPERATOR in current.roles:
+        reason = "a grid operator needs the regulator's opinion, so the market operator enters this"
+        raise rules.error("needs-regulator", reason, "member")
+    if member == party:
+        state.register.require_role(member, day, Role.BALANCE_RESPONSIBLE, rules)
+    state.transfers.discard(lambda asked: asked.valid_from <= today)
+    state.transfers[f"{member}/{request.participant}"] = request
+    asked = [state.transfers.get(f"{member}/{code}") for code in (member, party)]
+    agreed = all(each and (each.party, each.valid_from) == (party, day) for each in asked)
+    told = {member, party}
+    if agreed:
+        told.add(state.register.account_of(member, day))  # Its party until now (point 487).
+        state.transfers.discard(lambda each: each.member == member)
+        version = current.but(valid_from=day, party=None if member == party else party)
+        entry = request.model_dump(include={"submission_id", "received_ms"})
+        yield from register_participant(
+            state, RegisterParticipant(**entry, sender=MARKET_OPERATOR, version=version)
+        )
+    for reader in sorted(told & state.register.participants.keys()):
+        yield TransferStatus(
+            copy_for=reader, member=member, party=party, valid_from=day, agreed=agreed
+        )

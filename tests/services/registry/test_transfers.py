@@ -1,0 +1,49 @@
+"""ANRE 283/2020, points 483-489."""
+
+from datetime import date
+
+import pytest
+
+from schemas.messages.registry import ParticipantEntry, RequestTransfer, Role, TransferStatus
+from tests.scene import Scene
+
+JULY = date(2025, 7, 1)
+
+
+@pytest.fixture
+def scene():
+    return Scene().at("2025-06-16 09:00").join("OLD", "NEW", "ALONE").join("M", party="OLD")
+
+
+def ask(scene, sender, member="M", party="NEW", day=JULY):
+    return scene.submit(RequestTransfer, sender, member=member, party=party, valid_from=day)
+
+
+def parties(scene, code):
+    return [each.responsible_party for each in scene.mail(code, ParticipantEntry)[-1].versions]
+
+
+def test_responsibility_moves_once_both_have_asked_for_the_same_day(scene):
+    ask(scene, "M")
+    ask(scene, "NEW", day=date(2025, 7, 2))
+    assert (parties(scene, "M"), scene.mail("OLD", TransferStatus)) == (["OLD"], [])
+    ask(scene, "NEW")
+    assert parties(scene, "M") == ["OLD", "NEW"]
+    assert all(scene.mail(code, TransferStatus)[-1].agreed for code in ("M", "OLD", "NEW"))
+
+
+def test_a_party_that_joined_a_group_can_leave_it_alone(scene):
+    ask(scene, "ALONE", "ALONE")
+    ask(scene, "NEW", "ALONE")
+    ask(scene, "ALONE", "ALONE", "ALONE", date(2025, 8, 1))
+    assert parties(scene, "ALONE") == ["ALONE", "NEW", "ALONE"]
+    assert ask(scene, "M", party="M").code == "wrong-role"
+
+
+def test_a_transfer_that_the_rules_forbid_is_refused(scene):
+    scene.join("GRID", role=Role.DISTRIBUTION_OPERATOR)
+    assert ask(scene, "OLD").code == "not-authorised"
+    assert ask(scene, "M", day=date(2025, 6, 16)).code == "effective-date"
+    assert ask(scene, "GRID", "GRID").code == "needs-regulator"
+    ask(scene, "ALONE", "ALONE", "M")
+    assert ask(scene, "M", "ALONE", "M").code == "no-such-party"
