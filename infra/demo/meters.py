@@ -11,6 +11,10 @@ from schemas.rulebooks.sections import Rules
 from schemas.series import Series, negated, summed
 from schemas.units import energy_of, value_of
 
+# What the neighbour charges for holding the frequency. With small imbalances no single price
+# can cover it, which is when Romania turns to two.
+FREQUENCY_CENTS_A_MINUTE = 5_000
+
 
 def meter_reports(
     day: date,
@@ -33,9 +37,10 @@ def meter_reports(
         )
     scheduled_wh = tuple(energy_of(kw, minutes) for kw in scheduled_import_kw)
     unintended_wh = summed([export_wh, scheduled_wh], count)
+    fee_cents = FREQUENCY_CENTS_A_MINUTE * minutes
     figures = SystemFigures(
         other_export_wh=unintended_wh,
-        other_cost_cents=negated(tuple(map(value_of, prices, unintended_wh))),
+        other_cost_cents=tuple(fee_cents - cents for cents in map(value_of, prices, unintended_wh)),
         best_up_offer_cents=tuple(price * 11 // 10 for price in prices),
         best_down_offer_cents=tuple(price * 8 // 10 for price in prices),
     )

@@ -10,7 +10,7 @@ from infra.demo import bank, cast
 from infra.demo.control_room import preparations
 from infra.demo.day import DemoDay
 from infra.replay.venue import set_clock
-from schemas.calendar import HOUR, ONE_DAY, days_of
+from schemas.calendar import MINUTE, ONE_DAY, days_of
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import Activation
@@ -100,8 +100,11 @@ class DemoMonth:
         room = plan.control_room()
         self._submit(room.evening_before())
         for instant, need in room.needs():
-            # An hour's needs go out together, where its intervals are quarter-hours.
-            self._plan(instant - need.start_ms % HOUR, partial(self._submit, [need]))
+            # mFRR can be ordered for two intervals at once, which halves the clock's stops.
+            self._plan(
+                instant - need.start_ms % (2 * self._rules.market.minutes * MINUTE),
+                partial(self._submit, [need]),
+            )
 
     def _meter(self, plan: DemoDay) -> None:
         activations = self._market.read(ACTIVATIONS, Activation)

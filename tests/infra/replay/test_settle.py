@@ -34,6 +34,7 @@ def test_the_folders_coefficients_hold_with_and_without_the_bus(folder, kafka):
         "start": "2026-01-31T22:00:00Z",
         "deficit_price": "1500.00",
         "surplus_price": "850.00",
+        "system_imbalance": "0.000",
     }
     assert [(p["party"], p["imbalance"]) for p in direct["parties"]] == [
         ("Short Ltd", "-1008000.00")
