@@ -70,11 +70,12 @@ class Rulebook:
             sections[section][name] = [asdict(setting) for setting in history]
         return tomli_w.dumps(sections)
 
-    @classmethod
-    def from_toml(cls, source: str, text: str) -> "Rulebook":
-        """What `to_toml` wrote."""
+    @staticmethod
+    def from_toml(source: str, text: str) -> "Rulebook":
+        """What `to_toml` wrote. Parameters that a later release added take the shipped values."""
         try:
-            return cls(source, [tomllib.loads(text, parse_float=Decimal)])
+            stored = tomllib.loads(text, parse_float=Decimal)
+            return load_rulebook("moldova").with_values(source, stored)
         except (ValueError, RecursionError) as error:
             raise InputError(f"{source}: not valid TOML: {error}") from None
 
