@@ -66,6 +66,24 @@ class Stopwatch:
                 raise TimeoutError(f"still waiting for {count} of {awaited.__name__}")
         return time.perf_counter() - started
 
+    def delays(
+        self, messages: Sequence[Message], awaited: type[Message], per_second: int
+    ) -> list[float]:
+        """At a steady rate, from when each was due to be sent until its answer was read."""
+        payloads, delays, sent = [encode(message) for message in messages], [], 0
+        started = time.perf_counter()
+        while len(delays) < len(payloads):
+            due = min(len(payloads), int((time.perf_counter() - started) * per_second) + 1)
+            for payload in payloads[sent:due]:
+                produce(self._producer, self._source, 0, "", payload)
+            sent = due
+            for record in poll(self._consumer, 10_000, 0.001):
+                if type_of(payload_of(record)) is awaited:
+                    delays.append(time.perf_counter() - started - len(delays) / per_second)
+            if time.perf_counter() - started > PATIENCE_SECONDS:
+                raise TimeoutError(f"still waiting for {awaited.__name__}")
+        return delays
+
     def close(self) -> None:
         self._consumer.close()
 

@@ -1,5 +1,6 @@
 """One service in this process. The supervisor starts each as `python -m infra.service`."""
 
+import gc
 import importlib
 import logging
 import signal
@@ -41,6 +42,9 @@ def run_service(name: str, settings: Settings, ready: Callable[[], None]) -> Non
     context = Context(bus_of(settings), rulebook, settings.clock == "simulated", ready=ready)
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signal_number, lambda *_: context.stop.set())
+    # Messages hold no cycles, and the collector would walk the whole state again and again.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
     serve(context)
 
 

@@ -50,6 +50,9 @@ class Supervisor:
         self.processes[name] = spawn(command, log=self._log(name), env=self._environment)
         return marker
 
+    def stop(self, name: str) -> None:
+        stop_all([self.processes.pop(name)], _STOP_SECONDS)
+
     def stopped(self) -> list[str]:
         return [name for name, process in self.processes.items() if process.poll() is not None]
 

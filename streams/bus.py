@@ -25,6 +25,7 @@ from streams.topic import MAX_MESSAGE_BYTES, Topic
 
 TIMEOUT_SECONDS = 30
 _SILENT_POLLS = 120
+_REFUSALS = (KafkaError.TOPIC_AUTHORIZATION_FAILED, KafkaError._TIMED_OUT)
 
 log = logging.getLogger(__name__)
 
@@ -62,10 +63,21 @@ class Bus:
             config |= {"on_delivery": _raise_failure, "delivery.report.only.error": True}
         return Producer(config)
 
-    def consumer(self, group: str = "reader", *, report_ends: bool = False) -> Consumer:
-        """A consumer of committed records. The caller assigns its partitions."""
+    def consumer(
+        self, group: str = "reader", *, report_ends: bool = False, worker: int = 0
+    ) -> Consumer:
+        """A consumer of committed records. Only a numbered worker may subscribe to a topic."""
+        membership = {
+            "group.instance.id": f"{self.prefix}.{group}.{worker}",  # A restart resumes at once.
+            "partition.assignment.strategy": "cooperative-sticky",
+            "session.timeout.ms": 10_000,
+            "heartbeat.interval.ms": 500,
+            "max.poll.interval.ms": 3_600_000,  # A new owner first reads the changelog.
+            "queued.max.messages.kbytes": 16_384,
+        }
         return Consumer(
             self._config
+            | (membership if worker else {})
             | {
                 "group.id": f"{self.prefix}.{group}",
                 "isolation.level": "read_committed",
@@ -115,8 +127,10 @@ class Bus:
                 for place, done in found.items()
             ]
         except KafkaException as error:
-            if retries and error.args[0].code() == KafkaError.NOT_LEADER_FOR_PARTITION:
-                time.sleep(0.1)  # A topic that was just created has no leader for a moment.
+            if retries and error.args[0].code() not in _REFUSALS:
+                time.sleep(
+                    0.1
+                )  # A new topic has no leader for a moment, nor has one in a failover.
                 return self.ends(*topics, retries=retries - 1)
             names = ", ".join(map(self.name, topics))
             raise OperationError(f"cannot find the end of {names}: {error.args[0].str()}") from None

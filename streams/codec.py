@@ -33,9 +33,10 @@ def _header(schema: dict[str, Any]) -> bytes:
 
 
 @cache
-def _writer(message: type[Message]) -> tuple[bytes, Any]:
+def _writer(message: type[Message]) -> tuple[bytes, Any, bool]:
+    """The last says whether it holds other records, which fastavro needs as dictionaries."""
     schema = published()[message.__name__][-1]
-    return _header(schema), fastavro.parse_schema(schema)
+    return _header(schema), fastavro.parse_schema(schema), "'record'" in str(schema["fields"])
 
 
 @cache
@@ -48,10 +49,11 @@ def _readers() -> dict[bytes, tuple[type[Message], Any]]:
 
 
 def encode(message: Message) -> bytes:
-    header, schema = _writer(type(message))
+    header, schema, is_nested = _writer(type(message))
     buffer = BytesIO()
     buffer.write(header)
-    fastavro.schemaless_writer(buffer, schema, message.model_dump(), disable_tuple_notation=True)
+    fields = message.model_dump() if is_nested else message.__dict__
+    fastavro.schemaless_writer(buffer, schema, fields, disable_tuple_notation=True)
     return buffer.getvalue()
 
 

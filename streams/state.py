@@ -22,21 +22,26 @@ class Change(NamedTuple):
     value: Message | None
 
 
+_Earlier = tuple[str, str, Message | None]
+
+
 class Table(MutableMapping[str, M]):
-    def __init__(self, name: str, log: list[Change]) -> None:
+    def __init__(self, name: str, log: list[_Earlier]) -> None:
         self.name = name
         self.rows: dict[str, M] = {}
         self._log = log
+        # The dictionary's own, since the mixin's raises and catches a KeyError for every miss.
+        vars(self)["get"] = self.rows.get
 
     def __getitem__(self, key: str) -> M:
         return self.rows[key]
 
     def __setitem__(self, key: str, value: M) -> None:
-        self._log.append(Change(self.name, key, self.rows.get(key)))
+        self._log.append((self.name, key, self.rows.get(key)))
         self.rows[key] = value
 
     def __delitem__(self, key: str) -> None:
-        self._log.append(Change(self.name, key, self.rows.pop(key)))
+        self._log.append((self.name, key, self.rows.pop(key)))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.rows)
@@ -69,7 +74,7 @@ class State:
         self.rulebook = rulebook
         self.partition, self.partitions = 0, 1
         self._tables: dict[str, Table[Any]] = {}
-        self._earlier: list[Change] = []
+        self._earlier: list[_Earlier] = []
         self.offsets = self.table("offsets", Offset)
         self.clock = self.table("clock", Tick)
         self.markers = self.table("markers", Complete)
@@ -80,7 +85,9 @@ class State:
         )
 
     def table(self, name: str, _: type[M]) -> Table[M]:
-        return self._tables.setdefault(name, Table(name, self._earlier))
+        if name not in self._tables:
+            self._tables[name] = Table(name, self._earlier)
+        return self._tables[name]
 
     def reindex(self) -> None:
         """Rebuild whatever a subclass derives from its tables, after a restore or an undo."""
@@ -92,7 +99,7 @@ class State:
     @property
     def now(self) -> int:
         """The latest tick, or zero before the first."""
-        return self.clock["now"].at_ms if self.clock else 0
+        return tick.at_ms if (tick := self.clock.get("now")) else 0
 
     def rules_at(self, instant: int) -> Rules:
         return self.rulebook.on(self.rulebook.day_of(instant))
@@ -113,7 +120,7 @@ class State:
     def undo(self, checkpoint: int) -> None:
         if len(self._earlier) > checkpoint:
             while len(self._earlier) > checkpoint:
-                self.restore(self._earlier.pop())
+                self.restore(Change(*self._earlier.pop()))
             self.reindex()
 
     def changes(self, checkpoint: int = 0) -> list[Change]:

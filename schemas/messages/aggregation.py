@@ -103,6 +103,8 @@ class MeteredPosition(Message):
     `provisional` says that such quotas are in use. `members` is empty unless it leads a group.
     """
 
+    is_running_total = True
+
     party: str
     day: date
     energy_wh: Unknowns

@@ -1,12 +1,14 @@
 """What all messages have in common, and those that belong to the bus itself."""
 
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from schemas.errors import RuleError
 from schemas.messages.terms import Id
+
+_set = object.__setattr__
 
 
 class Record(BaseModel):
@@ -15,12 +17,20 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def but(self, **changes: Any) -> Self:
-        """A copy with some fields changed."""
-        return self.model_copy(update=changes)
+        """A copy with some fields changed. It is `model_copy` at a third of the cost."""
+        copy = object.__new__(type(self))
+        _set(copy, "__dict__", self.__dict__ | changes)
+        _set(copy, "__pydantic_fields_set__", self.__pydantic_fields_set__)
+        _set(copy, "__pydantic_extra__", None)
+        _set(copy, "__pydantic_private__", None)
+        return copy
 
 
 class Message(Record):
     """A record that travels on its own, under a schema id."""
+
+    # Of several values of a running total in one transaction, only the last is published.
+    is_running_total: ClassVar[bool] = False
 
     @property
     def key(self) -> str:

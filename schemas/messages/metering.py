@@ -69,6 +69,8 @@ class MeterSum(Message):
     `estimated` marks the intervals in which any of them holds an estimate.
     """
 
+    is_running_total = True
+
     code: str
     day: date
     injected_wh: Unknowns

@@ -128,6 +128,8 @@ class ContractedPosition(OfParty):
     is not paid for a surplus.
     """
 
+    is_running_total = True
+
     energy_wh: tuple[int, ...]
     planned_wh: tuple[int, ...]
     pure_trader: bool = False
@@ -150,11 +152,15 @@ class FinalUntil(Message):
 class PlannedImbalance(OfParty):
     """A party's planned production less its consumption and its contracted position."""
 
+    is_running_total = True
+
     imbalance_wh: tuple[int, ...]
 
 
 class PlannedSystemImbalance(Message):
     """The sum of all parties' planned imbalances: positive if there would be energy to spare."""
+
+    is_running_total = True
 
     day: date
     imbalance_wh: tuple[int, ...]

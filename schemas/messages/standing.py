@@ -66,6 +66,8 @@ class Suspension(Standing):
 class GuaranteeStatus(Standing):
     """A guarantee, less what open offers reserve and what unpaid trades use."""
 
+    is_running_total = True
+
     posted_cents: int = 0
     reserved_cents: int = 0
     used_cents: int = 0

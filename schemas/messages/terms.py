@@ -44,10 +44,9 @@ class Side(StrEnum):
     BUY = "buy"
     SELL = "sell"
 
-    @property
-    def sign(self) -> int:
-        """+1 for a sale and -1 for a purchase, as in a contracted position."""
-        return 1 if self is Side.SELL else -1
+    def __init__(self, value: str) -> None:
+        # +1 for a sale and -1 for a purchase, as in a contracted position.
+        self.sign = 1 if value == "sell" else -1
 
     @property
     def opposite(self) -> "Side":

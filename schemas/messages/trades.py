@@ -51,6 +51,8 @@ class ExchangePosition(Message):
     `energy_wh` is sales less purchases in each settlement interval.
     """
 
+    is_running_total = True
+
     market: Market
     participant: str
     day: date

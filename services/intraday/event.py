@@ -1,6 +1,6 @@
 """One event in one contract: orders move, and the book, depth and guarantees move with them."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
 from schemas.calendar import HOUR
@@ -35,9 +35,9 @@ class Event:
         self._session = known or Session(day=day, interval=interval, length=length)
         self._messages: list[Message] = []
         self._orders: dict[str, Order] = {}
-        self._depth: Counter[Level] = Counter()
-        self._reserved: Counter[str] = Counter()
-        self._used: Counter[str] = Counter()
+        self._depth: defaultdict[Level, int] = defaultdict(int)
+        self._reserved: defaultdict[str, int] = defaultdict(int)
+        self._used: defaultdict[str, int] = defaultdict(int)
 
     def withdraw(self, order: Order, status: OrderStatus) -> Order:
         if order.status is OrderStatus.OPEN:
@@ -111,7 +111,14 @@ class Event:
             participant=order.participant,
             side=order.side,
             order_id=order.order_id,
-            **match.model_dump(exclude={"length"}),
+            trade_id=match.trade_id,
+            day=match.day,
+            interval=match.interval,
+            start_ms=match.start_ms,
+            minutes=match.minutes,
+            price_cents=match.price_cents,
+            power_kw=match.power_kw,
+            traded_ms=match.traded_ms,
         )
         calendar, positions = self._rules.calendar, self._state.positions
         position = positions.get(f"{order.day}/{Market.INTRADAY}/{order.participant}")

@@ -7,7 +7,7 @@ from services.metering.gaps import pass_day
 from services.metering.readings import take_readings
 from services.metering.state import MeteringState
 from services.metering.sums import add_point
-from streams.runner import service
+from streams.sharing import shared_service
 from streams.stage import Stage, relay
 
 STAGE = Stage(
@@ -20,4 +20,4 @@ STAGE = Stage(
         Barrier: relay("metering"),
     },
 )
-serve = service(STAGE)
+serve = shared_service(STAGE)

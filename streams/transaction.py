@@ -1,0 +1,113 @@
+"""What one partition of a stage commits together, and the one producer that may commit it."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+
+from confluent_kafka import KafkaException
+
+from schemas.messages.base import Message
+from streams.bus import TIMEOUT_SECONDS, produce
+from streams.catalogue import CHANGELOGS, INBOX, OUTBOX, routes
+from streams.codec import encode
+from streams.context import Context
+from streams.state import Change
+from streams.topic import MAX_MESSAGE_BYTES
+
+_RECORD_OVERHEAD_BYTES = 2000
+
+log = logging.getLogger(__name__)
+
+Places = list[tuple[str, int]]
+"""Topics' names, each with a partition."""
+
+
+class UnstorableError(Exception):
+    """A stage made a message that no topic could hold."""
+
+
+def payload_for(message: Message) -> bytes:
+    try:
+        payload = encode(message)
+    except (OverflowError, TypeError, ValueError) as error:
+        raise UnstorableError(f"a {type(message).__name__} cannot be encoded: {error}") from error
+    if len(payload) > MAX_MESSAGE_BYTES - _RECORD_OVERHEAD_BYTES:
+        raise UnstorableError(f"a {type(message).__name__} of {len(payload):,} bytes is too big")
+    return payload
+
+
+class Transaction:
+    """Starting one shuts out whoever had the partition before, and aborts what that left open."""
+
+    def __init__(self, stage: str, partition: int, context: Context) -> None:
+        self.messages: list[Message] = []
+        self._stage = stage
+        self._partition = partition
+        self._context = context
+        self._producer = context.bus.producer(f"{stage}.{partition}")
+        self._places: list[Places] = []
+        self._standing: dict[tuple[type, str], int] = {}
+        self._records: list[tuple[Places, str, bytes | None]] = []
+        self._routes: dict[tuple[type, str], Places] = {}
+        self._mailboxes: set[str] = set()
+        self._persist(self._producer.init_transactions)
+
+    def add(self, messages: Sequence[Message]) -> None:
+        """All of them or, if one has no topic, none.
+
+        A running total takes the place of its earlier value, and so never comes later than the
+        answer or the marker that counts on it.
+        """
+        for message, places in zip(messages, list(map(self._route, messages)), strict=True):
+            if message.is_running_total:
+                index = self._standing.setdefault((type(message), message.key), len(self.messages))
+                if index < len(self.messages):
+                    self.messages[index] = message
+                    continue
+            self.messages.append(message)
+            self._places.append(places)
+
+    def seal(self, changes: Iterable[Change]) -> None:
+        """Encode everything. A row that was also published is encoded only once."""
+        payloads = {id(message): payload_for(message) for message in self.messages}
+        self._records = [
+            (places, message.key, payloads[id(message)])
+            for message, places in zip(self.messages, self._places, strict=True)
+        ]
+        changelog = [(self._context.bus.name(CHANGELOGS[self._stage]), self._partition)]
+        for table, key, row in changes:
+            payload = None if row is None else payloads.get(id(row)) or payload_for(row)
+            self._records.append((changelog, f"{table}/{key}", payload))
+
+    def commit(self) -> None:
+        if self._records:
+            self._producer.begin_transaction()
+            for places, key, payload in self._records:
+                for topic, partition in places:
+                    produce(self._producer, topic, partition, key, payload)
+            self._persist(self._producer.commit_transaction)
+
+    def clear(self) -> None:
+        self.messages, self._places, self._records = [], [], []
+        self._standing.clear()
+
+    def _route(self, message: Message) -> Places:
+        if known := self._routes.get((type(message), recipient := message.recipient)):
+            return known
+        bus, topics = self._context.bus, routes(self._stage, message)
+        if recipient not in self._mailboxes and any(OUTBOX.of(recipient) == t for t in topics):
+            bus.create([INBOX.of(recipient), OUTBOX.of(recipient)])
+            self._mailboxes.add(recipient)
+        places = [(bus.name(topic), p) for topic in topics for p in topic.partitions_for(message)]
+        if all(topic.partitions == 1 for topic in topics):
+            self._routes[type(message), recipient] = places
+        return places
+
+    def _persist(self, call: Callable[[float], None]) -> None:
+        """Retry while the broker is away. Any other failure needs the state rebuilt: a restart."""
+        while True:
+            try:
+                return call(TIMEOUT_SECONDS)
+            except KafkaException as error:
+                if not error.args[0].retriable() or self._context.stop.is_set():
+                    raise
+                log.warning("waiting for the broker: %s", error.args[0].str())
