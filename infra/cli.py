@@ -11,6 +11,7 @@ from typer import Argument, Option
 from infra.commands import money, prices
 from infra.commands.options import (
     AsJson,
+    HttpPort,
     Kafka,
     MarketRules,
     OnBus,
@@ -39,12 +40,14 @@ def demo(
     rules: Annotated[str, Option(help="moldova or romania.")] = "moldova",
     kafka: Kafka = None,
     port: Port = None,
+    http_port: HttpPort = None,
 ) -> None:
     """Play an invented month through Kafka, from offers to invoices."""
     from infra.demo.run import run_demo
     from infra.settings import load_settings
 
-    run_demo(load_settings(rules=rules, kafka=kafka, port=port), seed, out, stay_up=not once)
+    settings = load_settings(rules=rules, kafka=kafka, port=port, http_port=http_port)
+    run_demo(settings, seed, out, stay_up=not once)
 
 
 @app.command()
@@ -55,13 +58,28 @@ def up(
     port: Port = None,
     without: Annotated[list[str] | None, Option(help="A service that you run yourself.")] = None,
     broker_only: Annotated[bool, Option("--broker-only", help="Start no service.")] = False,
+    http_port: HttpPort = None,
+    host: Annotated[str | None, Option(help="The name by which other machines call.")] = None,
+    tls_cert: Annotated[Path | None, Option(help="Switch TLS on with this PEM chain.")] = None,
+    tls_key: Annotated[Path | None, Option(help="The certificate's key.")] = None,
+    insecure: Annotated[bool, Option("--insecure", help="Let anyone use Kafka.")] = False,
 ) -> None:
     """Run the market on the real clock until Ctrl-C, resuming from its data folder."""
     from infra.operation import operate
     from infra.settings import load_settings
     from streams.catalogue import SERVICES
 
-    settings = load_settings(rules=rules, data=data, kafka=kafka, port=port)
+    settings = load_settings(
+        rules=rules,
+        data=data,
+        kafka=kafka,
+        port=port,
+        http_port=http_port,
+        host=host,
+        tls_cert=tls_cert,
+        tls_key=tls_key,
+        insecure=insecure or None,
+    )
     operate(settings, SERVICES if broker_only else without or [], say)
 
 

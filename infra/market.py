@@ -7,6 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from infra.access.connection import (
+    broker_security,
+    check_exposure,
+    leave_for_operator,
+    on_embedded,
+    with_portal,
+)
+from infra.access.kafka import admit
+from infra.access.keys import keys_of
 from infra.broker import EmbeddedBroker
 from infra.provisioning import provision, remove_topics
 from infra.service import bus_of
@@ -16,16 +25,18 @@ from schemas.errors import OperationError
 from schemas.rulebooks.rulebook import Rulebook
 from streams.bus import Bus
 from streams.catalogue import SERVICES
+from streams.catalogue.portal import PORTAL
 from streams.client import Client
 
 
 @dataclass(frozen=True)
 class RunningMarket:
-    """`broker` is None on an existing cluster."""
+    """`broker` is None on an existing cluster. `settings` are those that the services have."""
 
     bus: Bus
     supervisor: Supervisor
     broker: EmbeddedBroker | None
+    settings: Settings
 
     def check(self) -> None:
         if self.broker and not self.broker.running:
@@ -40,23 +51,30 @@ class RunningMarket:
 def running_market(
     settings: Settings, services: Iterable[str] = SERVICES, *, temporary: bool = False
 ) -> Iterator[RunningMarket]:
+    check_exposure(settings)
     with ExitStack() as stack:
         broker = None
         if settings.kafka is None:
+            security = broker_security(settings)
             broker = EmbeddedBroker(
                 settings.data / "kafka",
                 jars=settings.jars,
                 port=settings.port,
                 durable=not temporary,
+                security=security,
             )
-            settings = settings.model_copy(update={"kafka": stack.enter_context(broker).address})
+            settings = on_embedded(settings, stack.enter_context(broker).address, security)
+        settings = with_portal(settings)
+        leave_for_operator(settings)
         bus = bus_of(settings)
         provision(bus)
         if temporary and broker is None:
             stack.callback(remove_topics, bus)
+            if bus.login.user and PORTAL in (services := tuple(services)):
+                stack.callback(admit, bus, keys_of(settings), ())
         supervisor = stack.enter_context(Supervisor(settings, settings.data / "logs"))
         supervisor.start(services)
-        yield RunningMarket(bus, supervisor, broker)
+        yield RunningMarket(bus, supervisor, broker, settings)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import NoReturn
 
+from infra.access.connection import operator_file
 from infra.market import RunningMarket, running_market
 from infra.provisioning import provision
 from infra.service import bus_of, require_service, run_service
@@ -14,6 +15,7 @@ from infra.settings import Settings
 from schemas.errors import InputError
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
 from streams.catalogue import SERVICES
+from streams.catalogue.portal import PORTAL
 
 DATA_FORMAT = 1
 _RESTART_SECONDS = 2
@@ -25,14 +27,17 @@ def operate(settings: Settings, without: Iterable[str], report: Callable[[str], 
     services = [name for name in SERVICES if name not in left_out]
     with suppress(KeyboardInterrupt), running_market(settings, services) as market:
         report(f"The market is up on {market.bus.address}, with its data in {settings.data}.")
+        if PORTAL in services:
+            report(f"The dashboard and the HTTP API are at {market.settings.url}.")
+        report(f"The operator's credentials are in {operator_file(settings)}.")
         keep_running(market, report)
 
 
 def operate_one(name: str, settings: Settings, report: Callable[[str], None]) -> None:
     require_service(name)
     _rulebook(settings, report)
-    provision(bus_of(settings))
-    run_service(name, settings, lambda: report(f"{name} is up on {settings.kafka}."))
+    provision(bus := bus_of(settings))
+    run_service(name, settings, lambda: report(f"{name} is up on {bus.address}."))
 
 
 def _today() -> date:

@@ -9,11 +9,14 @@ from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
+from infra.access.connection import connected, login_of
+from infra.health import sign_of_life
 from infra.settings import Settings, load_settings
 from schemas.errors import InputError, OperationError
 from schemas.rulebooks.rulebook import load_rulebook
 from streams.bus import Bus
 from streams.catalogue import SERVICES
+from streams.catalogue.portal import PORTAL
 from streams.runner import Context
 
 
@@ -28,16 +31,24 @@ def module_of(name: str) -> ModuleType:
     return importlib.import_module(f"services.{name.replace('-', '_')}.service")
 
 
+def _portal(settings: Settings) -> Callable[[Context], None]:
+    """It lives in infra, because it shows the work of every stage."""
+    from infra.portal.server import serve
+
+    return lambda context: serve(context, settings)
+
+
 def bus_of(settings: Settings) -> Bus:
+    settings = connected(settings)
     if settings.kafka is None:
         raise InputError("expected the broker's address in --kafka or WATTBUS_KAFKA")
-    return Bus(settings.kafka, settings.prefix)
+    return Bus(settings.kafka, settings.prefix, login_of(settings))
 
 
 def run_service(name: str, settings: Settings, ready: Callable[[], None]) -> None:
     """Serve until Ctrl-C or SIGTERM."""
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    serve = module_of(name).serve
+    serve = _portal(settings) if name == PORTAL else module_of(name).serve
     rulebook = load_rulebook(settings.rules)
     context = Context(bus_of(settings), rulebook, settings.clock == "simulated", ready=ready)
     for signal_number in (signal.SIGINT, signal.SIGTERM):

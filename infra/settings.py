@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, FilePath, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from schemas.errors import InputError
@@ -22,10 +22,30 @@ class Settings(BaseSettings):
     port: Annotated[int, Field(ge=1, le=65535)] | None = None
     jars: Path | None = None
 
+    host: Annotated[str, Field(pattern=r"^[A-Za-z0-9.-]{1,253}$")] = "127.0.0.1"
+    http_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    insecure: bool = False
+    secret: Annotated[SecretStr, Field(min_length=32)] | None = None
+    tls_cert: FilePath | None = None
+    tls_key: FilePath | None = None
+    ca: FilePath | None = None
+
+    kafka_user: str = ""
+    kafka_password: SecretStr = SecretStr("")
+    kafka_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"
+    kafka_tls: bool = False
+
+    url: Annotated[str, Field(pattern=r"^https?://[^\s/]+(/\S*)?$")] | None = None
+    token: SecretStr | None = None
+
     def environment(self) -> dict[str, str]:
         """These settings, for a child process."""
         values = self.model_dump(exclude_none=True)
-        return {f"{ENV_PREFIX}{name.upper()}": str(value) for name, value in values.items()}
+        return {f"{ENV_PREFIX}{name.upper()}": _text(value) for name, value in values.items()}
+
+
+def _text(value: object) -> str:
+    return value.get_secret_value() if isinstance(value, SecretStr) else str(value)
 
 
 def load_settings(**options: Any) -> Settings:
@@ -38,6 +58,7 @@ def load_settings(**options: Any) -> Settings:
         expected = (
             "expected host:port, or several with commas" if name == "kafka" else problem["msg"]
         )
+        value = "" if name == "secret" else f", value {problem['input']!r}"
         raise InputError(
-            f"--{name} or {ENV_PREFIX}{name.upper()}, value {problem['input']!r}: {expected}"
+            f"--{name.replace('_', '-')} or {ENV_PREFIX}{name.upper()}{value}: {expected}"
         ) from None

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,7 @@ from confluent_kafka.admin import AdminClient, NewTopic, OffsetSpec
 
 from schemas.errors import OperationError
 from schemas.messages.base import Offset
+from streams.login import Login
 from streams.topic import MAX_MESSAGE_BYTES, Topic
 
 TIMEOUT_SECONDS = 30
@@ -36,6 +37,7 @@ class Bus:
 
     address: str
     prefix: str = "wattbus"
+    login: Login = field(default_factory=Login)
 
     def name(self, topic: Topic) -> str:
         return f"{self.prefix}.{topic.name}"
@@ -48,6 +50,7 @@ class Bus:
             "message.max.bytes": MAX_MESSAGE_BYTES,
             "enable.metrics.push": False,
             "logger": logging.getLogger("librdkafka"),
+            **self.login.config,
         }
 
     @cached_property
@@ -95,9 +98,16 @@ class Bus:
         try:
             topics = self.admin.list_topics(timeout=TIMEOUT_SECONDS / 3).topics
         except KafkaException as error:
-            reason = error.args[0].str()
+            reason = self._refusal() or error.args[0].str()
             raise OperationError(f"no Kafka broker answers at {self.address}: {reason}") from None
         return {n: len(t.partitions) for n, t in topics.items() if n.startswith(f"{self.prefix}.")}
+
+    def _refusal(self) -> str:
+        """A wrong password or certificate looks like a time-out, except to an error callback."""
+        errors: list[KafkaError] = []
+        probe = Producer(self._config | {"error_cb": errors.append})
+        probe.poll(1)
+        return errors[0].str() if errors else ""
 
     def create(self, topics: Iterable[Topic]) -> None:
         """Create those that do not exist, with the cluster's default replication."""

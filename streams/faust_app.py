@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import ssl
 from collections.abc import Callable
 
 import faust
@@ -10,6 +11,7 @@ import faust
 from schemas.messages.base import Message
 from streams.catalogue import routes
 from streams.codec import encode
+from streams.login import Login
 from streams.runner import Context
 from streams.topic import MAX_MESSAGE_BYTES
 
@@ -20,6 +22,7 @@ def create_app(name: str, context: Context) -> faust.App:
     return faust.App(
         f"{context.bus.prefix}.{name}",
         broker=[f"kafka://{address}" for address in context.bus.address.split(",")],
+        broker_credentials=_credentials(context.bus.login),
         # Not for its promise, which does not cover our output: it is the only setting that
         # keeps Faust from reading aborted records.
         processing_guarantee="exactly_once",
@@ -34,6 +37,15 @@ def create_app(name: str, context: Context) -> faust.App:
         consumer_max_fetch_size=MAX_MESSAGE_BYTES,
         producer_max_request_size=MAX_MESSAGE_BYTES,
         producer_linger=0.005,
+    )
+
+
+def _credentials(login: Login) -> faust.SASLCredentials | faust.SSLCredentials | None:
+    tls = ssl.create_default_context(cafile=login.ca) if login.tls else None
+    if not login.user:
+        return faust.SSLCredentials(tls) if tls else None
+    return faust.SASLCredentials(
+        username=login.user, password=login.password, mechanism=login.mechanism, ssl_context=tls
     )
 
 

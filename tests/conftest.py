@@ -37,5 +37,5 @@ def on_bus(kafka):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "kafka" in getattr(item, "fixturenames", ()):
+        if {"kafka", "site"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.bus)

@@ -1,5 +1,7 @@
 """The settings of one Kafka node that is both broker and controller."""
 
+from infra.broker.security import Security
+
 HOST = "127.0.0.1"
 MAX_MESSAGE_BYTES = 16 * 1024 * 1024
 
@@ -7,7 +9,8 @@ _ONE_NODE = {
     "process.roles": "broker,controller",
     "node.id": 1,
     "controller.listener.names": "CONTROLLER",
-    "listener.security.protocol.map": "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT",
+    "inter.broker.listener.name": "CLIENTS",
+    "listener.security.protocol.map": "CLIENTS:PLAINTEXT,CONTROLLER:PLAINTEXT",
     "offsets.topic.num.partitions": 1,
     "offsets.topic.replication.factor": 1,
     "transaction.state.log.num.partitions": 1,
@@ -39,16 +42,25 @@ _LOW_LATENCY = {
 _DURABLE = {"log.flush.interval.messages": 1}
 
 
-def server_properties(data: str, port: int, controller_port: int, *, durable: bool) -> str:
+def interface_for(host: str) -> str:
+    """Where to listen for those who call this machine by a name."""
+    return HOST if host in (HOST, "localhost") else "0.0.0.0"
+
+
+def server_properties(
+    data: str, port: int, controller_port: int, security: Security | None, *, durable: bool
+) -> str:
+    host = security.host if security else HOST
     settings = {
         "log.dirs": data,
-        "listeners": f"PLAINTEXT://{HOST}:{port},CONTROLLER://{HOST}:{controller_port}",
-        "advertised.listeners": f"PLAINTEXT://{HOST}:{port}",
+        "listeners": f"CLIENTS://{interface_for(host)}:{port},CONTROLLER://{HOST}:{controller_port}",
+        "advertised.listeners": f"CLIENTS://{host}:{port}",
         # A static quorum keeps the port out of the data, so the next start may take another.
         "controller.quorum.voters": f"1@{HOST}:{controller_port}",
         **_ONE_NODE,
         **_MARKET,
         **_LOW_LATENCY,
         **(_DURABLE if durable else {}),
+        **(security.properties() if security else {}),
     }
     return "".join(f"{name}={value}\n" for name, value in settings.items())

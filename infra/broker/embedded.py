@@ -15,6 +15,8 @@ from infra.broker.jars import kafka_jars, verified
 from infra.broker.java import java_command, java_environment
 from infra.broker.log import StartLog
 from infra.broker.ports import choose_ports
+from infra.broker.security import Security
+from infra.private_files import write_private
 from infra.processes import Process, spawn, stop_all
 from schemas.errors import OperationError
 
@@ -28,10 +30,11 @@ _PROPERTIES = "server.properties"
 
 
 class EmbeddedBroker:
-    """Apache Kafka on loopback, with its data and its log in `folder`.
+    """Apache Kafka, with its data and its log in `folder`.
 
     `jars` names a folder that holds Kafka's jars; without it they are fetched on first use.
     A `durable` broker syncs every record to disk before it acknowledges it.
+    Without `security` it listens on loopback and lets anyone in.
     """
 
     def __init__(
@@ -41,12 +44,14 @@ class EmbeddedBroker:
         jars: Path | None = None,
         port: int | None = None,
         durable: bool = True,
+        security: Security | None = None,
     ) -> None:
         self.folder = folder.absolute()
         self.log = self.folder / "broker.log"
         self._jars = jars
         self._wanted_port = port
         self._durable = durable
+        self._security = security
         self._port: int | None = None
         self._process: Process | None = None
         self._held = ExitStack()
@@ -55,7 +60,7 @@ class EmbeddedBroker:
     def address(self) -> str:
         if self._port is None:
             raise OperationError(f"the broker in {self.folder} has no address before it starts")
-        return f"{HOST}:{self._port}"
+        return f"{self._security.host if self._security else HOST}:{self._port}"
 
     @property
     def running(self) -> bool:
@@ -137,8 +142,12 @@ class EmbeddedBroker:
 
     def _configure(self, data: str) -> int:
         port, controller_port = choose_ports(self._wanted_port)
-        properties = server_properties(data, port, controller_port, durable=self._durable)
-        (self.folder / _PROPERTIES).write_text(properties)
+        properties = server_properties(
+            data, port, controller_port, self._security, durable=self._durable
+        )
+        files = self._security.files() if self._security else {}
+        for name, text in {_PROPERTIES: properties, **files}.items():
+            write_private(self.folder / name, text)
         return port
 
     def _spawn(self, command: list[str]) -> Process:

@@ -1,5 +1,6 @@
 """Binds the registry rules to the messages of their topic."""
 
+from schemas.messages.access import SetAccess
 from schemas.messages.registry import (
     RegisterMeteringPoint,
     RegisterParticipant,
@@ -7,6 +8,7 @@ from schemas.messages.registry import (
     RequestTransfer,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension
+from services.registry.access import set_access
 from services.registry.entries import register_participant, register_point, register_unit
 from services.registry.standing import post_guarantee, set_suspension
 from services.registry.state import RegistryState
@@ -20,6 +22,7 @@ STAGE = Stage(
     {
         RegisterParticipant: register_participant,
         RegisterUnit: register_unit,
+        SetAccess: set_access,
         RegisterMeteringPoint: register_point,
         RequestTransfer: request_transfer,
         PostGuarantee: post_guarantee,

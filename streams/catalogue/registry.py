@@ -1,5 +1,6 @@
 """The registry's topics."""
 
+from schemas.messages.access import AccessGrant, SetAccess
 from schemas.messages.registry import (
     ParticipantEntry,
     RegisterMeteringPoint,
@@ -12,6 +13,7 @@ from schemas.messages.standing import PostGuarantee, SetSuspension, Suspension
 from streams.catalogue.entry import ENTRIES, StageTopics, compacted
 
 REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
+GRANTS = compacted("access", (AccessGrant,), "holder", "registry", "portal")
 
 TOPICS = StageTopics(
     "registry",
@@ -22,8 +24,9 @@ TOPICS = StageTopics(
         RequestTransfer,
         PostGuarantee,
         SetSuspension,
+        SetAccess,
     ),
     sources=("gateway",),
-    results=(REGISTER,),
+    results=(REGISTER, GRANTS),
     private=(ParticipantEntry, TransferStatus, Suspension),
 )

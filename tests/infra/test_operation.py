@@ -11,6 +11,8 @@ import pytest
 from confluent_kafka.admin import AlterConfigOpType, ConfigEntry, ConfigResource
 
 from infra.provisioning import TOPICS, provision, remove_topics
+from infra.service import bus_of
+from infra.settings import Settings
 from schemas.messages.base import SetClock, Tick
 from schemas.messages.registry import RegisterParticipant
 from streams.bus import Bus
@@ -24,17 +26,17 @@ from tests.scene import Scene
 
 
 @contextmanager
-def started(*arguments):
+def started(data, *arguments):
     """Gives the process, what it said until it was up, and a scene on its broker."""
     with subprocess.Popen(
-        [WATTBUS, *arguments], stderr=subprocess.PIPE, text=True, env=environment()
+        [WATTBUS, *arguments], stderr=subprocess.PIPE, text=True, env=environment(data=data)
     ) as process:
         try:
             said = ""
             while not (found := re.search(r"is up on ([\d.]+:\d+)", said)):
                 said += process.stderr.readline()
                 assert process.poll() is None, said
-            with Client(Bus(found[1])) as client:
+            with Client(bus_of(Settings(data=data, kafka=found[1]))) as client:
                 yield process, said, Scene(market=client)
         finally:
             process.send_signal(signal.SIGINT)
@@ -46,8 +48,7 @@ def only(*names):
 
 @pytest.mark.bus
 def test_up_runs_on_the_real_clock_leaves_no_process_and_resumes(tmp_path):
-    data = ("--data", tmp_path)
-    with started("up", *data, *only("gateway", "registry")) as (process, said, scene):
+    with started(tmp_path, "up", *only("gateway", "registry")) as (process, said, scene):
         assert "only examples" in said
         assert abs(scene.read(CLOCK, Tick)[-1].at_ms / 1000 - time.time()) < 300
         scene.refuse("real-clock", SetClock, to_ms=2 * 10**12)
@@ -63,15 +64,15 @@ def test_up_runs_on_the_real_clock_leaves_no_process_and_resumes(tmp_path):
     assert process.returncode == 0
     assert [c for c in psutil.wait_procs(children, timeout=10)[1] if c.status() != "zombie"] == []
 
-    with started("up", *data, *only("gateway")) as (_, _, scene):
-        with started("run", "registry", "--kafka", scene.market.bus.address) as (alone, _, _):
+    with started(tmp_path, "up", *only("gateway")) as (_, _, scene):
+        with started(tmp_path, "run", "registry") as (alone, _, _):
             first, second = scene.read(REGISTER)
             assert (first.code, second.code) == ("A", "B")
             twin = first.versions[0].but(code="C")
             scene.refuse("eic-in-use", RegisterParticipant, submission_id="new", version=twin)
         assert alone.returncode == 0
 
-    refused = wattbus("up", *data, "--rules", "romania")
+    refused = wattbus("up", "--data", tmp_path, "--rules", "romania")
     assert (refused.returncode, "zone is MD, not RO" in refused.stderr) == (2, True)
 
 

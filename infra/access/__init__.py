@@ -1,0 +1,1 @@
+"""Who may read and write what, over Kafka and over HTTP alike."""

@@ -1,0 +1,1 @@
+"""The market over HTTP: submissions, queries, streams, publications and the dashboard."""

@@ -1,0 +1,54 @@
+"""Who the caller is, and what a holder needs to connect."""
+
+from collections.abc import Iterator
+
+from infra.access.holders import EVERYONE, OVERSEERS, SENDERS, Clearance
+from infra.portal.refusal import not_found
+from infra.portal.routing import Call, Route
+from schemas.messages.registry import ParticipantEntry, in_force
+from streams.catalogue import INBOX, OUTBOX
+from streams.catalogue.registry import REGISTER
+from streams.login import Login
+
+_OPERATOR_ALONE = OVERSEERS - {Clearance.REGULATOR}
+
+
+def routes() -> Iterator[Route]:
+    yield Route("GET", "/api/me", _me, EVERYONE, "Your code, name and role.", "access")
+    summary = "A holder's token and Kafka login, for the market operator to hand over."
+    yield Route(
+        "GET", "/api/credentials/{holder}", _credentials, _OPERATOR_ALONE, summary, "access"
+    )
+
+
+def _me(call: Call) -> dict[str, str]:
+    portal, code = call.portal, call.holder.code
+    name = code
+    for entry in portal.mirror.read(REGISTER, ParticipantEntry, code=code) if code else ():
+        today = portal.rulebook.day_of(portal.now)
+        name = (in_force(entry.versions, today) or entry.versions[-1]).name
+    return {"code": code, "name": name, "role": call.holder.clearance}
+
+
+async def _credentials(call: Call) -> dict[str, object]:
+    portal, bus, keys = call.portal, call.portal.bus, call.portal.doorkeeper.keys
+    await portal.settle_access()
+    if (holder := portal.doorkeeper.holders.get(call.text("holder"))) is None:
+        raise not_found(f"holder {call.text('holder')!r} with access")
+    login = Login(keys.user(holder), keys.password(holder), tls=bus.login.tls)
+    url = portal.settings.url or str(call.request.url.origin())
+    mailboxes = {"inbox": INBOX, "outbox": OUTBOX} if holder.clearance in SENDERS else {}
+    return {
+        "holder": holder.code,
+        "role": holder.clearance,
+        "url": url,
+        "token": keys.token(holder),
+        "kafka": {
+            "bootstrap.servers": bus.address,
+            **(login if bus.login.user else Login(tls=bus.login.tls)).config,
+        },
+        "schema_registry": f"{url}/registry",
+        "topic_prefix": f"{bus.prefix}.",
+        "group_prefix": keys.groups(holder),
+        **{name: bus.name(topic.of(holder.code)) for name, topic in mailboxes.items()},
+    }

@@ -1,0 +1,87 @@
+"""Keeps the mirror up to date with every result and every outbox."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
+
+from confluent_kafka import OFFSET_BEGINNING, TopicPartition
+from confluent_kafka import Message as KafkaRecord
+
+from infra.portal.mirror import Arrived, Mirror
+from schemas.messages.base import Offset
+from schemas.messages.registry import ParticipantEntry
+from schemas.messages.terms import MARKET_OPERATOR
+from streams.bus import Bus, payload_of, poll
+from streams.catalogue import RESULTS, outbox
+from streams.catalogue.registry import REGISTER
+from streams.codec import UnreadableError
+from streams.runner import decode_from
+from streams.topic import Topic
+
+_BATCH = 500
+
+log = logging.getLogger(__name__)
+
+
+class Follower:
+    """`positions` says how far it has read each topic that is `watched`, transactions' ends too."""
+
+    def __init__(self, bus: Bus, mirror: Mirror) -> None:
+        self.watched: frozenset[Topic] = frozenset()
+        self.positions: dict[str, int] = {}
+        self._bus = bus
+        self._mirror = mirror
+        self._topics: dict[str, Topic] = {}
+        self._consumer = bus.consumer("portal")
+
+    def catch_up(self) -> None:
+        self._catch_up(RESULTS)
+        entries = self._mirror.read(REGISTER, ParticipantEntry)
+        self._catch_up([outbox(code) for code in (MARKET_OPERATOR, *(e.code for e in entries))])
+
+    def follow(self, stopped: Callable[[], bool], tell: Callable[[list[Arrived]], None]) -> None:
+        try:
+            while not stopped():
+                batch = self._store(poll(self._consumer, _BATCH, 0.05))
+                for arrived in batch:
+                    if isinstance(arrived.message, ParticipantEntry):
+                        self._assign(outbox(arrived.message.code), 0)
+                if batch:
+                    tell(batch)
+                places = [TopicPartition(self._bus.name(topic), 0) for topic in self.watched]
+                for place in self._consumer.position(places) if places else ():
+                    self.positions[place.topic] = max(self.positions[place.topic], place.offset)
+        finally:
+            self._consumer.close()
+
+    def _catch_up(self, topics: Sequence[Topic]) -> None:
+        named = {self._bus.name(topic): topic for topic in topics}
+        ends, since = self._bus.ends(*topics), []
+        for end in ends:
+            topic = named[end.topic]
+            if self._mirror.end(topic) > end.offset:  # The topic was made anew.
+                self._mirror.forget(topic)
+            since.append(Offset(topic=end.topic, partition=0, offset=self._mirror.end(topic)))
+            self._assign(topic, end.offset)
+        records = self._bus.records(ends, since)
+        while batch := list(islice(records, 10 * _BATCH)):
+            self._store(batch)
+
+    def _assign(self, topic: Topic, offset: int) -> None:
+        if (name := self._bus.name(topic)) not in self._topics:
+            self._topics[name], self.positions[name] = topic, offset
+            self._consumer.incremental_assign([TopicPartition(name, 0, offset or OFFSET_BEGINNING)])
+
+    def _store(self, records: Iterable[KafkaRecord]) -> list[Arrived]:
+        batch = []
+        for record in records:
+            topic = self._topics[record.topic() or ""]
+            try:
+                message = decode_from(topic, payload_of(record))
+            except UnreadableError as error:
+                log.error("skipped offset %s of %s: %s", record.offset(), topic.name, error)
+            else:
+                batch.append(Arrived(topic, record.offset() or 0, record.timestamp()[1], message))
+        if batch:
+            self._mirror.add(batch)
+        return batch

@@ -1,0 +1,119 @@
+"""The read side of Confluent's Schema Registry API, over the published schemas.
+
+A subject is a message's full name, such as wattbus.Trade. A serializer that registers or looks
+up a schema may name any subject, such as its topic's, and gets the id if the schema is ours.
+"""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+from aiohttp import web
+from fastavro.schema import to_parsing_canonical_form
+
+from infra.access.holders import EVERYONE
+from infra.portal.routing import Call, Handler, Route, as_json
+from schemas.avro import Schema, published
+
+MEDIA_TYPE = "application/vnd.schemaregistry.v1+json"
+_MAX_SCHEMA_BYTES = 500_000
+
+Version = dict[str, Any]
+
+
+@cache
+def subjects() -> dict[str, list[Version]]:
+    """Each subject's versions, oldest first, as the API spells them."""
+    return {
+        _subject(schemas[0]): [_version(number, each) for number, each in enumerate(schemas, 1)]
+        for schemas in published().values()
+    }
+
+
+def _subject(schema: Schema) -> str:
+    return f"{schema['namespace']}.{schema['name']}"
+
+
+def _version(number: int, schema: Schema) -> Version:
+    text = json.dumps(schema)
+    return {"subject": _subject(schema), "version": number, "id": schema["schemaId"], "schema": text}
+
+
+@cache
+def _by_id() -> dict[str, Version]:
+    return {str(each["id"]): each for versions in subjects().values() for each in versions}
+
+
+@cache
+def _by_shape() -> dict[str, Version]:
+    return {to_parsing_canonical_form(json.loads(v["schema"])): v for v in _by_id().values()}
+
+
+def _error(code: int, message: str) -> web.Response:
+    return as_json({"error_code": code, "message": message}, code // 100)
+
+
+def _with_id(pick: Callable[[Version], object]) -> Handler:
+    def handle(call: Call) -> object:
+        found = _by_id().get(call.text("id"))
+        return pick(found) if found else _error(40403, "Schema not found")
+
+    return handle
+
+
+def _versions(call: Call) -> object:
+    versions = subjects().get(call.text("subject"))
+    return [each["version"] for each in versions] if versions else _error(40401, "Subject not found")
+
+
+def _with_version(pick: Callable[[Version], object]) -> Handler:
+    def handle(call: Call) -> object:
+        if not (versions := subjects().get(call.text("subject"))):
+            return _error(40401, "Subject not found")
+        named = {str(each["version"]): each for each in versions}
+        found = (named | {"latest": versions[-1], "-1": versions[-1]}).get(call.text("version"))
+        return pick(found) if found else _error(40402, "Version not found")
+
+    return handle
+
+
+async def _look_up(call: Call) -> object:
+    if (call.request.content_length or _MAX_SCHEMA_BYTES) >= _MAX_SCHEMA_BYTES:
+        return _error(42201, f"expected a stated length of under {_MAX_SCHEMA_BYTES:,} bytes")
+    body = await call.body()
+    try:
+        shape = to_parsing_canonical_form(json.loads(json.loads(body)["schema"]))
+    except Exception:  # fastavro has no one type for a bad schema.
+        return _error(42201, "Invalid schema")
+    unknown = "Schema not found: this registry holds only the market's own, and takes no others"
+    return _by_shape().get(shape) or _error(40403, unknown)
+
+
+def _unwrapped(version: Version) -> object:
+    return json.loads(version["schema"])
+
+
+def _places(version: Version) -> object:
+    return [{"subject": version["subject"], "version": version["version"]}]
+
+
+def routes() -> Iterator[Route]:
+    version = "subjects/{subject}/versions/{version}"
+    reads: list[tuple[str, Handler, str]] = [
+        ("schemas/types", lambda _: ["AVRO"], "The kinds of schema."),
+        ("schemas/ids/{id}", _with_id(dict), "A schema by the id in a record's header."),
+        ("schemas/ids/{id}/schema", _with_id(_unwrapped), "The same, unwrapped."),
+        ("schemas/ids/{id}/versions", _with_id(_places), "A schema's subject and version."),
+        ("subjects", lambda _: sorted(subjects()), "Every message's full name."),
+        ("subjects/{subject}/versions", _versions, "A subject's version numbers."),
+        (version, _with_version(dict), "One version, or the latest."),
+        (f"{version}/schema", _with_version(_unwrapped), "The same, unwrapped."),
+        ("config", lambda _: {"compatibilityLevel": "BACKWARD_TRANSITIVE"}, "How schemas change."),
+        ("mode", lambda _: {"mode": "READONLY"}, "It takes no new schemas."),
+    ]
+    for path, handler, summary in reads:
+        yield Route("GET", f"/registry/{path}", handler, EVERYONE, summary, "schemas")
+    for path in ("/registry/subjects/{subject}", "/registry/subjects/{subject}/versions"):
+        summary = "The id of a schema that is one of the market's."
+        yield Route("POST", path, _look_up, EVERYONE, summary, "schemas", takes=MEDIA_TYPE)

@@ -1,0 +1,135 @@
+"""The portal as a service: one event loop for requests, and one thread that follows the bus."""
+
+import asyncio
+import logging
+import resource
+import ssl
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from functools import cache
+
+from aiohttp import web
+
+from infra.access.connection import HTTP_PORT, check_exposure
+from infra.access.holders import EVERYONE
+from infra.broker.configuration import interface_for
+from infra.portal import credentials, events, queries, schema_registry, submissions
+from infra.portal.asyncapi import asyncapi
+from infra.portal.limits import MAX_BODY_BYTES, MAX_STREAMS, Limiter
+from infra.portal.mirror import Arrived
+from infra.portal.openapi import Document, openapi
+from infra.portal.portal import Portal
+from infra.portal.refusal import RefusalError
+from infra.portal.routing import Route, as_json
+from infra.settings import Settings
+from schemas.errors import InputError, OperationError
+from streams.runner import Context
+
+_PARTS = (submissions, queries, events, credentials, schema_registry)
+_HEADERS = {
+    # The chart library writes styles into the page. Nothing may write a script.
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    # No cookie is ever used, so another site's page gets only what its own token allows.
+    "Access-Control-Allow-Origin": "*",
+    "Access-Control-Allow-Headers": "Authorization, Content-Type, Idempotency-Key, Last-Event-ID",
+}
+_STATUS_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
+
+log = logging.getLogger(__name__)
+
+
+@cache
+def all_routes() -> tuple[Route, ...]:
+    return (
+        *(route for part in _PARTS for route in part.routes()),
+        Route("GET", "/openapi.json", lambda _: _openapi(), EVERYONE, "This document.", "schemas"),
+        Route(
+            "GET", "/asyncapi.json", lambda call: asyncapi(call.portal.bus), EVERYONE,
+            "The Kafka topics and their messages.", "schemas",
+        ),
+    )
+
+
+@cache
+def _openapi() -> Document:
+    return openapi(all_routes())
+
+
+def serve(context: Context, settings: Settings) -> None:
+    check_exposure(settings)
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):  # Each stream is an open file.
+        wanted = 2 * MAX_STREAMS if hard == resource.RLIM_INFINITY else min(hard, 2 * MAX_STREAMS)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+    asyncio.run(_serve(context, settings))
+
+
+async def _serve(context: Context, settings: Settings) -> None:
+    portal, loop = Portal(context, settings), asyncio.get_running_loop()
+    runner = web.AppRunner(_application(portal), access_log=None, shutdown_timeout=1)
+    await runner.setup()
+
+    def tell(batch: list[Arrived]) -> None:
+        loop.call_soon_threadsafe(portal.take, batch)
+
+    keeping = asyncio.create_task(portal.doorkeeper.keep_broker_in_step())
+    keeping.add_done_callback(lambda _: context.stop.set())
+    try:
+        await _listen(runner, settings)
+        context.ready()
+        await asyncio.to_thread(portal.follower.follow, context.stop.is_set, tell)
+        if keeping.done():
+            keeping.result()
+    finally:
+        keeping.cancel()
+        portal.close()
+        await runner.cleanup()
+
+
+async def _listen(runner: web.AppRunner, settings: Settings) -> None:
+    interface, port, tls = interface_for(settings.host), settings.http_port or HTTP_PORT, None
+    try:
+        if settings.tls_cert:
+            tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+            tls.load_cert_chain(settings.tls_cert, settings.tls_key)
+        await web.TCPSite(runner, interface, port, ssl_context=tls, backlog=1024).start()
+    except OSError as error:
+        raise OperationError(f"the portal cannot listen on {interface}:{port}: {error}") from None
+
+
+def _application(portal: Portal) -> web.Application:
+    app, limiter = web.Application(middlewares=[_refusals], client_max_size=MAX_BODY_BYTES), Limiter()
+    for route in all_routes():
+        app.router.add_route(route.method, route.path, route.bound(portal, limiter))
+    app.on_response_prepare.append(_add_headers)
+    return app
+
+
+async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS | _STATUS_HEADERS.get(response.status, {}))
+    response.headers.setdefault("Cache-Control", "no-store")
+
+
+@web.middleware
+async def _refusals(
+    request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
+) -> web.StreamResponse:
+    if request.method == "OPTIONS":
+        return web.Response(status=204)
+    try:
+        return await handler(request)
+    except RefusalError as error:
+        refusal = error
+    except InputError as error:
+        lines = str(error).splitlines()
+        refusal = RefusalError(400, "malformed", lines[0], lines)
+    except OperationError as error:
+        log.error("%s %s: %s", request.method, request.path, error)
+        refusal = RefusalError(503, "unavailable", "the bus does not answer; try again")
+    except (web.HTTPNotFound, web.HTTPMethodNotAllowed) as error:
+        reason = f"there is no {request.method} {request.path[:200]}; /openapi.json lists the routes"
+        refusal = RefusalError(error.status, "not-found", reason)
+    return as_json(refusal.body, refusal.status)

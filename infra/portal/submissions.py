@@ -1,0 +1,69 @@
+"""A route for each submission that an inbox may carry."""
+
+import asyncio
+from collections.abc import Iterator
+from functools import partial
+from uuid import uuid4
+
+from aiohttp import web
+from pydantic import ValidationError
+from pydantic_core import from_json, to_json
+
+from infra.access.holders import SENDERS
+from infra.portal.refusal import RefusalError, bad_value
+from infra.portal.routing import Call, Route, as_json
+from schemas.messages.base import Answer, Submission
+from streams.catalogue import INBOX, INPUTS
+from streams.catalogue.names import dashed, headline
+
+MAX_KEY_LENGTH = 80  # Leaves room in an id for the number of a file's part.
+_FORBIDDEN = ("not-authorised", "wrong-role")
+_LISTED_ERRORS = 50
+
+
+def routes() -> Iterator[Route]:
+    for kind in INBOX.messages:
+        assert issubclass(kind, Submission)
+        stage = next((name for name, topic in INPUTS.items() if kind in topic.messages), "gateway")
+        path, handler = f"/api/submissions/{dashed(kind)}", partial(_submit, kind)
+        yield Route("POST", path, handler, SENDERS, headline(kind), stage, takes=kind)
+
+
+def idempotency_key(call: Call) -> str | None:
+    key = call.request.headers.get("Idempotency-Key")
+    if key is not None and not (0 < len(key) <= MAX_KEY_LENGTH and key.isprintable()):
+        raise bad_value("Idempotency-Key", key, f"1 to {MAX_KEY_LENGTH} printable characters")
+    return key
+
+
+def status_of(answer: Answer) -> int:
+    return 200 if answer.accepted else 403 if answer.code in _FORBIDDEN else 422
+
+
+async def _submit(kind: type[Submission], call: Call) -> web.Response:
+    submission = await asyncio.to_thread(_read, kind, await call.body(), idempotency_key(call))
+    answer = await call.portal.submit(call.holder, submission)
+    return as_json(answer, status_of(answer))
+
+
+def _read(kind: type[Submission], body: bytes, key: str | None) -> Submission:
+    try:
+        fields = from_json(body, allow_inf_nan=False)
+    except ValueError as error:
+        raise RefusalError(400, "malformed", f"expected JSON: {error}") from None
+    if not isinstance(fields, dict):
+        raise bad_value("the body", fields, "a JSON object")
+    given = fields.setdefault("submission_id", key or str(uuid4()))
+    if key and given != key:
+        raise bad_value("submission_id", given, f"the same as the Idempotency-Key, {key!r}")
+    try:
+        # Strictly, so that neither "12" nor true is ever taken for a number.
+        return kind.model_validate_json(to_json(fields), strict=True)
+    except ValidationError as error:
+        faults = [
+            ".".join(map(str, fault["loc"]))
+            + ("" if fault["type"] == "missing" else f", value {repr(fault['input'])[:80]}")
+            + f": {fault['msg']}"
+            for fault in error.errors(include_url=False)[:_LISTED_ERRORS]
+        ]
+        raise RefusalError(400, "malformed", faults[0], faults) from None
