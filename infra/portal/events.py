@@ -1,4 +1,4 @@
-"""Server-sent events. Each reader goes through the mirror at its own pace, so none waits for another.
+"""Server-sent events. Each reader goes through the mirror at its own pace, and delays no other.
 
 An event's id holds the next offset of each topic asked for. Offsets are the broker's, so a
 stream resumes after a restart of the portal too, or at another one.
@@ -33,7 +33,13 @@ def routes() -> Iterator[Route]:
     }
     summary = "Messages as they are committed, as server-sent events named after their types."
     yield Route(
-        "GET", "/api/stream", _stream, EVERYONE, summary, "queries", parameters,
+        "GET",
+        "/api/stream",
+        _stream,
+        EVERYONE,
+        summary,
+        "queries",
+        parameters,
         media_type=EVENT_STREAM,
     )
 

@@ -90,9 +90,7 @@ class Mirror:
                 replaced,
             )
             if batch:
-                database.execute(
-                    "delete from records where expires_ms < ?", [batch[-1].written_ms]
-                )
+                database.execute("delete from records where expires_ms < ?", [batch[-1].written_ms])
 
     def forget(self, topic: Topic) -> None:
         with self._database as database:

@@ -39,11 +39,13 @@ _ABOUT = (
 
 def openapi(routes: Sequence[Route]) -> Document:
     taken = [route.takes for route in routes if isinstance(route.takes, type)]
-    models = dict.fromkeys([Answer, *taken, *(model for route in routes for model in route.gives)])
+    models: dict[type[Record], None] = dict.fromkeys(
+        [Answer, *taken, *(model for route in routes for model in route.gives)]
+    )
     found, defined = models_json_schema(
         [(model, "validation") for model in models], ref_template="#/components/schemas/{model}"
     )
-    references = {model: reference for (model, _), reference in found.items()}
+    references = {model: found[model, "validation"] for model in models}
     schemas = defined["$defs"]
     for model in taken:
         schema = schemas[references[model]["$ref"].rpartition("/")[2]]

@@ -34,13 +34,25 @@ _OF = {"of": "Whose outbox. Only the market operator and the regulator may name 
 def routes() -> Iterator[Route]:
     summary = "Your own answers, orders, trades, positions and invoices of the last 90 days."
     yield Route(
-        "GET", "/api/outbox", _own, SIGNED_IN, summary, "queries", _PARAMETERS | _OF,
+        "GET",
+        "/api/outbox",
+        _own,
+        SIGNED_IN,
+        summary,
+        "queries",
+        _PARAMETERS | _OF,
         gives=OUTBOX.messages,
     )
     for topic in RESULTS:
         yield Route(
-            "GET", f"/api/topics/{topic.name}", partial(_page, topic), cleared_for(topic),
-            headline(topic.messages[0]), "queries", _PARAMETERS, gives=topic.messages,
+            "GET",
+            f"/api/topics/{topic.name}",
+            partial(_page, topic),
+            cleared_for(topic),
+            headline(topic.messages[0]),
+            "queries",
+            _PARAMETERS,
+            gives=topic.messages,
         )
 
 

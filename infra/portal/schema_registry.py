@@ -37,7 +37,12 @@ def _subject(schema: Schema) -> str:
 
 def _version(number: int, schema: Schema) -> Version:
     text = json.dumps(schema)
-    return {"subject": _subject(schema), "version": number, "id": schema["schemaId"], "schema": text}
+    return {
+        "subject": _subject(schema),
+        "version": number,
+        "id": schema["schemaId"],
+        "schema": text,
+    }
 
 
 @cache
@@ -64,7 +69,9 @@ def _with_id(pick: Callable[[Version], object]) -> Handler:
 
 def _versions(call: Call) -> object:
     versions = subjects().get(call.text("subject"))
-    return [each["version"] for each in versions] if versions else _error(40401, "Subject not found")
+    return (
+        [each["version"] for each in versions] if versions else _error(40401, "Subject not found")
+    )
 
 
 def _with_version(pick: Callable[[Version], object]) -> Handler:

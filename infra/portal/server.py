@@ -47,8 +47,12 @@ def all_routes() -> tuple[Route, ...]:
         *(route for part in _PARTS for route in part.routes()),
         Route("GET", "/openapi.json", lambda _: _openapi(), EVERYONE, "This document.", "schemas"),
         Route(
-            "GET", "/asyncapi.json", lambda call: asyncapi(call.portal.bus), EVERYONE,
-            "The Kafka topics and their messages.", "schemas",
+            "GET",
+            "/asyncapi.json",
+            lambda call: asyncapi(call.portal.bus),
+            EVERYONE,
+            "The Kafka topics and their messages.",
+            "schemas",
         ),
     )
 
@@ -101,7 +105,10 @@ async def _listen(runner: web.AppRunner, settings: Settings) -> None:
 
 
 def _application(portal: Portal) -> web.Application:
-    app, limiter = web.Application(middlewares=[_refusals], client_max_size=MAX_BODY_BYTES), Limiter()
+    app, limiter = (
+        web.Application(middlewares=[_refusals], client_max_size=MAX_BODY_BYTES),
+        Limiter(),
+    )
     for route in all_routes():
         app.router.add_route(route.method, route.path, route.bound(portal, limiter))
     app.on_response_prepare.append(_add_headers)
@@ -130,6 +137,8 @@ async def _refusals(
         log.error("%s %s: %s", request.method, request.path, error)
         refusal = RefusalError(503, "unavailable", "the bus does not answer; try again")
     except (web.HTTPNotFound, web.HTTPMethodNotAllowed) as error:
-        reason = f"there is no {request.method} {request.path[:200]}; /openapi.json lists the routes"
+        reason = (
+            f"there is no {request.method} {request.path[:200]}; /openapi.json lists the routes"
+        )
         refusal = RefusalError(error.status, "not-found", reason)
     return as_json(refusal.body, refusal.status)

@@ -30,7 +30,11 @@ class Site:
         self._orders = count(1)
 
     def web(self, code):
-        return Web(self.url, self.credentials(code)["token"], self.operator.ca) if code else self.public
+        return (
+            Web(self.url, self.credentials(code)["token"], self.operator.ca)
+            if code
+            else self.public
+        )
 
     def join(self, code, name=None, **fields):
         version = {
