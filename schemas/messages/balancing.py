@@ -126,7 +126,7 @@ class BalancingEnergy(UnitDay):
     notional: tuple[NotionalTrade, ...] = ()
 
 
-class TradeConfirmation(UnitDay):
+class BalancingConfirmation(UnitDay):
     """What was ordered from a unit on a day. It stands unless it is contested in time."""
 
     revision: int
@@ -136,7 +136,7 @@ class TradeConfirmation(UnitDay):
     services: tuple[ServiceTrade, ...]
 
 
-class ContestConfirmation(Submission):
+class ContestBalancing(Submission):
     """The provider finds an error of the transmission operator's in its latest confirmation."""
 
     unit: Code
@@ -152,7 +152,7 @@ class TradeCorrection(Record):
     ordered_wh: Energy | None = None
 
 
-class DecideContest(Submission):
+class DecideBalancingContest(Submission):
     """The transmission operator upholds a contest with corrections, or dismisses it with none."""
 
     unit: Code
@@ -161,7 +161,7 @@ class DecideContest(Submission):
     corrections: Annotated[tuple[TradeCorrection, ...], Field(max_length=MAX_CORRECTIONS)] = ()
 
 
-class ContestStatus(StrEnum):
+class BalancingContestStatus(StrEnum):
     OPEN = "open"
     UPHELD = "upheld"
     DISMISSED = "dismissed"
@@ -173,5 +173,5 @@ class Contest(UnitDay):
     revision: int
     reason: str
     decide_by_ms: int
-    status: ContestStatus = ContestStatus.OPEN
+    status: BalancingContestStatus = BalancingContestStatus.OPEN
     decision: str = ""

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 from schemas.calendar import ONE_DAY, instant_text
 from schemas.messages.balancing import (
+    BalancingConfirmation,
+    BalancingContestStatus,
     BalancingEnergy,
     Contest,
-    ContestConfirmation,
-    ContestStatus,
-    DecideContest,
-    TradeConfirmation,
+    ContestBalancing,
+    DecideBalancingContest,
 )
 from schemas.messages.base import Message
 from services.balancing.delivery import measure
 from services.balancing.state import CONFIRMED, BalancingState
 
 
-def confirm_days(state: BalancingState, now: int) -> Iterator[TradeConfirmation]:
+def confirm_days(state: BalancingState, now: int) -> Iterator[BalancingConfirmation]:
     """On the first working day after delivery (point 398)."""
     if CONFIRMED not in state.markers:
         state.mark_complete(CONFIRMED, state.complete_through("balancing"))
@@ -34,13 +34,13 @@ def confirm_days(state: BalancingState, now: int) -> Iterator[TradeConfirmation]
 
 def _confirm(
     state: BalancingState, energy: BalancingEnergy, now: int
-) -> Iterator[TradeConfirmation]:
+) -> Iterator[BalancingConfirmation]:
     """A new revision, unless it would say what the last one did."""
     ordered = tuple(trade.but(delivered_wh=None) for trade in energy.trades)
     last = state.confirmations.get(energy.key)
     if (ordered, energy.services) != ((last.trades, last.services) if last else ((), ())):
         yield state.confirmations.put(
-            TradeConfirmation(
+            BalancingConfirmation(
                 unit=energy.unit,
                 provider=energy.provider,
                 day=energy.day,
@@ -69,7 +69,7 @@ def amend(state: BalancingState, energy: BalancingEnergy, now: int) -> Iterator[
         yield from _confirm(state, energy, now)
 
 
-def contest(state: BalancingState, request: ContestConfirmation) -> Iterator[Contest]:
+def contest(state: BalancingState, request: ContestBalancing) -> Iterator[Contest]:
     """The trades bind as they stand while it is open (point 405)."""
     rules, key = state.rulebook.on(request.day).balancing, f"{request.day}/{request.unit}"
     confirmation, earlier = state.confirmations.get(key), state.contests.get(key)
@@ -94,11 +94,11 @@ def contest(state: BalancingState, request: ContestConfirmation) -> Iterator[Con
     )
 
 
-def decide(state: BalancingState, decision: DecideContest) -> Iterator[Message]:
+def decide(state: BalancingState, decision: DecideBalancingContest) -> Iterator[Message]:
     """Points 402 and 404."""
     rules, key = state.require_system_operator(decision), f"{decision.day}/{decision.unit}"
     contested = state.contests.get(key)
-    if contested is None or contested.status is not ContestStatus.OPEN:
+    if contested is None or contested.status is not BalancingContestStatus.OPEN:
         reason = f"there is no open contest for {decision.unit} on {decision.day}"
         raise rules.error("no-contest", reason, "unit")
     energy = state.energy[key]
@@ -114,7 +114,9 @@ def decide(state: BalancingState, decision: DecideContest) -> Iterator[Message]:
         else:
             reason = f"the confirmation has no trade {wanted} with what is corrected"
             raise rules.error("no-such-instruction", reason, f"corrections.{index}.activation_id")
-    status = ContestStatus.UPHELD if decision.corrections else ContestStatus.DISMISSED
+    status = (
+        BalancingContestStatus.UPHELD if decision.corrections else BalancingContestStatus.DISMISSED
+    )
     yield state.contests.put(contested.but(status=status, decision=decision.reason))
     if decision.corrections:
         corrected = energy.but(trades=tuple(trades.values()), services=tuple(services.values()))

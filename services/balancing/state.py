@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from schemas.calendar import ONE_DAY, instant_text
-from schemas.messages.balancing import BalancingEnergy, Contest, TradeConfirmation
+from schemas.messages.balancing import BalancingConfirmation, BalancingEnergy, Contest
 from schemas.messages.balancing_offers import AvailabilityDeclaration, DailyOffer, StartUpOffer
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
@@ -49,7 +49,7 @@ class BalancingState(State):
         self.formats = self.table("formats", SetInstructionFormat)
         self.energy = self._source("energy", BalancingEnergy)
         self.outputs = self.table("outputs", UnitOutput)
-        self.confirmations = self.table("confirmations", TradeConfirmation)
+        self.confirmations = self.table("confirmations", BalancingConfirmation)
         self.contests = self.table("contests", Contest)
 
     def _source(self, name: str, _: type[M]) -> Table[M]:

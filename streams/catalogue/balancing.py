@@ -1,11 +1,11 @@
 """The balancing market's topics."""
 
 from schemas.messages.balancing import (
+    BalancingConfirmation,
     BalancingEnergy,
     Contest,
-    ContestConfirmation,
-    DecideContest,
-    TradeConfirmation,
+    ContestBalancing,
+    DecideBalancingContest,
 )
 from schemas.messages.balancing_offers import (
     AvailabilityDeclaration,
@@ -56,7 +56,7 @@ BALANCING_ENERGY = compacted(
 AVAILABLE_ENERGY = compacted(
     "balancing.available", (AvailableEnergy,), "day/unit", "balancing", OPERATORS
 )
-_RECORDS = (DailyOffer, TradeConfirmation, Contest, Curtailment)
+_RECORDS = (DailyOffer, BalancingConfirmation, Contest, Curtailment)
 BALANCING_RECORDS = journal(
     "balancing.records", _RECORDS, "the message's own", "balancing", OPERATORS
 )
@@ -68,7 +68,7 @@ _FROM_PROVIDERS = (
     AvailabilityDeclaration,
     SetInstructionFormat,
     AcknowledgeInstruction,
-    ContestConfirmation,
+    ContestBalancing,
 )
 _FROM_OPERATORS = (
     BalancingNeed,
@@ -78,7 +78,7 @@ _FROM_OPERATORS = (
     HoldHotReserve,
     ControllerReport,
     ReportServiceFailure,
-    DecideContest,
+    DecideBalancingContest,
     Curtail,
 )
 

@@ -4,7 +4,7 @@ import time
 from datetime import date
 
 import pytest
-from confluent_kafka import Consumer, KafkaError, KafkaException, Producer, TopicPartition
+from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
 from confluent_kafka.admin import AdminClient, NewTopic
 
 from infra.demo.cast import ASSETS, COMPANIES
@@ -32,7 +32,7 @@ def visible(credentials):
 
 
 def first_record(consumer, topic):
-    consumer.assign([TopicPartition(topic, 0, 0)])
+    consumer.subscribe([topic])
     record = consumer.poll(20)
     return record.error().code() if record.error() else record.value()
 
@@ -89,11 +89,10 @@ def test_a_participant_cannot_read_anothers_orders_trades_or_invoices(site, topi
     consumer.close()
 
 
-def test_a_participant_cannot_move_a_services_offsets_or_make_topics(site):
+def test_a_participant_cannot_join_a_services_group_or_make_topics(site):
     credentials = site.credentials("EMBER")
     consumer = consumer_of(credentials, "wattbus.intraday")
-    with pytest.raises(KafkaException, match="GROUP_AUTHORIZATION_FAILED"):
-        consumer.commit(offsets=[TopicPartition("wattbus.clock", 0, 0)], asynchronous=False)
+    assert first_record(consumer, "wattbus.clock") == KafkaError.GROUP_AUTHORIZATION_FAILED
     consumer.close()
     admin = AdminClient(credentials["kafka"])
     with pytest.raises(KafkaException, match="AUTHORIZATION_FAILED"):
@@ -113,7 +112,8 @@ def test_a_name_inside_a_message_proves_nothing(site):
 def test_no_password_and_a_wrong_one_are_turned_away(site):
     config = site.credentials("EMBER")["kafka"]
     assert login_error(config | {"sasl.password": "wrong"}) == KafkaError._AUTHENTICATION
-    assert login_error({"bootstrap.servers": config["bootstrap.servers"]}) == KafkaError._TRANSPORT
+    with pytest.raises(KafkaException, match="_TRANSPORT"):
+        AdminClient({"bootstrap.servers": config["bootstrap.servers"]}).list_topics(timeout=2)
 
 
 @pytest.mark.parametrize("revoked", [True, False], ids=["revoked", "renewed"])

@@ -5,10 +5,10 @@ from datetime import date
 import pytest
 
 from schemas.messages.balancing import (
+    BalancingConfirmation,
     Contest,
-    ContestConfirmation,
-    DecideContest,
-    TradeConfirmation,
+    ContestBalancing,
+    DecideBalancingContest,
     TradeCorrection,
 )
 from tests.scene import DAY, cents, rules, wh
@@ -73,20 +73,20 @@ def test_a_day_is_confirmed_on_the_next_working_day_and_can_be_contested_for_two
     """Points 398, 401 and 403."""
     room = activated(day=FRIDAY).at("2025-06-23 11:59")
     fields = {"unit": "G", "day": FRIDAY, "reason": "Wrong"}
-    room.refuse("no-confirmation", ContestConfirmation, OWNER, **fields)
-    [confirmation] = room.at("2025-06-23 12:00").mail(OWNER, TradeConfirmation)
+    room.refuse("no-confirmation", ContestBalancing, OWNER, **fields)
+    [confirmation] = room.at("2025-06-23 12:00").mail(OWNER, BalancingConfirmation)
     assert [(t.price_cents, t.ordered_wh) for t in confirmation.trades] == [
         (cents(100), wh(10)),
         (cents(200), wh(5)),
     ]
     assert confirmation.contest_by_ms == room.instant("2025-06-26 00:00")
-    room.at("2025-06-26 00:00").refuse("contest-closed", ContestConfirmation, OWNER, **fields)
+    room.at("2025-06-26 00:00").refuse("contest-closed", ContestBalancing, OWNER, **fields)
 
 
 def contested():
     room = activated().at("2025-06-18 12:00")
     room.meter("G", 60)
-    room.accept(ContestConfirmation, OWNER, unit="G", day=DAY, reason="The dispatcher said 18 MW")
+    room.accept(ContestBalancing, OWNER, unit="G", day=DAY, reason="The dispatcher said 18 MW")
     return room, {"unit": "G", "day": DAY, "reason": "See the log"}
 
 
@@ -94,14 +94,18 @@ def test_an_upheld_contest_corrects_the_trade_and_its_confirmation():
     """Points 402 and 404."""
     room, fields = contested()
     unknown = TradeCorrection(activation_id="x", ordered_wh=1)
-    room.refuse("no-such-instruction", DecideContest, "TSO", corrections=(unknown,), **fields)
+    room.refuse(
+        "no-such-instruction", DecideBalancingContest, "TSO", corrections=(unknown,), **fields
+    )
     right = TradeCorrection(
         activation_id=room.energy("G").trades[1].activation_id, ordered_wh=wh(8)
     )
-    room.refuse("wrong-role", DecideContest, OWNER, corrections=(right,), **fields)
-    room.accept(DecideContest, "TSO", corrections=(right,), **fields)
+    room.refuse("wrong-role", DecideBalancingContest, OWNER, corrections=(right,), **fields)
+    room.accept(DecideBalancingContest, "TSO", corrections=(right,), **fields)
     assert delivered(room, "G") == [10, 8]
-    assert [(c.revision, c.trades[1].ordered_wh) for c in room.mail(OWNER, TradeConfirmation)] == [
+    assert [
+        (c.revision, c.trades[1].ordered_wh) for c in room.mail(OWNER, BalancingConfirmation)
+    ] == [
         (1, wh(5)),
         (2, wh(8)),
     ]
@@ -111,10 +115,10 @@ def test_an_upheld_contest_corrects_the_trade_and_its_confirmation():
 
 def test_a_dismissed_contest_changes_nothing_and_is_final():
     room, fields = contested()
-    room.accept(DecideContest, "TSO", **fields)
+    room.accept(DecideBalancingContest, "TSO", **fields)
     assert (delivered(room, "G"), room.mail(OWNER, Contest)[-1].status) == ([10, 5], "dismissed")
-    room.refuse("no-contest", DecideContest, "TSO", **fields)
-    room.refuse("contest-closed", ContestConfirmation, OWNER, **fields)
+    room.refuse("no-contest", DecideBalancingContest, "TSO", **fields)
+    room.refuse("contest-closed", ContestBalancing, OWNER, **fields)
 
 
 def test_a_day_leaves_the_state_once_it_can_no_longer_be_corrected():
