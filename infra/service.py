@@ -56,7 +56,8 @@ def run_service(name: str, settings: Settings, ready: Callable[[], None]) -> Non
     # Messages hold no cycles, and the collector would walk the whole state again and again.
     gc.freeze()
     gc.set_threshold(50_000, 20, 100)
-    serve(context)
+    with sign_of_life(settings.data, name):
+        serve(context)
 
 
 if __name__ == "__main__":
