@@ -23,6 +23,12 @@ class Role(StrEnum):
     TRANSMISSION_OPERATOR = "transmission_operator"
     DISTRIBUTION_OPERATOR = "distribution_operator"
     CENTRAL_SUPPLIER = "central_supplier"
+    REGULATED_SUPPLIER = "regulated_supplier"  # Of the universal service, or of last resort.
+    ELIGIBLE_CONSUMER = "eligible_consumer"
+    # ANRE 283/2020, annex 2: a party on the left bank of the Nistru, PRE(T) and PRE(OST_T).
+    LEFT_BANK = "left_bank"
+    VIRTUAL_PARTY = "virtual_party"
+    RETURN_PARTY = "return_party"
 
 
 class Version(Record):

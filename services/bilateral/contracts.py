@@ -5,6 +5,8 @@ from datetime import date
 
 from schemas.calendar import ONE_DAY
 from schemas.messages.bilateral import BilateralContract, RegisterContract
+from schemas.messages.tender_results import AwardedContract
+from schemas.messages.terms import Side
 from schemas.rulebooks.sections import Rules
 from services.bilateral.state import BilateralState, mirrored
 
@@ -30,6 +32,23 @@ def register_contract(
     else:
         yield state.requests.put(asked)
         yield theirs
+
+
+def take_award(state: BilateralState, award: AwardedContract) -> Iterator[BilateralContract]:
+    """Both have signed it, in time (ANRE 283/2020, annex 1, point 59)."""
+    contract = BilateralContract(
+        participant=award.buyer,
+        counterparty=award.seller,
+        contract_id=f"tender/{award.tender_id}/{award.first_day}",
+        side=Side.BUY,
+        first_day=award.first_day,
+        last_day=award.last_day,
+        border_zone=award.border_zone,
+        registered=True,
+    )
+    yield state.contracts.put(contract)
+    if not award.border_zone:
+        yield state.contracts.put(mirrored(contract))
 
 
 def _check_parties(state: BilateralState, asked: BilateralContract, rules: Rules) -> None:

@@ -2,7 +2,8 @@
 
 from schemas.messages.base import Tick
 from schemas.messages.bilateral import NotifyContract, RegisterContract
-from services.bilateral.contracts import register_contract
+from schemas.messages.tender_results import AwardedContract
+from services.bilateral.contracts import register_contract, take_award
 from services.bilateral.deliveries import pass_time, take_quantities
 from services.bilateral.state import BilateralState
 from streams.runner import service
@@ -11,6 +12,11 @@ from streams.stage import Stage
 STAGE = Stage(
     "bilateral",
     BilateralState,
-    {RegisterContract: register_contract, NotifyContract: take_quantities, Tick: pass_time},
+    {
+        RegisterContract: register_contract,
+        NotifyContract: take_quantities,
+        AwardedContract: take_award,
+        Tick: pass_time,
+    },
 )
 serve = service(STAGE)

@@ -9,6 +9,7 @@ from schemas.messages.bilateral import (
     RegisterContract,
 )
 from schemas.messages.registry import ParticipantEntry, UnitEntry
+from schemas.messages.tender_results import AwardedContract
 from streams.catalogue.entry import OPERATORS, StageTopics, compacted, journal
 
 CONTRACTS = journal(
@@ -24,8 +25,8 @@ BILATERAL_POSITIONS = compacted(
 
 TOPICS = StageTopics(
     "bilateral",
-    reads=(RegisterContract, NotifyContract, Tick, ParticipantEntry, UnitEntry),
-    sources=("gateway", "registry"),
+    reads=(RegisterContract, NotifyContract, AwardedContract, Tick, ParticipantEntry, UnitEntry),
+    sources=("gateway", "registry", "tenders"),
     results=(CONTRACTS, BILATERAL_POSITIONS),
     private=(BilateralContract, ContractDelivery, BilateralPosition),
 )

@@ -16,6 +16,7 @@ from schemas.rulebooks.sections.metering import MeteringRules
 from schemas.rulebooks.sections.reserves import ReservesRules
 from schemas.rulebooks.sections.scheduling import SchedulingRules
 from schemas.rulebooks.sections.settlement import SettlementRules
+from schemas.rulebooks.sections.tenders import TenderRules
 
 __all__ = [
     "BalancingRules",
@@ -30,6 +31,7 @@ __all__ = [
     "SchedulingRules",
     "Section",
     "SettlementRules",
+    "TenderRules",
 ]
 
 
@@ -49,6 +51,7 @@ class Rules(BaseModel):
     reserves: ReservesRules
     settlement: SettlementRules
     invoicing: InvoicingRules
+    tenders: TenderRules
 
     @property
     def calendar(self) -> Calendar:

@@ -1,0 +1,1 @@
+"""Procurement tenders, from prequalification to a registered contract."""
