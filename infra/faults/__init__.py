@@ -1,0 +1,1 @@
+"""The demo under faults, compared with the demo undisturbed."""

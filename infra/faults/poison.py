@@ -1,0 +1,34 @@
+"""Records that no stage should act on."""
+
+from collections.abc import Iterator
+
+from schemas.messages.base import Tick
+from schemas.messages.terms import MARKET_OPERATOR
+from streams.bus import TIMEOUT_SECONDS, Bus, origin_of, payload_of, produce
+from streams.catalogue import INBOX, INPUTS
+from streams.codec import encode
+from streams.topic import MAX_SUBMISSION_BYTES, Topic
+
+Record = tuple[int, bytes, bytes | None]
+"""A partition, a payload, and its writer's stamp."""
+
+
+def poison(bus: Bus) -> int:
+    """Write each kind to every stage's input, and to an inbox. Returns how many were written."""
+    producer, count = bus.producer(), 0
+    for topic in (*INPUTS.values(), INBOX.of(MARKET_OPERATOR)):
+        for partition, payload, origin in _records(bus, topic):
+            produce(producer, bus.name(topic), partition, "", payload, origin)
+            count += 1
+    producer.flush(10 * TIMEOUT_SECONDS)
+    return count
+
+
+def _records(bus: Bus, topic: Topic) -> Iterator[Record]:
+    genuine = [(r.partition() or 0, payload_of(r), origin_of(r)) for r in bus.records(bus.ends(topic))]
+    partition, payload, _ = genuine[-1] if genuine else (0, encode(Tick(at_ms=0)), None)
+    yield partition, payload[:-1], None  # Truncated.
+    yield partition, b"\0\0\0\0\1" + payload[5:], None  # Of an unknown schema.
+    if topic in INPUTS.values():  # The broker itself refuses an oversized submission.
+        yield partition, payload + bytes(MAX_SUBMISSION_BYTES), None
+        yield from genuine[:1] + genuine[-1:]  # Late, and repeated.

@@ -1,0 +1,89 @@
+"""/metrics, /health and /ready for the services that write their metrics into one folder."""
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client.metrics_core import GaugeMetricFamily, Metric
+from prometheus_client.parser import text_string_to_metric_families
+
+from schemas.errors import OperationError
+
+READY_SECONDS, HEALTHY_SECONDS = 10, 600
+
+
+class ServiceFiles:
+    """A service's file appears when it is ready, and is rewritten for as long as it works."""
+
+    def __init__(self, folder: Path, services: Sequence[str]) -> None:
+        self._paths = {service: folder / f"{service}.ready" for service in services}
+
+    def silent(self, seconds: float, *, if_absent: bool) -> list[str]:
+        return [name for name, path in self._paths.items() if _is_old(path, seconds, if_absent)]
+
+    def collect(self) -> Iterable[Metric]:
+        down = self.silent(READY_SECONDS, if_absent=True)
+        up = GaugeMetricFamily("wattbus_up", "Whether a service is working", labels=["service"])
+        families: dict[str, Metric] = {}
+        for service, path in self._paths.items():
+            up.add_metric([service], service not in down)
+            with suppress(FileNotFoundError):
+                for family in text_string_to_metric_families(path.read_text()):
+                    if families.setdefault(family.name, family) is not family:
+                        families[family.name].samples += family.samples
+        return [up, *families.values()]
+
+
+def _is_old(path: Path, seconds: float, if_absent: bool) -> bool:
+    try:
+        return time.time() - path.stat().st_mtime > seconds
+    except FileNotFoundError:
+        return if_absent
+
+
+@contextmanager
+def monitoring(interface: str, port: int | None, files: ServiceFiles) -> Iterator[None]:
+    """Nothing is served without a port. The figures name no participant."""
+
+    class Handler(BaseHTTPRequestHandler):
+        timeout = 10
+
+        def do_GET(self) -> None:
+            status, body = _reply(self.path, files)
+            self.send_response(status)
+            self.send_header("Content-Type", CONTENT_TYPE_PLAIN_0_0_4)
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_: object) -> None:
+            """A scrape is no news."""
+
+    if port is None:
+        yield
+        return
+    try:
+        server = ThreadingHTTPServer((interface, port), Handler)
+    except OSError as error:
+        raise OperationError(f"cannot serve metrics on port {port}: {error.strerror}") from None
+    with server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield
+        finally:
+            server.shutdown()
+
+
+def _reply(path: str, files: ServiceFiles) -> tuple[HTTPStatus, bytes]:
+    if path == "/metrics":
+        return HTTPStatus.OK, generate_latest(files)
+    if path not in ("/health", "/ready"):
+        return HTTPStatus.NOT_FOUND, b"expected /metrics, /health or /ready\n"
+    is_ready = path == "/ready"
+    if silent := files.silent(READY_SECONDS if is_ready else HEALTHY_SECONDS, if_absent=is_ready):
+        return HTTPStatus.SERVICE_UNAVAILABLE, f"waiting for {', '.join(silent)}\n".encode()
+    return HTTPStatus.OK, b"ok\n"
