@@ -35,9 +35,13 @@ GRID, POINTS_A_PARTY = "GRID", 50
 def open_market(client: Client, points: int) -> None:
     since = date(2025, 1, 1)
     parties = [registration(f"P{n}", since, Role.SUPPLIER) for n in range(points // POINTS_A_PARTY)]
-    submit_all(client, [set_clock(NOW), registration(GRID, since, Role.DISTRIBUTION_OPERATOR), *parties])
+    submit_all(
+        client, [set_clock(NOW), registration(GRID, since, Role.DISTRIBUTION_OPERATOR), *parties]
+    )
     versions = (
-        MeteringPoint(code=f"M{n}", valid_from=since, owner=f"P{n // POINTS_A_PARTY}", grid_operator=GRID)
+        MeteringPoint(
+            code=f"M{n}", valid_from=since, owner=f"P{n // POINTS_A_PARTY}", grid_operator=GRID
+        )
         for n in range(points)
     )
     submit_all(client, [RegisterMeteringPoint(submission_id=v.code, version=v) for v in versions])
@@ -70,7 +74,10 @@ def usage(market: RunningMarket) -> tuple[float, float]:
 
 def run(points: int, workers: int) -> None:
     """The readings wait on the bus before the services start, so that only they are timed."""
-    with trial_market(Settings(), RULEBOOK, ("gateway", "registry")) as market, market.client() as client:
+    with (
+        trial_market(Settings(), RULEBOOK, ("gateway", "registry")) as market,
+        market.client() as client,
+    ):
         open_market(client, points)
         for name in ("gateway", "registry"):
             market.supervisor.stop(name)

@@ -32,7 +32,9 @@ def write_month(folder: Path, parties: int) -> None:
                 sold = random.uniform(-40, 40)
                 print(f"P{party},{start},{sold:.3f},{sold + random.gauss(0, 1):.3f}", file=file)
     with (folder / "activations.csv").open("w") as file:
-        print("party,start,product,direction,price,ordered,delivered,band,balancing_share", file=file)
+        print(
+            "party,start,product,direction,price,ordered,delivered,band,balancing_share", file=file
+        )
         for start in starts:
             for product in ("aFRR", "mFRR"):
                 way, energy = random.choice(("up", "down")), f"{random.uniform(1, 30):.3f}"
@@ -41,7 +43,9 @@ def write_month(folder: Path, parties: int) -> None:
     with (folder / "system.csv").open("w") as file:
         print("start,other_export,other_cost,penalties,best_up_offer,best_down_offer", file=file)
         for start in starts:
-            print(f"{start},{random.gauss(0, 3):.3f},{random.gauss(0, 900):.2f},0,900,300", file=file)
+            print(
+                f"{start},{random.gauss(0, 3):.3f},{random.gauss(0, 900):.2f},0,900,300", file=file
+            )
 
 
 def measure(*command: object) -> tuple[float, float]:
@@ -58,7 +62,10 @@ def compare(parties: int, runs: int) -> None:
     with TemporaryDirectory() as folder:
         write_month(Path(folder), parties)
         settle = wattbus, "settle", folder, "--rules", "romania", "--month", MONTH, "--json"
-        pairs = [(measure(sys.executable, "-c", READ_ONLY, folder), measure(*settle)) for _ in range(runs)]
+        pairs = [
+            (measure(sys.executable, "-c", READ_ONLY, folder), measure(*settle))
+            for _ in range(runs)
+        ]
     (reading, _), (ours, megabytes) = (sorted(each)[runs // 2] for each in zip(*pairs, strict=True))
     print(
         f"{parties} parties: settle {ours:.2f} s in {megabytes:.0f} MB, "

@@ -43,7 +43,11 @@ def back_up(bus: Bus, path: Path) -> int:
     topics = _topics(bus)
     if not topics:
         raise InputError(f"there is no market under the prefix {bus.prefix} at {bus.address}")
-    ends, unfinished, written = bus.ends(*topics), path.with_name(f"{path.name}.part"), Counter[str]()
+    ends, unfinished, written = (
+        bus.ends(*topics),
+        path.with_name(f"{path.name}.part"),
+        Counter[str](),
+    )
     try:
         with open(unfinished, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             rows = _counted(_rows(bus, ends), written)
@@ -108,7 +112,9 @@ def _rows(bus: Bus, ends: list[Offset]) -> Iterator[Row]:
     for record in bus.records(end for end in ends if end.topic not in changelogs):
         topic, partition = place = record.topic() or "", record.partition() or 0
         done[place] += (record.offset() or 0) < limits.get(place, 0)
-        yield _row(topic.removeprefix(stem), partition, record.key(), record.value(), origin_of(record))
+        yield _row(
+            topic.removeprefix(stem), partition, record.key(), record.value(), origin_of(record)
+        )
     for (topic, partition, key), value in state.items():
         row = _row(topic.removeprefix(stem), partition, key, value)
         if key.startswith(_OFFSETS):
@@ -122,7 +128,13 @@ def _rows(bus: Bus, ends: list[Offset]) -> Iterator[Row]:
 def _row(
     topic: str, partition: int, key: bytes | None, value: bytes | None, origin: bytes | None = None
 ) -> Row:
-    return {"topic": topic, "partition": partition, "key": key or b"", "value": value, "origin": origin}
+    return {
+        "topic": topic,
+        "partition": partition,
+        "key": key or b"",
+        "value": value,
+        "origin": origin,
+    }
 
 
 def _offset(payload: bytes | None) -> Offset:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from infra.commands import money, prices
+from infra.commands import money, operations, prices
 from infra.commands.options import (
     AsJson,
     HttpPort,
@@ -29,6 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(money.app)
+app.add_typer(operations.app)
 app.add_typer(prices.app, name="prices")
 
 
@@ -85,7 +86,7 @@ def up(
 
 @app.command()
 def run(
-    name: Annotated[str, Argument(help="The service, such as day-ahead or estimator.")],
+    name: Annotated[str, Argument(help="The service, such as day-ahead; or a worker, metering.2.")],
     rules: MarketRules = None,
     kafka: Kafka = None,
 ) -> None:

@@ -88,7 +88,12 @@ def trial_market(
     with TemporaryDirectory(prefix="wattbus-") as name:
         folder = Path(name)
         (folder / "rules.toml").write_text(rulebook.to_toml(), encoding="utf-8")
-        changes = {"data": folder, "rules": str(folder / "rules.toml"), "clock": "simulated"}
+        changes = {
+            "data": folder,
+            "rules": str(folder / "rules.toml"),
+            "clock": "simulated",
+            "log_submissions": False,
+        }
         if settings.kafka:
             changes["prefix"] = f"{settings.prefix[:40]}-trial-{secrets.token_hex(4)}"
         with running_market(

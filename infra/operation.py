@@ -3,14 +3,17 @@
 import json
 import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from datetime import UTC, date, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NoReturn
 
 from infra.access.connection import operator_file
 from infra.market import RunningMarket, running_market
+from infra.monitoring import ServiceFiles, monitoring
 from infra.provisioning import provision
-from infra.service import bus_of, require_service, run_service
+from infra.service import bus_of, require_service, run_service, split_worker
 from infra.settings import Settings
 from schemas.errors import InputError
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
@@ -18,14 +21,18 @@ from streams.catalogue import SERVICES
 from streams.catalogue.portal import PORTAL
 
 DATA_FORMAT = 1
-_RESTART_SECONDS = 2
+_WATCH_SECONDS = 0.5
 
 
 def operate(settings: Settings, without: Iterable[str], report: Callable[[str], None]) -> None:
     left_out = set(map(require_service, without))
     _claim_data_folder(settings, _rulebook(settings, report))
     services = [name for name in SERVICES if name not in left_out]
-    with suppress(KeyboardInterrupt), running_market(settings, services) as market:
+    with (
+        suppress(KeyboardInterrupt),
+        _watched(settings, settings.data / "logs", services),
+        running_market(settings, services) as market,
+    ):
         report(f"The market is up on {market.bus.address}, with its data in {settings.data}.")
         if PORTAL in services:
             report(f"The dashboard and the HTTP API are at {market.settings.url}.")
@@ -34,10 +41,19 @@ def operate(settings: Settings, without: Iterable[str], report: Callable[[str], 
 
 
 def operate_one(name: str, settings: Settings, report: Callable[[str], None]) -> None:
-    require_service(name)
+    split_worker(name)
     _rulebook(settings, report)
     provision(bus := bus_of(settings))
-    run_service(name, settings, lambda: report(f"{name} is up on {bus.address}."))
+    with (
+        TemporaryDirectory(prefix="wattbus-", ignore_cleanup_errors=True) as folder,
+        _watched(settings, Path(folder), [name]),
+    ):
+        news = f"{name} is up on {bus.address}."
+        run_service(name, settings, Path(folder, f"{name}.ready"), lambda: report(news))
+
+
+def _watched(settings: Settings, folder: Path, services: list[str]) -> AbstractContextManager[None]:
+    return monitoring(settings.metrics_host, settings.metrics_port, ServiceFiles(folder, services))
 
 
 def _today() -> date:
@@ -81,10 +97,9 @@ def _claim_data_folder(settings: Settings, rulebook: Rulebook) -> None:
 def keep_running(market: RunningMarket, report: Callable[[str], None]) -> NoReturn:
     """Until Ctrl-C."""
     while True:
-        time.sleep(_RESTART_SECONDS)
+        time.sleep(_WATCH_SECONDS)
         if market.broker and not market.broker.running:
             report("the broker stopped; starting it again")
             market.broker.start()
-        for name in market.supervisor.stopped():
-            report(f"{market.supervisor.obituary(name)}; starting it again")
-            market.supervisor.launch(name)
+        for news in market.supervisor.revive():
+            report(news)

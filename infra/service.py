@@ -2,22 +2,34 @@
 
 import gc
 import importlib
-import logging
 import signal
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 from infra.access.connection import connected, login_of
 from infra.health import sign_of_life
+from infra.logs import log_as
 from infra.settings import Settings, load_settings
 from schemas.errors import InputError, OperationError
 from schemas.rulebooks.rulebook import load_rulebook
 from streams.bus import Bus
-from streams.catalogue import SERVICES
+from streams.catalogue import INPUTS, SERVICES
 from streams.catalogue.portal import PORTAL
 from streams.runner import Context
+
+
+def split_worker(name: str) -> tuple[str, int]:
+    """`metering.2` is the second worker of metering, and a bare name the first."""
+    service, dot, number = name.partition(".")
+    most = INPUTS[service].partitions if require_service(service) in INPUTS else 1
+    if dot and number not in map(str, range(1, most + 1)):
+        raise InputError(
+            f"{service} has {most} partition(s) to share, so it has no worker {number!r}"
+        )
+    return service, int(number or 1)
 
 
 def require_service(name: str) -> str:
@@ -45,23 +57,38 @@ def bus_of(settings: Settings) -> Bus:
     return Bus(settings.kafka, settings.prefix, login_of(settings))
 
 
-def run_service(name: str, settings: Settings, ready: Callable[[], None]) -> None:
-    """Serve until Ctrl-C or SIGTERM."""
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    serve = _portal(settings) if name == PORTAL else module_of(name).serve
+def run_service(
+    name: str, settings: Settings, metrics_file: Path, ready: Callable[[], None] = lambda: None
+) -> None:
+    """Serve until Ctrl-C or SIGTERM. The file appears when the service is working."""
+    from infra.metrics import Metrics  # The file commands import this module too.
+
+    service, worker = split_worker(name)
+    log_as(name, submissions=settings.log_submissions)
+    serve = _portal(settings) if service == PORTAL else module_of(service).serve
     rulebook = load_rulebook(settings.rules)
-    context = Context(bus_of(settings), rulebook, settings.clock == "simulated", ready=ready)
+    metrics = Metrics(name, rulebook)
+
+    @cache  # A worker is ready again after each rebalance.
+    def announce() -> None:
+        metrics.keep_writing(metrics_file)
+        ready()
+
+    simulated = settings.clock == "simulated"
+    context = Context(
+        bus_of(settings), rulebook, simulated, ready=announce, worker=worker, monitor=metrics
+    )
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signal_number, lambda *_: context.stop.set())
     # Messages hold no cycles, and the collector would walk the whole state again and again.
     gc.freeze()
     gc.set_threshold(50_000, 20, 100)
-    with sign_of_life(settings.data, name):
+    with sign_of_life(settings.data, service):
         serve(context)
 
 
 if __name__ == "__main__":
     try:
-        run_service(sys.argv[1], load_settings(), Path(sys.argv[2]).touch)
+        run_service(sys.argv[1], load_settings(), Path(sys.argv[2]))
     except (InputError, OperationError) as error:
         sys.exit(str(error))

@@ -21,6 +21,9 @@ class Settings(BaseSettings):
     data: Path = Path("wattbus-data")
     port: Annotated[int, Field(ge=1, le=65535)] | None = None
     jars: Path | None = None
+    metrics_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    metrics_host: str = "127.0.0.1"
+    log_submissions: bool = True
 
     host: Annotated[str, Field(pattern=r"^[A-Za-z0-9.-]{1,253}$")] = "127.0.0.1"
     http_port: Annotated[int, Field(ge=1, le=65535)] | None = None

@@ -26,6 +26,7 @@ from streams.topic import MAX_MESSAGE_BYTES, Topic
 
 TIMEOUT_SECONDS = 30
 _SILENT_POLLS = 120
+_ORIGIN = "origin"
 _REFUSALS = (KafkaError.TOPIC_AUTHORIZATION_FAILED, KafkaError._TIMED_OUT)
 
 log = logging.getLogger(__name__)
@@ -121,7 +122,7 @@ class Bus:
                 if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
                     raise OperationError(f"cannot create {name}: {error.args[0].str()}") from None
 
-    def ends(self, *topics: Topic, retries: int = 50) -> list[Offset]:
+    def ends(self, *topics: Topic, retries: int = 300) -> list[Offset]:
         """Where each partition ends now, open transactions included."""
         wanted = {
             TopicPartition(self.name(topic), partition): OffsetSpec.latest()
@@ -138,9 +139,7 @@ class Bus:
             ]
         except KafkaException as error:
             if retries and error.args[0].code() not in _REFUSALS:
-                time.sleep(
-                    0.1
-                )  # A new topic has no leader for a moment, nor has one in a failover.
+                time.sleep(0.1)  # A new topic has no leader for a moment, as in a failover.
                 return self.ends(*topics, retries=retries - 1)
             names = ", ".join(map(self.name, topics))
             raise OperationError(f"cannot find the end of {names}: {error.args[0].str()}") from None
@@ -207,10 +206,27 @@ def payload_of(record: KafkaRecord) -> bytes:
     return record.value() or b""
 
 
-def produce(producer: Producer, topic: str, partition: int, key: str, value: bytes | None) -> None:
+def origin_of(record: KafkaRecord) -> bytes | None:
+    """A stage stamps what it writes to another's input with its partition and a rising number."""
+    stamp = dict(record.headers() or ()).get(_ORIGIN)
+    return stamp if isinstance(stamp, bytes) else None
+
+
+def produce(
+    producer: Producer,
+    topic: str,
+    partition: int,
+    key: str | bytes,
+    value: bytes | None,
+    origin: bytes | None = None,
+) -> None:
     """Queue a record, waiting while the client's queue is full."""
     while True:
         try:
+            if origin:
+                return producer.produce(
+                    topic, value, key or None, partition, headers={_ORIGIN: origin}
+                )
             return producer.produce(topic, value, key or None, partition)
         except BufferError:
             producer.poll(0.05)

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Generic
 
@@ -11,8 +11,8 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, KafkaExcepti
 from confluent_kafka import Message as KafkaRecord
 
 from schemas.errors import OperationError, RuleError
-from schemas.messages.base import DeadLetter, Message, Offset, Submission
-from streams.bus import payload_of, poll
+from schemas.messages.base import DeadLetter, Message, Offset, Stamp, Submission
+from streams.bus import origin_of, payload_of, poll
 from streams.catalogue import CHANGELOGS, INPUTS
 from streams.codec import UnreadableError, decode, type_of
 from streams.context import Context
@@ -167,13 +167,30 @@ class Runner(Generic[S]):
             state.keep_changes()
 
     def _take_all(self, state: S, records: list[KafkaRecord]) -> None:
-        for record in records:
+        for record in self._without_repeats(state, records):
             self._take(state, record)
         for topic, last in {record.topic() or "": record for record in records}.items():
             offset = self._unreported[topic, state.partition] = (last.offset() or 0) + 1
             state.offsets[topic] = Offset(topic=topic, partition=state.partition, offset=offset)
         self.after_batch()
-        self._transactions[state.partition].seal(state.changes())
+        self._transactions[state.partition].seal(state)
+
+    def _without_repeats(self, state: S, records: list[KafkaRecord]) -> Iterator[KafkaRecord]:
+        """Transactions repeat nothing, but a tool that copies records might. Inboxes go by id."""
+        own_input, latest = self.bus.name(self.input), dict[bytes, int]()
+        for record in records:
+            writer, _, number = (origin_of(record) or b"").rpartition(b"/")
+            if record.topic() == own_input and number.isdigit() and len(number) < 19:
+                if writer not in latest:
+                    known = state.stamps.get(writer.decode(errors="replace"))
+                    latest[writer] = known.number if known else 0
+                if int(number) <= latest[writer]:
+                    self.set_aside(record, "a copy of a record that was already read")
+                    continue
+                latest[writer] = int(number)
+            yield record
+        for writer, last in latest.items():
+            state.stamps[writer.decode(errors="replace")] = Stamp(number=last)
 
     def _take(self, state: S, record: KafkaRecord) -> None:
         message = None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, MutableMapping
 from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
-from schemas.messages.base import Complete, Message, Offset, Tick
+from schemas.messages.base import Complete, Message, Offset, Stamp, Tick
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
@@ -76,6 +76,7 @@ class State:
         self._tables: dict[str, Table[Any]] = {}
         self._earlier: list[_Earlier] = []
         self.offsets = self.table("offsets", Offset)
+        self.stamps = self.table("stamps", Stamp)
         self.clock = self.table("clock", Tick)
         self.markers = self.table("markers", Complete)
         self.register = Register(

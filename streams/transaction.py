@@ -1,24 +1,25 @@
 """What one partition of a stage commits together, and the one producer that may commit it."""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from confluent_kafka import KafkaException
 
-from schemas.messages.base import Message
+from schemas.messages.base import Message, Stamp
 from streams.bus import TIMEOUT_SECONDS, produce
-from streams.catalogue import CHANGELOGS, INBOX, OUTBOX, routes
+from streams.catalogue import CHANGELOGS, INBOX, INPUTS, OUTBOX, routes
 from streams.codec import encode
 from streams.context import Context
-from streams.state import Change
+from streams.state import State
 from streams.topic import MAX_MESSAGE_BYTES
 
 _RECORD_OVERHEAD_BYTES = 2000
+_OWN = "own"
 
 log = logging.getLogger(__name__)
 
-Places = list[tuple[str, int]]
-"""Topics' names, each with a partition."""
+Places = list[tuple[str, int, bool]]
+"""Topics' names, each with a partition and whether it is a stage's input."""
 
 
 class UnstorableError(Exception):
@@ -47,6 +48,7 @@ class Transaction:
         self._places: list[Places] = []
         self._standing: dict[tuple[type, str], int] = {}
         self._records: list[tuple[Places, str, bytes | None]] = []
+        self._first_stamp = 0
         self._routes: dict[tuple[type, str], Places] = {}
         self._mailboxes: set[str] = set()
         self._persist(self._producer.init_transactions)
@@ -66,24 +68,30 @@ class Transaction:
             self.messages.append(message)
             self._places.append(places)
 
-    def seal(self, changes: Iterable[Change]) -> None:
+    def seal(self, state: State) -> None:
         """Encode everything. A row that was also published is encoded only once."""
+        last = state.stamps.get(_OWN)
+        self._first_stamp = last.number + 1 if last else 1
+        if self.messages:
+            state.stamps[_OWN] = Stamp(number=self._first_stamp + len(self.messages) - 1)
         payloads = {id(message): payload_for(message) for message in self.messages}
         self._records = [
             (places, message.key, payloads[id(message)])
             for message, places in zip(self.messages, self._places, strict=True)
         ]
-        changelog = [(self._context.bus.name(CHANGELOGS[self._stage]), self._partition)]
-        for table, key, row in changes:
+        changelog = [(self._context.bus.name(CHANGELOGS[self._stage]), self._partition, False)]
+        for table, key, row in state.changes():
             payload = None if row is None else payloads.get(id(row)) or payload_for(row)
             self._records.append((changelog, f"{table}/{key}", payload))
 
     def commit(self) -> None:
         if self._records:
             self._producer.begin_transaction()
-            for places, key, payload in self._records:
-                for topic, partition in places:
-                    produce(self._producer, topic, partition, key, payload)
+            writer = f"{self._stage}.{self._partition}/".encode()
+            for number, (places, key, payload) in enumerate(self._records, self._first_stamp):
+                for topic, partition, is_input in places:
+                    origin = b"%b%d" % (writer, number) if is_input else None
+                    produce(self._producer, topic, partition, key, payload, origin)
             self._persist(self._producer.commit_transaction)
 
     def clear(self) -> None:
@@ -97,7 +105,11 @@ class Transaction:
         if recipient not in self._mailboxes and any(OUTBOX.of(recipient) == t for t in topics):
             bus.create([INBOX.of(recipient), OUTBOX.of(recipient)])
             self._mailboxes.add(recipient)
-        places = [(bus.name(topic), p) for topic in topics for p in topic.partitions_for(message)]
+        places = [
+            (bus.name(topic), p, topic in INPUTS.values())
+            for topic in topics
+            for p in topic.partitions_for(message)
+        ]
         if all(topic.partitions == 1 for topic in topics):
             self._routes[type(message), recipient] = places
         return places

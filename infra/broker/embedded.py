@@ -26,7 +26,7 @@ _STOP_SECONDS = 30
 
 _DATA = "data"
 _UNFINISHED_DATA = "data.unfinished"
-_PROPERTIES = "server.properties"
+PROPERTIES = "server.properties"
 
 
 class EmbeddedBroker:
@@ -52,6 +52,7 @@ class EmbeddedBroker:
         self._wanted_port = port
         self._durable = durable
         self._security = security
+        self._cluster_id = new_cluster_id()
         self._port: int | None = None
         self._process: Process | None = None
         self._held = ExitStack()
@@ -71,7 +72,7 @@ class EmbeddedBroker:
         return self._process.pid if self._process else None
 
     def start(self) -> None:
-        """Return when clients can connect. Data already in the folder is resumed."""
+        """Return when clients can connect. It resumes the folder's data, on its former port."""
         if self.running:
             return
         self.stop()  # A broker that died still holds its folder.
@@ -90,6 +91,12 @@ class EmbeddedBroker:
     def stop(self) -> None:
         self._held.close()
         self._process = None
+
+    def kill(self) -> None:
+        """As a crash would."""
+        if self._process:
+            self._process.kill()
+            self._process.wait()
 
     def __enter__(self) -> Self:
         self.start()
@@ -119,7 +126,7 @@ class EmbeddedBroker:
         shutil.rmtree(unfinished, ignore_errors=True)
         self._configure(_UNFINISHED_DATA)
         log = StartLog(self.log)
-        options = [f"--config={_PROPERTIES}", f"--cluster-id={_new_cluster_id()}"]
+        options = [f"--config={PROPERTIES}", f"--cluster-id={self._cluster_id}"]
         if self._spawn([*java, "kafka.tools.StorageTool", "format", *options]).wait() != 0:
             raise self._failure("could not format its folder", log)
         unfinished.rename(self.folder / _DATA)
@@ -130,7 +137,7 @@ class EmbeddedBroker:
         for _ in range(_PORT_ATTEMPTS):
             port = self._configure(_DATA)
             log = StartLog(self.log)
-            process = self._spawn([*java, "kafka.Kafka", _PROPERTIES])
+            process = self._spawn([*java, "kafka.Kafka", PROPERTIES])
             if _becomes_ready(process, log):
                 self._process, self._port = process, port
                 return
@@ -141,12 +148,12 @@ class EmbeddedBroker:
         raise self._failure("did not start", log)
 
     def _configure(self, data: str) -> int:
-        port, controller_port = choose_ports(self._wanted_port)
+        port, controller_port = choose_ports(self._wanted_port or self._port)
         properties = server_properties(
             data, port, controller_port, self._security, durable=self._durable
         )
         files = self._security.files() if self._security else {}
-        for name, text in {_PROPERTIES: properties, **files}.items():
+        for name, text in {PROPERTIES: properties, **files}.items():
             write_private(self.folder / name, text)
         return port
 
@@ -160,7 +167,7 @@ class EmbeddedBroker:
         return OperationError(f"Kafka {what}: {log.cause()} (more in {self.log})")
 
 
-def _new_cluster_id() -> str:
+def new_cluster_id() -> str:
     """Sixteen random bytes in Kafka's spelling, which does not begin with a dash."""
     return base64.urlsafe_b64encode(b"\0" + os.urandom(15)).decode().rstrip("=")
 

@@ -14,6 +14,7 @@ from schemas.calendar import MINUTE, ONE_DAY, days_of
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import Activation
+from schemas.messages.invoicing import Billing
 from schemas.messages.payments import PaymentOrder
 from schemas.messages.settlement import SettleMonth
 from schemas.messages.trades import Trade
@@ -21,34 +22,40 @@ from schemas.rulebooks.rulebook import Rulebook
 from streams.catalogue.balancing import ACTIVATIONS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.exchange import TRADES
-from streams.catalogue.invoicing import PAYMENTS
+from streams.catalogue.invoicing import INVOICES, PAYMENTS
 from streams.client import Access, submit_all
 
 MONTH = "2025-10"
 
 
 class DemoMonth:
-    """`on_day` is called when a delivery day has been metered."""
+    """`on_day` is called when a delivery day has been metered. It plays the last `days`."""
 
     def __init__(
-        self, market: Access, rulebook: Rulebook, seed: int, on_day: Callable[[date], None]
+        self,
+        market: Access,
+        rulebook: Rulebook,
+        seed: int,
+        on_day: Callable[[date], None],
+        days: int = 31,
     ) -> None:
         self._market = market
         self._rules = rulebook.on(days_of(MONTH)[0])
         self._seed = seed
+        self._days = days_of(MONTH)[-days:]
         self._on_day = on_day
         self._agenda: list[tuple[int, int, Callable[[], None]]] = []
         self._order = count()
 
     def play(self) -> None:
-        days = days_of(MONTH)
+        days = self._days
         self._at(
             days[0] - ONE_DAY,
             time(9),
             partial(self._submit, cast.registrations(days[0], self._rules.market.zone)),
         )
-        reserves = preparations(days[0], self._rules.calendar)
-        self._at(days[0] - ONE_DAY, time(9), partial(self._submit, reserves))
+        for step in preparations(days[0], self._rules.calendar):  # Inboxes keep no common order.
+            self._at(days[0] - ONE_DAY, time(9), partial(self._submit, [step]))
         for day in days:
             plan, eve = DemoDay(day, self._rules, self._seed), day - ONE_DAY
             self._at(eve, time(10, 45), partial(self._offer, plan))
@@ -110,4 +117,6 @@ class DemoMonth:
         activations = self._market.read(ACTIVATIONS, Activation)
         self._submit(plan.readings(activations, self._prices(plan.day).price_cents))
         self._submit(bank.payments(self._market.read(PAYMENTS, PaymentOrder), plan.day + ONE_DAY))
+        if plan.day == self._days[-1]:  # Or a slow service would move the exchange's invoice date.
+            self._market.wait_for(INVOICES, Billing, bool)
         self._on_day(plan.day)

@@ -101,8 +101,8 @@ class Results:
                     }
 
 
-def collect(market: Access, rulebook: Rulebook) -> Results:
-    """Wait for invoicing and the estimator, which run behind settlement, and read everything."""
+def await_results(market: Access) -> None:
+    """Wait for invoicing and the estimator, which run behind settlement."""
     statements = market.read(STATEMENTS, Statement)
     market.wait_for(
         INVOICES, Billing, lambda billed: len(billed) == len((MARKET_OPERATOR, SYSTEM_OPERATOR))
@@ -110,12 +110,23 @@ def collect(market: Access, rulebook: Rulebook) -> Results:
 
     def caught_up(estimates: list[ImbalanceEstimate]) -> bool:
         newest = latest(estimates)
-        return all(
-            _estimated(newest, s.participant)
-            == list(zip(s.imbalance_wh, s.imbalance_cents, strict=True))
+        pairs = (
+            (
+                _estimated(newest, s.participant),
+                list(zip(s.imbalance_wh, s.imbalance_cents, strict=True)),
+            )
             for s in statements
         )
+        # A market that opened in mid-month has no estimates for the days before.
+        return all(
+            [(0, 0)] * (len(settled) - len(found)) + found == settled for found, settled in pairs
+        )
 
+    market.wait_for(PARTY_ESTIMATES, ImbalanceEstimate, caught_up)
+
+
+def collect(market: Access, rulebook: Rulebook) -> Results:
+    await_results(market)
     return Results(
         starts=[start for day in days_of(MONTH) for start in rulebook.on(day).calendar.starts(day)],
         day_ahead=[
@@ -126,8 +137,8 @@ def collect(market: Access, rulebook: Rulebook) -> Results:
         imbalance_prices=market.read(IMBALANCE_PRICES, ImbalancePrices),
         trades=sorted(market.read(TRADES, Trade), key=lambda t: (t.start_ms, t.market)),
         activations=market.read(ACTIVATIONS, Activation),
-        estimates=latest(market.wait_for(PARTY_ESTIMATES, ImbalanceEstimate, caught_up)),
-        statements=statements,
+        estimates=latest(market.read(PARTY_ESTIMATES, ImbalanceEstimate)),
+        statements=market.read(STATEMENTS, Statement),
         invoices=market.read(INVOICES, Invoice),
         ledger=market.read(LEDGER, LedgerEntry),
         residual=market.read(SYSTEM_RESULTS, ResidualNote)[-1],

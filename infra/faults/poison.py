@@ -25,7 +25,9 @@ def poison(bus: Bus) -> int:
 
 
 def _records(bus: Bus, topic: Topic) -> Iterator[Record]:
-    genuine = [(r.partition() or 0, payload_of(r), origin_of(r)) for r in bus.records(bus.ends(topic))]
+    genuine = [
+        (r.partition() or 0, payload_of(r), origin_of(r)) for r in bus.records(bus.ends(topic))
+    ]
     partition, payload, _ = genuine[-1] if genuine else (0, encode(Tick(at_ms=0)), None)
     yield partition, payload[:-1], None  # Truncated.
     yield partition, b"\0\0\0\0\1" + payload[5:], None  # Of an unknown schema.

@@ -34,7 +34,9 @@ class Saboteur(Thread):
         self.failure: Exception | None = None
         self._market, self._supervisor, self._nodes = market, market.supervisor, nodes
         self._random = Random(seed)
-        self._victims = cycle(self._random.sample(names := list(market.supervisor.processes), len(names)))
+        self._victims = cycle(
+            self._random.sample(names := list(market.supervisor.processes), len(names))
+        )
         # These get a tick within moments, which is when a copy finds that it is shut out.
         self._ticking = [name for name, topic in INPUTS.items() if Tick in topic.messages]
 
@@ -100,7 +102,9 @@ class Saboteur(Thread):
         """None until every replica has caught up, as a second loss would stop the cluster."""
         bus = self._market.bus
         topics = bus.admin.list_topics(timeout=TIMEOUT_SECONDS).topics
-        if any(len(p.isrs) < len(self._nodes) for t in topics.values() for p in t.partitions.values()):
+        if any(
+            len(p.isrs) < len(self._nodes) for t in topics.values() for p in t.partitions.values()
+        ):
             return None
         return int(topics[bus.name(INPUTS["gateway"])].partitions[0].leader)
 

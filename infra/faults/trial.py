@@ -31,7 +31,11 @@ from streams.catalogue.gateway import DEAD_LETTERS
 from streams.catalogue.invoicing import INVOICES
 from streams.client import Access, Client
 
-_COMPARED = (("trades", TRADES, Trade), ("activations", ACTIVATIONS, Activation), ("invoices", INVOICES, Invoice))
+_COMPARED = (
+    ("trades", TRADES, Trade),
+    ("activations", ACTIVATIONS, Activation),
+    ("invoices", INVOICES, Invoice),
+)
 
 
 class _Undisturbed(DirectMarket):
@@ -45,7 +49,9 @@ class _Undisturbed(DirectMarket):
 class _Disturbed(Client):
     """Before some rounds of submissions it calls for a fault, and some it sends twice."""
 
-    def __init__(self, market: RunningMarket, saboteur: Saboteur, plan: dict[int, list[Fault]]) -> None:
+    def __init__(
+        self, market: RunningMarket, saboteur: Saboteur, plan: dict[int, list[Fault]]
+    ) -> None:
         super().__init__(market.bus, self._check)
         self.answers: list[Answer] = []
         self.poisoned = self.repeated = 0
@@ -85,7 +91,12 @@ def run_trial(seed: int, days: int, kills: int, brokers: int, say: Callable[[str
         saboteur, random = Saboteur(market, nodes, seed), Random(seed)
         plan: defaultdict[int, list[Fault]] = defaultdict(list)
         with _Disturbed(market, saboteur, plan) as client:
-            rarer = [saboteur.kill_broker, saboteur.pause_service, saboteur.start_second_copy, client.poison]
+            rarer = [
+                saboteur.kill_broker,
+                saboteur.pause_service,
+                saboteur.start_second_copy,
+                client.poison,
+            ]
             for fault in [saboteur.kill_service] * kills:
                 plan[random.randint(1, expected.rounds)].append(fault)
             for fault in rarer * (1 + kills // 50):
@@ -95,16 +106,19 @@ def run_trial(seed: int, days: int, kills: int, brokers: int, say: Callable[[str
                 DemoMonth(client, rulebook, seed, lambda day: say(f"Metered {day}"), days).play()
                 client.await_faults()
                 await_results(client)
-                client.wait_for(DEAD_LETTERS, DeadLetter, lambda found: len(found) >= client.poisoned)
+                client.wait_for(
+                    DEAD_LETTERS, DeadLetter, lambda found: len(found) >= client.poisoned
+                )
             finally:
                 strays = saboteur.dismiss()
-            market.supervisor.revive()
-            market.supervisor.await_ready()
+            market.supervisor.await_ready(market.supervisor.revive)
             return _report(expected, client, saboteur, strays)
 
 
 @contextmanager
-def _market(rulebook: Rulebook, brokers: int) -> Iterator[tuple[RunningMarket, Sequence[EmbeddedBroker]]]:
+def _market(
+    rulebook: Rulebook, brokers: int
+) -> Iterator[tuple[RunningMarket, Sequence[EmbeddedBroker]]]:
     """Never a configured cluster: the trial kills its brokers."""
     with ExitStack() as stack:
         settings = Settings.model_construct(jars=load_settings().jars, insecure=True)
@@ -124,7 +138,9 @@ def _report(expected: Access, client: _Disturbed, saboteur: Saboteur, strays: in
     ]
     # A repeated submission is answered again, but it must be with the same answer.
     senders = {answer.sender for answer in client.answers}
-    stored = {a for sender in senders for a in client.read(outbox(sender), Answer) if a.submission_id}
+    stored = {
+        a for sender in senders for a in client.read(outbox(sender), Answer) if a.submission_id
+    }
     rows.append(_comparison("answers", list(set(client.answers)), list(stored)))
     letters = len(client.read(DEAD_LETTERS, DeadLetter))
     struck = saboteur.struck + Counter(

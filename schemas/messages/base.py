@@ -173,6 +173,12 @@ class Offset(Message):
     offset: int
 
 
+class Stamp(Message):
+    """The last number that a stage's partition gave a record, or that was read from one."""
+
+    number: int
+
+
 class Receipt(Message):
     """The gateway's memory of a submission id. `repeats` came before the answer did."""
 
