@@ -32,6 +32,25 @@ _REFUSALS = (KafkaError.TOPIC_AUTHORIZATION_FAILED, KafkaError._TIMED_OUT)
 log = logging.getLogger(__name__)
 
 
+class _Sparing(logging.Filter):
+    """While a broker is away, each client would say so many times a second."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._quiet_until = 0.0
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if not record.getMessage().startswith("FAIL"):
+            return True
+        if is_due := record.created >= self._quiet_until:
+            self._quiet_until = record.created + TIMEOUT_SECONDS
+        return is_due
+
+
+_client_log = logging.getLogger("librdkafka")
+_client_log.addFilter(_Sparing())
+
+
 @dataclass(frozen=True)
 class Bus:
     """`prefix` starts every topic, group and transactional id, so markets can share a cluster."""
@@ -50,7 +69,7 @@ class Bus:
             "retry.backoff.ms": 2,  # The default makes each transaction ten times slower.
             "message.max.bytes": MAX_MESSAGE_BYTES,
             "enable.metrics.push": False,
-            "logger": logging.getLogger("librdkafka"),
+            "logger": _client_log,
             **self.login.config,
         }
 
@@ -122,7 +141,7 @@ class Bus:
                 if error.args[0].code() != KafkaError.TOPIC_ALREADY_EXISTS:
                     raise OperationError(f"cannot create {name}: {error.args[0].str()}") from None
 
-    def ends(self, *topics: Topic, retries: int = 300) -> list[Offset]:
+    def ends(self, *topics: Topic, retries: int = 150) -> list[Offset]:
         """Where each partition ends now, open transactions included."""
         wanted = {
             TopicPartition(self.name(topic), partition): OffsetSpec.latest()
@@ -139,7 +158,10 @@ class Bus:
             ]
         except KafkaException as error:
             if retries and error.args[0].code() not in _REFUSALS:
-                time.sleep(0.1)  # A new topic has no leader for a moment, as in a failover.
+                # A topic has no leader for a moment when it is new, and after a failover. A client
+                # clings to the old leader's epoch, so a new one asks.
+                time.sleep(0.2)
+                vars(self).pop("admin", None)
                 return self.ends(*topics, retries=retries - 1)
             names = ", ".join(map(self.name, topics))
             raise OperationError(f"cannot find the end of {names}: {error.args[0].str()}") from None
