@@ -75,7 +75,7 @@ def restore(bus: Bus, path: Path) -> int:
         raise InputError(f"expected no records under the prefix {bus.prefix} at {bus.address}")
     provision(bus)
     mailboxes = {name.partition(".")[2] for name in found if name.startswith(("inbox.", "outbox."))}
-    bus.create([*topics, *(box.of(code) for code in mailboxes for box in (INBOX, OUTBOX))])
+    bus.create({*topics, *(box.of(code) for code in mailboxes for box in (INBOX, OUTBOX))})
     producer, changelogs = bus.producer(), {topic.name for topic in CHANGELOGS.values()}
     for row in _read(path):
         if row["topic"] in changelogs and row["key"].startswith(_OFFSETS):

@@ -1,9 +1,17 @@
+import zlib
+from itertools import pairwise
+from pathlib import Path
+
 import pytest
+from fastavro.schema import to_parsing_canonical_form
 
 from schemas.avro import published
+from schemas.avro.compatibility import breaks
 from schemas.avro.generate import schema_of
 from schemas.messages import MESSAGES
 from streams.catalogue import INBOX, OUTBOX, SHARED
+
+RELEASED = Path(__file__).parents[1] / "fixtures" / "released-schemas.txt"
 
 
 @pytest.mark.parametrize("name", MESSAGES)
@@ -22,3 +30,45 @@ def test_no_two_messages_share_a_name():
     """The name picks the schema, so one of the two could not be written."""
     listed = {kind for topic in (*SHARED, INBOX, OUTBOX) for kind in topic.messages}
     assert [kind for kind in listed if MESSAGES[kind.__name__] is not kind] == []
+
+
+def test_every_version_is_compatible_with_the_one_before():
+    pairs = (pair for versions in published().values() for pair in pairwise(versions))
+    assert [problem for old, new in pairs for problem in breaks(old, new)] == []
+
+
+def test_no_released_schema_is_rewritten_or_removed():
+    """An id is a checksum of its schema's shape. At a release, append the new ones."""
+    now = {
+        f"{name} {zlib.crc32(to_parsing_canonical_form(schema).encode()) & 0x7FFF_FFFF}"
+        for name, versions in published().items()
+        for schema in versions
+    }
+    assert set(RELEASED.read_text().splitlines()) - now == set()
+
+
+SIDE = {"type": "enum", "name": "Side", "symbols": ["buy", "sell"]}
+
+
+@pytest.mark.parametrize(
+    ("fields", "problem"),
+    [
+        ([("side", SIDE | {"symbols": ["buy", "sell", "swap"]}), ("note", "string", "")], None),
+        ([], "Order.side is gone"),
+        ([("side", "string")], "Order.side changes its type"),
+        ([("side", SIDE | {"symbols": ["sell", "buy"]})], "Order.side loses or reorders symbols"),
+        ([("side", SIDE), ("note", "string")], "Order.note is new, and has no default"),
+    ],
+)
+def test_an_incompatible_change_is_named(fields, problem):
+    old, new = (
+        {
+            "type": "record",
+            "name": "Order",
+            "fields": [
+                dict(zip(("name", "type", "default"), field, strict=False)) for field in each
+            ],
+        }
+        for each in ([("side", SIDE)], fields)
+    )
+    assert next(breaks(old, new), None) == problem

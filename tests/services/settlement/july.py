@@ -11,11 +11,15 @@ from tests.scene import wh
 LAST = date(2025, 7, 31)
 
 
-def opened(scene):
+def opened_early(scene):
     scene.at("2025-07-30 09:00").join("A", "B").join("TSO", role=Role.TRANSMISSION_OPERATOR)
     scene.point("PA", "A", "TSO", valid_from=LAST)
     scene.point("PB", "B", "TSO", valid_from=LAST)
-    return scene.at("2025-08-01 09:00")
+    return scene
+
+
+def opened(scene):
+    return opened_early(scene).at("2025-08-01 09:00")
 
 
 def meter(scene, point, *megawatt_hours, day=LAST, **fields):

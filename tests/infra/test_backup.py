@@ -1,0 +1,69 @@
+"""A restored market goes on as if it had never stopped, also when an older release stored it."""
+
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from infra.backup import back_up, restore
+from infra.market import trial_market
+from infra.settings import Settings
+from schemas.errors import InputError, OperationError
+from schemas.messages.base import Tick
+from schemas.messages.invoicing import Billing
+from streams.catalogue.exchange import TRADES
+from streams.catalogue.gateway import DEAD_LETTERS
+from streams.catalogue.invoicing import INVOICES
+from tests.fixtures import stored_market
+from tests.fixtures.stored_market import STAGES, order, play, stop_and_back_up
+from tests.scene import Scene, cents, rules
+from tests.services.settlement.july import run
+
+STORED = sorted(Path(stored_market.__file__).parent.glob("*.backup"))
+
+
+def go_on(scene):
+    """The open order trades, a repeated id changes nothing, and July is settled."""
+    for sender, side in (("B", "sell"), ("A", "buy")):
+        assert order(scene, sender, side, date(2025, 8, 1)).accepted
+    assert run(scene, submission_id="july").accepted
+    scene.market.wait_for(INVOICES, Billing, lambda found: len(found) == 2)
+    assert (len(scene.read(TRADES)), scene.read(DEAD_LETTERS)) == (4, [])
+    return scene.read(INVOICES)
+
+
+def restored(kafka, path):
+    with trial_market(Settings(kafka=kafka), rules(), ()) as market, market.client() as client:
+        restore(market.bus, path)
+        with pytest.raises(InputError, match="expected no records"):
+            restore(market.bus, path)
+        market.supervisor.start(("gateway", "registry", *STAGES))
+        return go_on(Scene(market=client))
+
+
+def test_a_restored_market_issues_the_same_invoices(on_bus, kafka, tmp_path):
+    scene, market = on_bus(*STAGES)
+    play(scene)
+    stop_and_back_up(market, tmp_path / "backup")
+    play(undisturbed := Scene())
+    assert restored(kafka, tmp_path / "backup") == go_on(undisturbed)
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_a_market_stored_by_a_release_opens_with_todays_code(kafka, path):
+    """A is short 23 MWh at 2,300. B is long 47 MWh at the corrected 200."""
+    amounts = {(each.participant, each.charge): each.net_cents for each in restored(kafka, path)}
+    assert amounts["A", "intraday_purchases"] == amounts["B", "intraday_sales"] == cents(100)
+    assert (amounts["A", "deficit"], amounts["B", "surplus"]) == (cents(52_900), cents(9400))
+
+
+def test_a_backup_is_whole_or_refused(kafka, tmp_path, monkeypatch):
+    with trial_market(Settings(kafka=kafka), rules(), ()) as market, market.client() as client:
+        back_up(market.bus, whole := tmp_path / "whole")
+        (cut := tmp_path / "cut").write_bytes(whole.read_bytes()[:-25])
+        with pytest.raises(InputError, match="not a whole wattbus backup"):
+            restore(market.bus, cut)
+        monkeypatch.setattr("os.fsync", lambda _: client.publish("gateway", [Tick(at_ms=1)]))
+        with pytest.raises(OperationError, match="the market moved during the backup"):
+            back_up(market.bus, tmp_path / "moved")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["cut", "whole"]
