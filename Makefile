@@ -17,6 +17,7 @@ lint: .venv/tools
 
 schemas: .venv/product
 	$(BIN)/python -m schemas.avro.generate
+	$(BIN)/python -m streams.topics_page > docs/topics.md
 
 .venv/product: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

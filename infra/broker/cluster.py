@@ -10,7 +10,7 @@ from infra.broker.configuration import HOST, server_properties
 from infra.broker.embedded import PROPERTIES, EmbeddedBroker, new_cluster_id
 
 NODES = 3
-_REPLICATION = {
+REPLICATION = {
     "default.replication.factor": NODES,
     "min.insync.replicas": NODES - 1,
     "offsets.topic.replication.factor": NODES,
@@ -34,7 +34,7 @@ class _Node(EmbeddedBroker):
         """Of two lines with the same name, Kafka takes the later."""
         own = self._ports[self._number - 1]
         voters = ",".join(f"{n}@{HOST}:{ports[1]}" for n, ports in enumerate(self._ports, 1))
-        shared = {"node.id": self._number, "controller.quorum.voters": voters, **_REPLICATION}
+        shared = {"node.id": self._number, "controller.quorum.voters": voters, **REPLICATION}
         lines = "".join(f"{name}={value}\n" for name, value in shared.items())
         alone = server_properties(data, *own, None, durable=False)
         (self.folder / PROPERTIES).write_text(alone + lines)
