@@ -1,5 +1,7 @@
 """Bringing a cluster's topics in line with the catalogue. Doing it again changes nothing."""
 
+import time
+
 from confluent_kafka.admin import AlterConfigOpType, ConfigEntry, ConfigResource, ResourceType
 
 from schemas.errors import OperationError
@@ -22,6 +24,11 @@ def provision(bus: Bus) -> list[str]:
                 f"expected {topic.partitions} partitions in {bus.name(topic)}, found {found}"
             )
     bus.create(missing)
+    deadline = time.monotonic() + TIMEOUT_SECONDS  # Brokers learn of a new topic a moment later.
+    while not bus.existing_topics().keys() >= set(map(bus.name, missing)):
+        if time.monotonic() > deadline:
+            raise OperationError(f"the new topics did not appear at {bus.address}")
+        time.sleep(0.05)
     if present:
         changes = [_settings_of(bus, topic) for topic in present]
         for done in bus.admin.incremental_alter_configs(changes).values():
