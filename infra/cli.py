@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from infra.commands import money, operations, prices
+from infra.commands import participant_work, money, operations, operator_work, prices
 from infra.commands.options import (
     AsJson,
     HttpPort,
@@ -28,6 +28,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.add_typer(participant_work.app)
+app.add_typer(operator_work.app)
 app.add_typer(money.app)
 app.add_typer(operations.app)
 app.add_typer(prices.app, name="prices")

@@ -15,11 +15,14 @@ from streams.topic import Topic
 
 
 class Health(NamedTuple):
-    """A service is `elsewhere` if it never ran from this data folder. `lag` counts offsets."""
+    """A service is `elsewhere` if it never ran from this data folder.
+
+    `lag` counts offsets, and is known only for the stages that read a journal.
+    """
 
     service: str
     state: Literal["running", "stopped", "elsewhere"]
-    lag: int
+    lag: int | None
 
 
 @contextmanager
@@ -40,9 +43,9 @@ def health(bus: Bus, data: Path) -> list[Health]:
     inboxes = [INBOX.of(name.removeprefix(stem)) for name in existing if name.startswith(stem)]
     found = []
     for service in SERVICES:
-        sources = [INPUTS[service]] if service in INPUTS else list(compacted_sources(service))
-        sources = [] if service == "portal" else sources + inboxes * (service in INBOX.readers)
-        found.append(Health(service, _state(data, service), _lag(bus, service, sources)))
+        extra = inboxes if service in INBOX.readers else []
+        lag = _lag(bus, service, [INPUTS[service], *extra]) if service in INPUTS else None
+        found.append(Health(service, _state(data, service), lag))
     return found
 
 
@@ -62,8 +65,6 @@ def _state(data: Path, service: str) -> Literal["running", "stopped", "elsewhere
 
 
 def _lag(bus: Bus, service: str, sources: list[Topic]) -> int:
-    if not sources:
-        return 0
     group = ConsumerGroupTopicPartitions(f"{bus.prefix}.{service}")
     try:
         [reply] = bus.admin.list_consumer_group_offsets([group]).values()

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from schemas.errors import RuleError
-from schemas.messages.base import Barrier, Complete, Message, NewDay, Submission, Tick
+from schemas.messages.base import (
+    Answer,
+    Barrier,
+    Batch,
+    Complete,
+    Fault,
+    Message,
+    NewDay,
+    Submission,
+    Tick,
+)
 from schemas.messages.registry import Entry
 from schemas.rulebooks.rulebook import Rulebook
 from streams.state import State
@@ -27,6 +37,8 @@ class Stage(Generic[S]):
 
     def step(self, state: S, message: Message) -> list[Message]:
         """The messages that follow from this one. The state records its own changes."""
+        if isinstance(message, Batch):
+            return self._step_batch(state, message)
         if not isinstance(message, Submission):
             _remember(state, message)
             handler = self.handlers.get(type(message))
@@ -41,6 +53,29 @@ class Stage(Generic[S]):
             # Last, so that whoever has read the answer has read what it caused.
             results.append(message.accepted())
         return results
+
+    def _step_batch(self, state: S, batch: Batch) -> list[Message]:
+        stamp = {name: getattr(batch, name) for name in Submission.model_fields}
+        checkpoint, faults = state.checkpoint(), []
+        results: list[Message] = []
+        for number, part in enumerate(batch.parts):
+            *caused, answer = self.step(state, part.but(**stamp))
+            assert isinstance(answer, Answer)
+            results += caused
+            if not answer.accepted:
+                where = f"parts.{number}.{answer.field}".rstrip(".")
+                faults.append(
+                    Fault(
+                        field=where, code=answer.code, reason=answer.reason, article=answer.article
+                    )
+                )
+        if faults or batch.trial:
+            state.undo(checkpoint)
+            results = []
+        if faults:
+            first = faults[0].model_dump()
+            return [batch.accepted().but(accepted=False, faults=tuple(faults), **first)]
+        return [*results, batch.accepted()]
 
 
 def relay(stage: str) -> Callable[[State, Barrier], list[Barrier]]:

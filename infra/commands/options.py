@@ -16,6 +16,9 @@ MarketRules = Annotated[str | None, Option(help=f"{_RULES_HELP} Moldova's by def
 Kafka = Annotated[str | None, Option(help="host:port of an existing cluster.")]
 Port = Annotated[int | None, Option(help="The embedded broker's port; a free one by default.")]
 HttpPort = Annotated[int | None, Option(help="The dashboard's port; 8080 if that is free.")]
+Key = Annotated[
+    str | None, Option("--id", help="Sending the same id again only repeats the answer.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 OnBus = Annotated[bool, Option("--bus", help="Send the input through Kafka and the services.")]
 

@@ -8,7 +8,11 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import Progress
 
+from infra.access.connection import operator_file
+from infra.access.holders import OPERATOR, Clearance, Holder
+from infra.access.keys import keys_of
 from infra.archive import Archive
+from infra.demo.cast import TRANSMISSION
 from infra.demo.month import MONTH, DemoMonth
 from infra.demo.results import Results, collect
 from infra.demo.summary import print_summary
@@ -28,6 +32,8 @@ def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) 
         _make_folder(out)
     console.print("Starting Kafka and the services.")
     with trial_market(settings, rulebook) as market:
+        if stay_up:
+            _invite(market.settings, console)
         with market.client() as client:
             _play(client, rulebook, seed, console)
             results = collect(client, rulebook)
@@ -38,11 +44,27 @@ def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) 
             console.print(f"The results are in {out}.")
         if stay_up:
             with suppress(KeyboardInterrupt):
+                _invite(market.settings, console)
                 console.print(
-                    f"Kafka is on {market.bus.address}, with the topics {market.bus.prefix}.*. "
-                    "Ctrl-C stops everything."
+                    f"Kafka is on {market.bus.address}, with the topics {market.bus.prefix}.*.\n"
+                    f"For the commands and examples: . {operator_file(market.settings)}\n"
+                    "Ctrl-C stops everything.",
+                    soft_wrap=True,
                 )
                 keep_running(market, console.print)
+
+
+def _invite(settings: Settings, console: Console) -> None:
+    """The tokens are those of invented companies, and end with the demo."""
+    console.print(f"The dashboard is at {settings.url}. These links sign you in:")
+    guests = {
+        "a supplier": Holder("LINDEN", Clearance.PARTICIPANT),
+        "the transmission operator": Holder(TRANSMISSION, Clearance.TRANSMISSION_OPERATOR),
+        "the market operator": OPERATOR,
+    }
+    for role, holder in guests.items():
+        link = f"{settings.url}/#token={keys_of(settings).token(holder)}"
+        console.print(f"  as {role}: {link}", soft_wrap=True)
 
 
 def _play(market: Access, rulebook: Rulebook, seed: int, console: Console) -> None:

@@ -53,6 +53,7 @@ class Query:
     types: Sequence[str] = ()
     period: str = ""
     fields: Mapping[str, str | int] = field(default_factory=dict)
+    key_contains: str = ""
     latest: bool = False
     start: int = 0
     limit: int = -1
@@ -118,6 +119,9 @@ class Mirror:
         for name, value in query.fields.items():
             conditions.append("json_extract(json, ?) = ?")
             values += [f"$.{name}", value]
+        if query.key_contains:
+            conditions.append("instr(key, ?)")
+            values.append(query.key_contains)
         if query.latest:
             conditions.append(_IS_LATEST)
         # Left to itself, SQLite would walk a whole journal to spare itself the sorting.

@@ -7,42 +7,15 @@ up a schema may name any subject, such as its topic's, and gets the id if the sc
 import json
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
 
 from aiohttp import web
 from fastavro.schema import to_parsing_canonical_form
 
 from infra.access.holders import EVERYONE
 from infra.portal.routing import Call, Handler, Route, as_json
-from schemas.avro import Schema, published
+from schemas.avro.subjects import MEDIA_TYPE, Version, subjects
 
-MEDIA_TYPE = "application/vnd.schemaregistry.v1+json"
 _MAX_SCHEMA_BYTES = 500_000
-
-Version = dict[str, Any]
-
-
-@cache
-def subjects() -> dict[str, list[Version]]:
-    """Each subject's versions, oldest first, as the API spells them."""
-    return {
-        _subject(schemas[0]): [_version(number, each) for number, each in enumerate(schemas, 1)]
-        for schemas in published().values()
-    }
-
-
-def _subject(schema: Schema) -> str:
-    return f"{schema['namespace']}.{schema['name']}"
-
-
-def _version(number: int, schema: Schema) -> Version:
-    text = json.dumps(schema)
-    return {
-        "subject": _subject(schema),
-        "version": number,
-        "id": schema["schemaId"],
-        "schema": text,
-    }
 
 
 @cache

@@ -13,7 +13,18 @@ from aiohttp import web
 from infra.access.connection import HTTP_PORT, check_exposure
 from infra.access.holders import EVERYONE
 from infra.broker.configuration import interface_for
-from infra.portal import credentials, events, queries, schema_registry, submissions
+from infra.portal import (
+    credentials,
+    dashboard,
+    events,
+    invoices,
+    publications,
+    queries,
+    schema_registry,
+    submissions,
+    uploads,
+    views,
+)
 from infra.portal.asyncapi import asyncapi
 from infra.portal.limits import MAX_BODY_BYTES, MAX_STREAMS, Limiter
 from infra.portal.mirror import Arrived
@@ -25,7 +36,18 @@ from infra.settings import Settings
 from schemas.errors import InputError, OperationError
 from streams.runner import Context
 
-_PARTS = (submissions, queries, events, credentials, schema_registry)
+_PARTS = (
+    submissions,
+    uploads,
+    queries,
+    views,
+    invoices,
+    events,
+    publications,
+    credentials,
+    schema_registry,
+    dashboard,
+)
 _HEADERS = {
     # The chart library writes styles into the page. Nothing may write a script.
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "

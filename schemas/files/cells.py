@@ -1,14 +1,16 @@
 """One row of a table, and what its cells mean."""
 
 from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from enum import Enum
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import TypeVar
 
 from schemas.errors import InputError
+from schemas.files.dates import DateReader
 from schemas.files.numbers import NumberReader
+from schemas.files.romanian import english_value
 
 Choice = TypeVar("Choice", bound=Enum)
 
@@ -21,10 +23,13 @@ _INSTANT_EXAMPLE = "such as 2025-10-01T00:00+03:00"
 class Layout:
     """What all the rows of one file share."""
 
-    def __init__(self, name: str, places: Mapping[str, int], numbers: NumberReader) -> None:
+    def __init__(
+        self, name: str, places: Mapping[str, int], numbers: NumberReader, dates: DateReader
+    ) -> None:
         self.name = name
         self.places = places
         self.numbers = numbers
+        self.dates = dates
 
 
 class Row:
@@ -54,7 +59,8 @@ class Row:
         return self.text(column) if self._cell(column) else None
 
     def choice(self, column: str, options: type[Choice]) -> Choice:
-        member = _members_by_value(options).get(self._cell(column).casefold())
+        members, text = _members_by_value(options), self._cell(column)
+        member = members.get(text.casefold()) or members.get(english_value(text))
         if isinstance(member, options):
             return member
         values = ", ".join(str(option.value) for option in options)
@@ -76,10 +82,17 @@ class Row:
         except ValueError as rule:
             raise self.error(column, str(rule)) from None
 
-    def instant(self, column: str) -> int:
-        """Milliseconds since 1970 in UTC, from ISO 8601 with an offset."""
+    def day(self, column: str) -> date:
         try:
-            return _milliseconds(self._cell(column))
+            return self._layout.dates.day(self._cell(column))
+        except ValueError as rule:
+            raise self.error(column, str(rule)) from None
+
+    def instant(self, column: str) -> int:
+        """Milliseconds since 1970 in UTC, from a day and a time with an offset."""
+        text = self._cell(column)
+        try:
+            return _milliseconds(text if text[4:5] == "-" else self._layout.dates.year_first(text))
         except ValueError as rule:
             raise self.error(column, str(rule)) from None
 

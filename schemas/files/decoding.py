@@ -10,7 +10,8 @@ from schemas.errors import InputError
 MAX_FILE_BYTES = 500_000_000
 
 _RESAVE = "save it as CSV in UTF-8"
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP_SIGNATURE = b"PK\x03\x04"
+_WORKBOOK_SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
 _MARKS = {
     codecs.BOM_UTF8: "UTF-8",
     codecs.BOM_UTF32_LE: "UTF-32",  # Before UTF-16, whose mark begins alike.
@@ -32,19 +33,22 @@ _DOS_END_OF_FILE = "\x1a"
 
 
 def read_text(path: Path) -> str:
+    return text_of(path, read_bytes(path))
+
+
+def text_of(path: Path, content: bytes) -> str:
     """The file's text, with plain line ends and without invisible marks."""
-    content = _read_bytes(path)
     if content.startswith(_WORKBOOK_SIGNATURES):
         raise InputError(f"{path}: expected CSV, found a workbook or an archive; {_RESAVE}")
     encoding = _marked_encoding(content) or _wide_encoding(content)
     text = _decode(path, content, encoding) if encoding else _decode_unmarked(path, content)
-    text = _tidied(text)
+    text = tidied(text)
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty; expected a header line")
     return text
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
@@ -107,10 +111,10 @@ def _refuse_binary(path: Path, text: str) -> None:
 
 
 def _line_after(text: str) -> int:
-    return _tidied(text).count("\n") + 1
+    return tidied(text).count("\n") + 1
 
 
-def _tidied(text: str) -> str:
+def tidied(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text)
         for unseen, plain in _UNSEEN.items():

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from schemas.errors import InputError
+from schemas.files.romanian import heading_key
 
 MAX_HEADER_LINE = 100
 ABSENT = -1
 
 _DELIMITERS = ",;\t"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
-_WORD_GAPS = re.compile(r"[\s_-]+")
 _NUMBER = re.compile(r"\s*-?\d+([.,]\d+)?\s*")
 
 
@@ -23,8 +23,8 @@ class Header:
     headings: list[str]
 
     def places_of(self, column: str) -> list[int]:
-        key = _key(column)
-        return [place for place, heading in enumerate(self.headings) if _key(heading) == key]
+        key = heading_key(column)
+        return [place for place, heading in enumerate(self.headings) if heading_key(heading) == key]
 
     def place_of(self, column: str) -> int:
         return next(iter(self.places_of(column)), ABSENT)
@@ -53,10 +53,6 @@ def find_header(name: str, text: str, required: Sequence[str], optional: Sequenc
     return header
 
 
-def _key(heading: str) -> str:
-    return _WORD_GAPS.sub("", heading).casefold()
-
-
 def _candidates(text: str) -> Iterator[Header]:
     """Each of the first lines, split at each delimiter that the file may use."""
     declared = _DECLARATION.match(text)
@@ -72,7 +68,7 @@ def _candidates(text: str) -> Iterator[Header]:
 
 
 def _count_named(header: Header, columns: Sequence[str]) -> int:
-    return len(set(map(_key, header.headings)) & set(map(_key, columns)))
+    return len(set(map(heading_key, header.headings)) & set(map(heading_key, columns)))
 
 
 def _refuse_missing(name: str, header: Header, required: Sequence[str]) -> None:

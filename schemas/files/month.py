@@ -10,7 +10,7 @@ from schemas.errors import InputError
 from schemas.files.month_grid import MonthGrid
 from schemas.files.positions import Positions, read_positions
 from schemas.files.quantities import cost_cents, energy_wh, price_cents, share_ppm
-from schemas.files.table import Row, read_table
+from schemas.files.table import Row, csv_or_workbook, read_table
 from schemas.messages.balancing import BalancingEnergy, BalancingTrade
 from schemas.messages.day_ahead import DayAheadPrices, PriceBasis
 from schemas.messages.settlement_input import SystemDay, SystemFigures
@@ -49,15 +49,15 @@ def with_parameters(rulebook: Rulebook, folder: Path) -> Rulebook:
 def read_month(folder: Path, month_name: str, rulebook: Rulebook) -> MonthFiles:
     if not folder.is_dir():
         raise InputError(f"{folder}: expected a folder with positions.csv in it")
-    month, system = MonthGrid(month_name, rulebook), folder / "system.csv"
-    positions = read_positions(folder / "positions.csv", month)
+    month, system = MonthGrid(month_name, rulebook), csv_or_workbook(folder / "system.csv")
+    positions = read_positions(csv_or_workbook(folder / "positions.csv"), month)
     is_dual = rulebook.on(max(month.starts)).settlement.method == "dual_price"
     return MonthFiles(
         month,
         positions,
         list(_prices(system, month, rulebook)) if is_dual else [],
         list(_figures(system, month, optional=is_dual)),
-        _balancing(folder / "activations.csv", month, set(positions)),
+        _balancing(csv_or_workbook(folder / "activations.csv"), month, set(positions)),
     )
 
 

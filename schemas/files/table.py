@@ -1,4 +1,4 @@
-"""The one reader for CSV files, as people and spreadsheets save them."""
+"""The one reader for CSV and XLSX files, as people and spreadsheets save them."""
 
 import csv
 import io
@@ -9,11 +9,13 @@ from typing import TypeVar
 
 from schemas.errors import InputError
 from schemas.files.cells import Layout, Row
-from schemas.files.decoding import read_text
+from schemas.files.dates import DateReader
+from schemas.files.decoding import ZIP_SIGNATURE, read_bytes, text_of
 from schemas.files.header import ABSENT, find_header
 from schemas.files.numbers import NumberReader
+from schemas.files.workbook import sheets_of
 
-__all__ = ["Row", "Table", "read_table"]
+__all__ = ["Row", "Table", "csv_or_workbook", "read_table", "table_of"]
 
 Parsed = TypeVar("Parsed")
 
@@ -22,7 +24,35 @@ MAX_LISTED_ERRORS = 50
 
 def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> "Table":
     """Open a file and check its header. An optional column that is absent reads as empty."""
-    return Table(path.name, read_text(path), required, optional)
+    return table_of(path, read_bytes(path), required, optional)
+
+
+def table_of(
+    path: Path, content: bytes, required: Sequence[str], optional: Sequence[str] = ()
+) -> "Table":
+    """The same for a file's content. Of a workbook it takes the one sheet that has the header."""
+    if not content.startswith(ZIP_SIGNATURE):
+        return Table(path.name, text_of(path, content), required, optional)
+    tables, faults = {}, []
+    for title, text in sheets_of(path.name, content).items():
+        try:
+            tables[title] = Table(path.name, text, required, optional)
+        except InputError as error:
+            faults.append(f"{error} (sheet {title!r})")
+    if len(tables) > 1:
+        titles = " and ".join(map(repr, tables))
+        raise InputError(f"{path.name}: the sheets {titles} all have the header; expected one")
+    if not tables:
+        raise InputError("\n".join(faults) or f"{path.name}: the workbook is empty")
+    return tables.popitem()[1]
+
+
+def csv_or_workbook(path: Path) -> Path:
+    """A workbook of the same name stands in for a CSV file that is not there."""
+    workbook = path.with_suffix(".xlsx")
+    if workbook.exists() and path.exists():
+        raise InputError(f"{path}: expected either this or {workbook.name}, found both")
+    return workbook if workbook.exists() else path
 
 
 class Table:
@@ -33,12 +63,15 @@ class Table:
         self._text = text
         self._header = find_header(name, text, required, optional)
         places = {column: self._header.place_of(column) for column in (*required, *optional)}
-        self._layout = Layout(name, places, NumberReader(self._header.delimiter, self._samples))
+        numbers = NumberReader(self._header.delimiter, self._samples)
+        self._layout = Layout(name, places, numbers, DateReader(text))
 
-    def parse(self, function: Callable[[Row], Parsed]) -> list[Parsed]:
+    def parse(
+        self, function: Callable[[Row], Parsed], listed: int = MAX_LISTED_ERRORS
+    ) -> list[Parsed]:
         """Call a function on every row. One InputError lists all the rows that were refused."""
         parsed = []
-        errors = _Errors(self.name)
+        errors = _Errors(self.name, listed)
         width = len(self._header.headings)
         for line, cells in self._records(errors.add):
             try:
@@ -67,7 +100,9 @@ class Table:
 
     def row_of(self, column: str, cell: str) -> Row:
         """A row that holds only this cell."""
-        return Row(Layout(self.name, {column: 0}, self._layout.numbers), 0, [cell])
+        return Row(
+            Layout(self.name, {column: 0}, self._layout.numbers, self._layout.dates), 0, [cell]
+        )
 
     def _records(self, complain: Callable[[str], None]) -> Iterator[tuple[int, list[str]]]:
         """The line and cells of each row below the header that is not empty."""
@@ -137,14 +172,15 @@ def _quoting_fault(error: csv.Error) -> str:
 
 
 class _Errors:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, most: int) -> None:
         self._name = name
+        self._most = most
         self._listed: list[str] = []
         self._count = 0
 
     def add(self, message: str) -> None:
         self._count += 1
-        if self._count <= MAX_LISTED_ERRORS:
+        if self._count <= self._most:
             self._listed.append(message)
 
     def raise_any(self) -> None:

@@ -77,8 +77,27 @@ class Submission(Message):
         )
 
 
+class Batch(Submission):
+    """Submissions of one kind, taken together or not at all. A `trial` is only checked."""
+
+    trial: bool = False
+    parts: tuple[Submission, ...]
+
+
+class Fault(Record):
+    """Why one part of a batch was rejected."""
+
+    field: str
+    code: str
+    reason: str
+    article: str
+
+
 class Answer(Message):
-    """The one answer to a submission. `field` is a path such as steps.3.price_cents."""
+    """The one answer to a submission. `field` is a path such as steps.3.price_cents.
+
+    For a batch, `faults` has the first fault of each part that has one.
+    """
 
     submission_id: str
     sender: str
@@ -88,6 +107,7 @@ class Answer(Message):
     reason: str = ""
     article: str = ""
     field: str = ""
+    faults: tuple[Fault, ...] = ()
 
     @property
     def key(self) -> str:

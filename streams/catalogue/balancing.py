@@ -16,6 +16,7 @@ from schemas.messages.balancing_offers import (
     StartUpOffer,
 )
 from schemas.messages.base import Barrier, Tick
+from schemas.messages.batches import BalancingOffers
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import (
     AcknowledgeInstruction,
@@ -63,6 +64,7 @@ BALANCING_RECORDS = journal(
 
 _FROM_PROVIDERS = (
     BalancingOffer,
+    BalancingOffers,
     ReserveBidDocument,
     StartUpOffer,
     AvailabilityDeclaration,

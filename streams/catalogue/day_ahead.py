@@ -1,6 +1,7 @@
 """The day-ahead market's topics."""
 
 from schemas.messages.base import Tick
+from schemas.messages.batches import DayAheadOffers
 from schemas.messages.day_ahead import (
     CancelDayAheadOffer,
     DayAheadOffer,
@@ -57,6 +58,7 @@ TOPICS = StageTopics(
     _STAGE,
     reads=(
         DayAheadOffer,
+        DayAheadOffers,
         CancelDayAheadOffer,
         SetVolumeLimits,
         TransferCapacity,

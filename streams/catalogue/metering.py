@@ -1,6 +1,7 @@
 """Metering's topics."""
 
 from schemas.messages.base import Barrier, NewDay
+from schemas.messages.batches import DayOfReadings
 from schemas.messages.metering import (
     BorderSum,
     GridSum,
@@ -24,7 +25,7 @@ METER_GAPS = compacted("metering.gaps", (MeterGaps,), "day/grid operator", "mete
 
 TOPICS = StageTopics(
     "metering",
-    reads=(MeterReadings, NewDay, Barrier, MeteringPointEntry),
+    reads=(MeterReadings, DayOfReadings, NewDay, Barrier, MeteringPointEntry),
     sources=("gateway", "registry", "settlement"),
     results=(METER_SUMS, SYSTEM_SUMS, METER_GAPS),
     private=(PointSeries, OwnerSum, GridSum, TrialSum, MeterGaps),

@@ -1,6 +1,7 @@
 """Scheduling's topics."""
 
 from schemas.messages.base import Complete, Tick
+from schemas.messages.batches import Notifications
 from schemas.messages.documents import Document
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.registry import ParticipantEntry, UnitEntry
@@ -13,6 +14,7 @@ from schemas.messages.scheduling import (
     PlannedImbalance,
     PlannedSystemImbalance,
     ScheduleDocument,
+    UnitSchedule,
 )
 from schemas.messages.trades import ExchangePosition
 from streams.catalogue.entry import OPERATORS, StageTopics, compacted
@@ -31,11 +33,13 @@ PLANNED_IMBALANCES = compacted(
     "scheduling",
     OPERATORS,
 )
+UNIT_SCHEDULES = compacted("scheduling.units", (UnitSchedule,), "day/unit", "scheduling", OPERATORS)
 
 TOPICS = StageTopics(
     "scheduling",
     reads=(
         Notification,
+        Notifications,
         ScheduleDocument,
         AllocateCapacity,
         ExchangePosition,
@@ -46,6 +50,6 @@ TOPICS = StageTopics(
         UnitEntry,
     ),
     sources=("gateway", "registry", "day-ahead", "intraday"),
-    results=(CONTRACTED_POSITIONS, PLANNED_IMBALANCES),
+    results=(CONTRACTED_POSITIONS, UNIT_SCHEDULES, PLANNED_IMBALANCES),
     private=(NotificationCheck, ContractedPosition, FinalPosition, Document),
 )

@@ -13,6 +13,7 @@ from schemas.rulebooks.sections.intraday import IntradayRules
 from schemas.rulebooks.sections.invoicing import InvoicingRules
 from schemas.rulebooks.sections.market import MarketRules
 from schemas.rulebooks.sections.metering import MeteringRules
+from schemas.rulebooks.sections.publication import PublicationRules
 from schemas.rulebooks.sections.reserves import ReservesRules
 from schemas.rulebooks.sections.scheduling import SchedulingRules
 from schemas.rulebooks.sections.settlement import SettlementRules
@@ -52,6 +53,7 @@ class Rules(BaseModel):
     settlement: SettlementRules
     invoicing: InvoicingRules
     tenders: TenderRules
+    publication: PublicationRules
 
     @property
     def calendar(self) -> Calendar:

@@ -94,7 +94,7 @@ FAULTS = [
     (b" \r\n", "the file is empty"),
     (b",,\n", "found no header"),
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "found binary data"),
-    (b"PK\x03\x04\x14\0", "a workbook or an archive; save it as CSV"),
+    (b"PK\x03\x04\x14\0", "a damaged workbook or another archive; save it as XLSX or CSV"),
     (CLEAN.encode() + b"c,\xeb,1\n", "line 4: byte 0xEB is not UTF-8"),
     ((HEADER + "a,Энергоком,1").encode("cp1251"), "line 2: the text is neither UTF-8 nor"),
     ("Orders\norder_id;party;cost\n", "line 2: the header has no column price;"),

@@ -17,6 +17,7 @@ from schemas.messages.settlement import Charge, SettleMonth, Statement
 from streams.catalogue import INPUTS, SERVICES, outbox
 from streams.catalogue.balancing import ACTIVATIONS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
+from tests.command import wattbus
 from tests.scene import cents, wh
 from tests.services.balancing.room import OWNER, Room
 
@@ -25,8 +26,10 @@ LAST = date(2025, 7, 31)
 
 
 def control_system(market, *arguments):
-    command = [sys.executable, CLIENT, market.bus.address, "TSO", *arguments]
-    command += ["--minutes", "60", "--prefix", market.bus.prefix]
+    access = market.settings.data / "tso.json"
+    if not access.exists():
+        wattbus("credentials", "TSO", "--out", access, data=market.settings.data)
+    command = [sys.executable, CLIENT, access, *arguments, "--minutes", "60"]
     return subprocess.run(command, capture_output=True, text=True, timeout=90)
 
 

@@ -1,0 +1,143 @@
+"""The operators' daily work: access, needs, settlement runs and health."""
+
+import json
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import quote
+
+import typer
+from typer import Argument, Option
+
+from infra.commands.options import AsJson, Key, day_of, instant_of_text, month_of
+from schemas.errors import InputError
+
+app = typer.Typer()
+
+Code = Annotated[str, Argument(help="The holder's code, such as ALPHA.")]
+Out = Annotated[Path | None, Option(help="Write the credentials to this private file.")]
+
+
+def _remote() -> Any:
+    from infra.commands.remote import Remote
+
+    return Remote()
+
+
+def _hand_over(code: str, out: Path | None) -> None:
+    from infra.private_files import write_private
+
+    text = json.dumps(_remote().get(f"/api/credentials/{quote(code, safe='')}"), indent=2)
+    if out is None:
+        return print(text)
+    try:
+        write_private(out, f"{text}\n")
+    except OSError as error:
+        raise InputError(f"--out, value '{out}': {error.strerror}") from None
+    return print(f"The credentials of {code} are in {out}.")
+
+
+@app.command()
+def register(
+    code: Code,
+    name: Annotated[str, Option(help="The company's name.")],
+    eic: Annotated[str, Option(help="Its EIC code.")],
+    role: Annotated[list[str], Option(help="producer, supplier, trader and so on; repeat it.")],
+    party: Annotated[
+        str | None, Option(help="Who answers for its imbalances, if not itself.")
+    ] = None,
+    since: Annotated[str | None, Option(help="Its first day; today by default.")] = None,
+    out: Out = None,
+) -> None:
+    """Register a participant, and print its credentials."""
+    first_day = day_of(since, "--since") if since else _remote().get("/api/market")["today"]
+    roles = list(dict.fromkeys(role if party else [*role, "balance_responsible"]))
+    version = {"code": code, "name": name, "eic": eic, "roles": roles, "party": party}
+    _remote().submit("register-participant", {"version": version | {"valid_from": first_day}})
+    _hand_over(code, out)
+
+
+@app.command()
+def credentials(
+    code: Code,
+    renew: Annotated[bool, Option("--renew", help="Replace them; the old ones stop.")] = False,
+    regulator: Annotated[bool, Option("--regulator", help="Make them for a regulator.")] = False,
+    out: Out = None,
+) -> None:
+    """Print a holder's token and Kafka login."""
+    if renew or regulator:
+        _remote().submit("set-access", {"holder": code, "regulator": regulator})
+    _hand_over(code, out)
+
+
+@app.command()
+def revoke(
+    code: Code,
+    regulator: Annotated[bool, Option("--regulator", help="The holder is a regulator.")] = False,
+) -> None:
+    """Take away a holder's access at once. Its orders stay in the market."""
+    _remote().submit("set-access", {"holder": code, "revoked": True, "regulator": regulator})
+    print(f"{code} has no access now.")
+
+
+@app.command()
+def need(
+    direction: Annotated[str, Argument(help="up or down.")],
+    megawatts: Annotated[str, Argument(help="Such as 25 or 12.5.")],
+    start: Annotated[str, Option(help="ISO 8601 with an offset: 2025-10-01T10:00+03:00.")],
+    minutes: Annotated[int, Option(help="For how long.")] = 15,
+    product: Annotated[str, Option(help="mFRR or RR.")] = "mFRR",
+    key: Key = None,
+    as_json: AsJson = False,
+) -> None:
+    """State a need for balancing energy, as the transmission operator."""
+    from infra.replay.report import show
+    from schemas.units import mw_text
+
+    if not re.fullmatch(r"[0-9]{1,7}(\.[0-9]{1,3})?", megawatts):
+        raise InputError(f"MEGAWATTS, value {megawatts!r}: expected a number such as 12.5")
+    start_ms, remote = instant_of_text(start, "--start"), _remote()
+    fields = {"direction": direction, "product": product, "start_ms": start_ms}
+    fields |= {"end_ms": start_ms + minutes * 60_000, "power_kw": [int(Decimal(megawatts) * 1000)]}
+    need_id = remote.submit("balancing-need", fields, key)["submission_id"]
+    intervals = [
+        {"day": each["day"], "interval": each["interval"]}
+        | {"selected": mw_text(each["selected_kw"]), "shortfall": mw_text(each["shortfall_kw"])}
+        for result in remote.pages("/api/outbox", type="NeedResult", need_id=need_id)
+        for each in result["intervals"]
+    ]
+    show({"need": need_id, "intervals": intervals}, as_json=as_json)
+
+
+@app.command()
+def start_run(
+    month: Annotated[str, Option(help="The delivery month, as YYYY-MM.")],
+    basis: Annotated[str, Option(help="measured, approved or final.")] = "measured",
+    invoice: Annotated[bool, Option(help="Invoice the result, or only inform.")] = True,
+    key: Key = None,
+) -> None:
+    """Settle a month that has ended, in a running market."""
+    fields = {"month": month_of(month), "basis": basis, "invoiced": invoice}
+    _remote().submit("settle-month", fields, key)
+    print(f"{month} is settled.")
+
+
+@app.command()
+def health(as_json: AsJson = False) -> None:
+    """Show whether each service runs, and its lag. The exit status is 1 if one has stopped."""
+    from infra.replay.report import show
+
+    services = _remote().get("/api/health")
+    show({"services": services}, as_json=as_json)
+    raise typer.Exit(any(service["state"] == "stopped" for service in services))
+
+
+@app.command()
+def export_schemas(
+    url: Annotated[str, Argument(help="Its address, with user:password@ if it needs them.")],
+) -> None:
+    """Import the market's schemas, under their own ids, into another Schema Registry."""
+    from infra.registry_export import export
+
+    print(f"The registry has the market's {export(url)} schemas.")

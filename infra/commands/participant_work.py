@@ -1,0 +1,139 @@
+"""A participant's daily work: `submit`, `template` and `orders`."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from infra.commands.options import AsJson, Key, MarketRules, day_of
+from schemas.errors import InputError
+
+app = typer.Typer()
+
+
+@app.command()
+def submit(
+    kind: Annotated[str | None, Argument(help="What to send. Leave it out for the list.")] = None,
+    content: Annotated[
+        list[str] | None, Argument(help="A CSV, XLSX, XML or JSON file, or FIELD=VALUE pairs.")
+    ] = None,
+    participant: Annotated[str | None, Option("--for", help="For whom, as the operator.")] = None,
+    key: Key = None,
+) -> None:
+    """Send a file or any submission to a running market, and wait for its answer."""
+    from infra.commands.remote import Remote
+    from schemas.files.decoding import read_bytes
+    from schemas.files.uploads import FORMS
+    from streams.catalogue import INBOX
+    from streams.catalogue.names import dashed, headline
+
+    messages = {dashed(message): message for message in INBOX.messages}
+    about = {name: headline(each) for name, each in messages.items()}
+    about |= {name: f"A CSV or XLSX file. {form.about}" for name, form in FORMS.items()}
+    if kind is None:
+        return print("\n".join(f"{name:28}{text}" for name, text in sorted(about.items())))
+    if kind not in about:
+        raise InputError(f"KIND, value {kind!r}: expected one of {', '.join(sorted(about))}")
+    words = content or []
+    path = (
+        Path(words[0])
+        if len(words) == 1 and ("=" not in words[0] or Path(words[0]).exists())
+        else None
+    )
+    if path and path.suffix.lower() != ".json":
+        if kind not in FORMS and "content" not in messages[kind].model_fields:
+            raise InputError(f"{path}: expected a .json file or FIELD=VALUE pairs for {kind}")
+        query = {"name": path.name, "for": participant}
+        Remote().call(f"/api/files/{kind}", query, read_bytes(path), key)
+    elif kind not in messages:
+        raise InputError(f"expected one CSV or XLSX file of {kind}")
+    else:
+        fields = _json_file(path) if path else _pairs(words, messages[kind].model_fields)
+        Remote().submit(kind, fields | ({"participant": participant} if participant else {}), key)
+    return print("accepted")
+
+
+def _json_file(path: Path) -> dict[str, Any]:
+    from schemas.files.decoding import read_text
+
+    try:
+        return dict(json.loads(read_text(path)).items())
+    except (ValueError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path}: expected a JSON object: {error}") from None
+
+
+def _pairs(words: list[str], known: dict[str, Any]) -> dict[str, Any]:
+    """A value is JSON where it can be, unless its field holds text."""
+    fields: dict[str, Any] = {}
+    for name, equals, text in (word.partition("=") for word in words):
+        if not equals or name not in known:
+            raise InputError(f"{name!r}: expected FIELD=VALUE, with one of {', '.join(known)}")
+        fields[name] = text
+        if known[name].annotation is not str:
+            with suppress(ValueError, RecursionError):
+                fields[name] = json.loads(text)
+    return fields
+
+
+@app.command()
+def template(
+    kind: Annotated[
+        str, Argument(help="day-ahead-offers, balancing-offers, notifications or readings.")
+    ],
+    out: Annotated[Path, Argument(help="The file to write: .xlsx or .csv.")],
+    day: Annotated[str, Option(help="The delivery day, as YYYY-MM-DD.")],
+    rules: MarketRules = None,
+) -> None:
+    """Write a sheet to fill in and submit."""
+    from infra.settings import load_settings
+    from schemas.files.sheets import WRITERS
+    from schemas.files.uploads import FORMS
+    from schemas.rulebooks.rulebook import load_rulebook
+
+    if kind not in FORMS:
+        raise InputError(f"KIND, value {kind!r}: expected one of {', '.join(FORMS)}")
+    if (ending := out.suffix.lower().removeprefix(".")) not in WRITERS:
+        raise InputError(f"{out}: expected a name that ends in .xlsx or .csv")
+    in_force = load_rulebook(load_settings(rules=rules).rules).on(day_of(day))
+    try:
+        with out.open("xb") as file:
+            file.write(WRITERS[ending][0](FORMS[kind].blank(day_of(day), in_force)))
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+
+
+@app.command()
+def orders(
+    day: Annotated[str | None, Option(help="One delivery day, and its ended orders too.")] = None,
+    participant: Annotated[str | None, Option("--of", help="Whose, as an overseer.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List your open intraday orders, and your day-ahead offers for the days to come."""
+    from infra.commands.remote import Remote
+    from infra.replay.report import show
+    from schemas.units import money_text, mw_text
+
+    remote = Remote()
+    query = {"day": day and day_of(day), "latest": "true", "of": participant}
+    today = remote.get("/api/market")["today"]
+    intraday = [
+        {name: order[name] for name in ("day", "interval", "length", "order_id", "side", "status")}
+        | {"price": money_text(order["price_cents"]), "open": mw_text(order["open_kw"])}
+        for order in remote.pages("/api/outbox", type="Order", **query)
+        if day or order["status"] in ("open", "suspended")
+    ]
+    day_ahead = [
+        {"day": offer["day"], "interval": leg["interval"], "order_id": order["order_id"]}
+        | {"side": offer["side"], "kind": "block" if "legs" in order else "step"}
+        | {"price": money_text(order["price_cents"]), "quantity": mw_text(leg["power_kw"])}
+        for offer in remote.pages("/api/outbox", type="StandingOffer", **query)
+        if day or offer["day"] > today
+        for order in (*offer["steps"], *offer["blocks"])
+        for leg in order.get("legs", [order])
+    ]
+    show({"intraday": intraday, "day_ahead": day_ahead}, as_json=as_json)
+    if not (as_json or intraday or day_ahead):
+        print("There are no orders.")

@@ -1,0 +1,84 @@
+"""The portal as the commands of daily work call it, with WATTBUS_URL and WATTBUS_TOKEN."""
+
+import json
+import ssl
+from collections.abc import Mapping
+from typing import Any
+from urllib.error import HTTPError
+from urllib.parse import urlencode
+from urllib.request import Request, urlopen
+
+from infra.access.connection import connected
+from infra.settings import load_settings
+from schemas.errors import InputError, OperationError
+from schemas.files.text import printable
+
+_PATIENCE_SECONDS = 300
+
+
+class Remote:
+    """In the folder from which a market was started, it is the market operator by default."""
+
+    def __init__(self) -> None:
+        self._settings = connected(load_settings())
+        if self._settings.url is None:
+            raise InputError(
+                "expected the portal's address in WATTBUS_URL and your token in WATTBUS_TOKEN, "
+                f"or a market running from {self._settings.data}"
+            )
+
+    def get(self, path: str, **query: object) -> Any:
+        return json.loads(self.call(path, query))
+
+    def pages(self, path: str, **query: object) -> list[dict[str, Any]]:
+        """The messages on every page of a query."""
+        page: dict[str, Any] = {"more": True, "next": 0}
+        messages = []
+        while page["more"]:
+            page = self.get(path, **query, **{"from": page["next"]})
+            messages += [item["message"] for item in page["items"]]
+        return messages
+
+    def submit(self, kind: str, fields: Mapping[str, object], key: str | None = None) -> Any:
+        body = json.dumps(fields, default=str).encode()
+        return json.loads(self.call(f"/api/submissions/{kind}", {}, body, key))
+
+    def call(
+        self,
+        path: str,
+        query: Mapping[str, object],
+        body: bytes | None = None,
+        key: str | None = None,
+    ) -> bytes:
+        """A refusal is bad input, with every fault on a line of its own."""
+        settings = self._settings
+        given = urlencode({name: value for name, value in query.items() if value is not None})
+        request = Request(f"{str(settings.url).rstrip('/')}{path}?{given}", body)
+        if settings.token:
+            token = settings.token.get_secret_value().strip()
+            if not (token.isascii() and token.isprintable()):
+                raise InputError("WATTBUS_TOKEN: expected a token such as CODE.0123abcd")
+            request.add_unredirected_header("Authorization", f"Bearer {token}")
+        if key:
+            if not (key.isascii() and key.isprintable()):
+                raise InputError(f"--id, value {key!r}: expected printable ASCII")
+            request.add_header("Idempotency-Key", key)
+        try:
+            tls = ssl.create_default_context(cafile=settings.ca)
+            with urlopen(request, timeout=_PATIENCE_SECONDS, context=tls) as response:
+                return bytes(response.read())
+        except HTTPError as error:
+            raise (InputError if error.code < 500 else OperationError)(_reason(error)) from None
+        except OSError as error:
+            reason = getattr(error, "reason", error)
+            raise OperationError(f"no portal answers at {settings.url}: {reason}") from None
+
+
+def _reason(error: HTTPError) -> str:
+    try:
+        refusal = json.load(error)
+        article = f" ({refusal['article']})" if refusal.get("article") else ""
+        lines = dict.fromkeys([refusal["reason"] + article, *refusal.get("errors", ())])
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return f"{error.url} answered {error.code} {error.reason}"
+    return "\n".join(map(printable, lines))
