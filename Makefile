@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/product
 	$(BIN)/wattbus demo $(ARGS)
 
-test: .venv/tools
+test: .venv/tools .venv/browser
 	$(BIN)/pytest $(ARGS)
 
 lint: .venv/tools
@@ -26,4 +26,11 @@ schemas: .venv/product
 
 .venv/tools: .venv/product
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+# The dashboard's tests need Chromium: the system's, Debian's if we may install it, or Playwright's.
+.venv/browser: | .venv/tools
+	command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
+		|| $(BIN)/playwright install chromium
 	touch $@

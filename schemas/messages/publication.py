@@ -97,7 +97,7 @@ class Disclosure(Message):
         return str(self.number)
 
 
-class NoticeKind(StrEnum):
+class Occasion(StrEnum):
     GENERATION_OUTAGE = "generation_outage"
     INTERCONNECTION_OUTAGE = "interconnection_outage"
     CAPACITY_REDUCTION = "capacity_reduction"
@@ -114,7 +114,7 @@ class PostNotice(Submission):
     """
 
     reference: Id
-    kind: NoticeKind
+    occasion: Occasion
     text: Explanation
     start_ms: Instant
     end_ms: Instant
@@ -128,7 +128,7 @@ class MarketNotice(Message):
 
     number: int
     published_ms: int
-    kind: NoticeKind
+    occasion: Occasion
     text: str
     start_ms: int
     end_ms: int

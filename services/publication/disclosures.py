@@ -9,7 +9,7 @@ from schemas.messages.publication import (
     Disclosure,
     Figure,
     MarketNotice,
-    NoticeKind,
+    Occasion,
     PostNotice,
     PublicNumber,
 )
@@ -53,7 +53,7 @@ def disclose(state: PublicationState, request: DiscloseFigures) -> Iterator[Disc
 
 
 def post_notice(state: PublicationState, request: PostNotice) -> Iterator[MarketNotice]:
-    producers = [Role.PRODUCER] if request.kind is NoticeKind.GENERATION_OUTAGE else []
+    producers = [Role.PRODUCER] if request.occasion is Occasion.GENERATION_OUTAGE else []
     rules = _admit(state, request, *_GRID_OPERATORS, *producers)
     _check_anonymous(state, request.text, "text", rules)
     _check_period(request, "end_ms", rules)

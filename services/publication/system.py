@@ -109,7 +109,7 @@ def _notices(edition: Edition) -> Iterator[Row]:
         if not each.withdrawn and each.start_ms < edition.end_ms and edition.start_ms < each.end_ms:
             yield {
                 "number": each.number,
-                "kind": each.kind,
+                "occasion": each.occasion,
                 "start": instant_text(each.start_ms),
                 "end": instant_text(each.end_ms),
                 "unavailable_mw": mw_text(each.unavailable_kw),

@@ -2,7 +2,7 @@ import pytest
 
 from infra.service import module_of
 from schemas.errors import RuleError
-from schemas.messages.base import Complete, SetClock, Submission, Tick
+from schemas.messages.base import Batch, Complete, SetClock, Submission, Tick
 from streams.catalogue import INBOX, INPUTS, STAGES
 from streams.stage import Stage
 from streams.state import Change, State
@@ -37,6 +37,7 @@ def test_a_row_changed_twice_is_stored_once_as_it_ends():
 @pytest.mark.parametrize("name", STAGES)
 def test_a_stage_handles_every_submission_that_the_catalogue_sends_it(name):
     sent = {kind for kind in INPUTS[name].messages if kind in INBOX.messages}
+    sent -= set(Batch.__subclasses__())  # The stage takes a batch part by part.
     assert sent <= module_of(name).STAGE.handlers.keys()
 
 

@@ -89,8 +89,8 @@ const notices = {
     const posted = (await topic("publication.notices", { ...newest, latest: true })).filter((each) => !each.withdrawn);
     const lost = (each) => (each.unavailable_kw ? `, ${mw(each.unavailable_kw)} MW` : "");
     const rows = [
-      ...posted.map((each) => [each.published_ms, term(each.kind), `${each.text} (${moment(each.start_ms)} – ${moment(each.end_ms)}${lost(each)})`]),
-      ...(await topic("day-ahead.notices", { ...newest, day: view.day })).map((each) => [each.issued_ms, t("Day-ahead"), `${each.day}: ${each.text}`]),
+      ...posted.map((each) => [each.published_ms, term(each.occasion), `${each.text} (${moment(each.start_ms)} – ${moment(each.end_ms)}${lost(each)})`]),
+      ...(await topic("day-ahead.notices", { ...newest, day: view.day })).map((each) => [each.at_ms, t("Day-ahead"), `${each.day}: ${each.text}`]),
       ...(await topic("intraday.status")).map((each) => [each.since_ms, each.halted ? t("Intraday halted") : t("Intraday resumed"), each.reason]),
     ].sort((one, other) => other[0] - one[0]);
     const columns = [[t("Time"), (row) => moment(row[0]), true], [t("Kind"), (row) => row[1]], [t("Message"), (row) => row[2]]];

@@ -77,6 +77,11 @@ export const ROMANIAN = {
   "hot reserve": "rezervă caldă", "penalties": "penalități", "reserve capacity": "capacitate de rezervă",
   "reserve penalties": "penalități pentru rezervă", "surplus": "excedent", "deficit": "deficit",
   "redistribution": "redistribuire", "interest": "dobândă",
+  "day ahead service received": "servicii primite pe PZU", "day ahead service provided": "servicii prestate pe PZU",
+  "intraday service received": "servicii primite pe PPZ", "intraday service provided": "servicii prestate pe PPZ",
+  "exchange tariff": "tariful operatorului pieței", "note corrections": "corecții ale notelor",
+  "trial energy": "energie în probe", "surplus at negative prices": "excedent la prețuri negative",
+  "deficit at negative prices": "deficit la prețuri negative",
   // The data sets.
   "Day-ahead prices": "Prețuri PZU", "Day-ahead volumes": "Volume PZU",
   "Supply and demand curves": "Curbele cererii și ofertei",

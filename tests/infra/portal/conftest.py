@@ -8,7 +8,7 @@ from infra.market import trial_market
 from infra.settings import Settings
 from schemas.calendar import instant_of
 from schemas.messages.base import SetClock
-from tests.infra.portal.site import Site
+from tests.infra.portal.site import Site, invoice_for_sales
 from tests.scene import rules
 
 STOP_MS = instant_of(datetime.fromisoformat("2025-10-02T20:00+03:00"))
@@ -39,6 +39,7 @@ def site():
         with market.client() as client, suppress(EnoughError):
             DemoMonth(UntilEvening(client), rules(), 1, lambda _: None).play()
         site = Site(market)
+        site.invoice = invoice_for_sales(site, "EMBER")
         site.operator.accept("set-access", holder="AGENCY", regulator=True)
         yield site
         market.check()

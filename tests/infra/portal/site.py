@@ -5,6 +5,9 @@ from functools import cache
 from itertools import count
 
 from infra.invented import invented_eic
+from schemas.messages.invoicing import Company, Invoice, InvoiceLine
+from schemas.messages.trades import Trade
+from streams.catalogue.exchange import TRADES
 from tests.infra.portal.web import Web
 
 TRADED = date(2025, 10, 1)  # Auctioned, balanced and metered.
@@ -61,3 +64,31 @@ class Site:
             "power_kw": power_kw,
             **fields,
         }
+
+
+def invoice_for_sales(site, code):
+    """The month has not ended, so this bills the day-ahead sales so far as invoicing would."""
+    with site.market.client() as client:
+        sales = [
+            trade
+            for trade in client.read(TRADES, Trade)
+            if (trade.participant, trade.side, trade.market) == (code, "sell", "day_ahead")
+        ]
+        net_cents = sum(trade.value_cents for trade in sales)
+        amounts = {"month": "2025-10", "net_cents": net_cents, "tax_cents": 0}
+        line = InvoiceLine(description="Sales", energy_wh=0, tax_rate_ppm=0, **amounts)
+        invoice = Invoice(
+            issuer=Company(code=code, name="Ember Gas Power", eic=""),
+            payer=Company(code="MARKET-OPERATOR", name="The exchange", eic=""),
+            operator="MARKET-OPERATOR",
+            sequence=1,
+            charge="day_ahead_sales",
+            currency="MDL",
+            lines=(line,),
+            total_cents=net_cents,
+            issued_on=OPEN,
+            due_on=OPEN,
+            **amounts,
+        )
+        client.publish("invoicing", [invoice])
+    return invoice

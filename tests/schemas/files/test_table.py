@@ -242,7 +242,7 @@ def test_an_instant_is_in_utc_milliseconds(text):
     ("text", "rule"),
     [
         ("2025-10-26T03:00", "with its offset from UTC"),
-        ("01/10/2025 00:00+03:00", "ISO 8601"),
+        ("01/10/2025 00:00+03:00", "the day or the month may come first"),
         ("2025-10-01T00:00:00.0001Z", "no finer than a millisecond"),
     ],
 )

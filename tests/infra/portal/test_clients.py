@@ -1,0 +1,113 @@
+"""The commands of daily work and the example clients, as processes."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from infra.invented import invented_eic
+from tests.command import wattbus
+from tests.infra.portal.site import NEXT, OPEN, TRADED
+from tests.infra.portal.web import take
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+
+
+def example(name, *arguments):
+    command = [sys.executable, "-I", EXAMPLES / name, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=90)
+
+
+@pytest.fixture
+def run(site):
+    def as_holder(code, *arguments):
+        if code is None:
+            return wattbus(*arguments, data=site.market.settings.data)
+        return wattbus(*arguments, url=site.url, token=site.credentials(code)["token"])
+
+    return as_holder
+
+
+def test_a_new_participant_is_connected_with_stock_serializers(site, run, tmp_path):
+    access = tmp_path / "alpha.json"
+    company = ("--name", "Alpha", "--eic", invented_eic("X", "ALPHA"), "--role", "trader")
+    assert run(None, "register", "ALPHA", *company, "--out", access).returncode == 0
+    assert access.stat().st_mode & 0o777 == 0o600
+    offer = ("publish_offer.py", access, NEXT, "buy", "1450.50", 25, "--intervals", 9)
+
+    assert "ANRE 283/2020, point 149" in example(*offer).stderr
+    guarantee = ("market=day_ahead", "amount_cents=100000000", "--for", "ALPHA")
+    assert run(None, "submit", "post-guarantee", *guarantee).stdout == "accepted\n"
+    assert example(*offer).stdout == "accepted\n"
+
+    [listed] = json.loads(run("ALPHA", "orders", "--json").stdout)["day_ahead"]
+    assert (listed["interval"], listed["price"], listed["quantity"]) == (9, "1450.50", "25.000")
+    assert run(None, "revoke", "ALPHA").returncode == 0
+    assert "revoked" in run("ALPHA", "orders").stderr
+
+
+def test_the_transmission_operator_states_needs_by_command_and_by_kafka(site, run, tmp_path):
+    done = run("HIGHLINE", "need", "up", "2.5", "--start", f"{OPEN}T00:15+03:00", "--json")
+    assert [row["selected"] for row in json.loads(done.stdout)["intervals"]] == ["2.500"]
+
+    (access := tmp_path / "tso.json").write_text(json.dumps(site.credentials("HIGHLINE")))
+    done = example("control_system.py", access, "up", 4, f"{OPEN}T00:30+03:00")
+    *activations, result = map(json.loads, done.stdout.splitlines())
+    assert (sum(each["power_kw"] for each in activations), result["event"]) == (4000, "NeedResult")
+
+
+def test_the_price_feed_needs_no_credentials(site):
+    [prices] = site.public.messages("/api/topics/day-ahead.prices", day=TRADED)
+    line = example("watch_prices.py", site.url, "--history", "--count", 1).stdout
+    assert [round(float(word) * 100) for word in line.split()[3:]] == prices["price_cents"]
+
+
+def test_a_file_is_taken_whole_or_not_at_all(site, run, tmp_path):
+    web, path = site.join("UPLOADER"), tmp_path / "oferte.csv"
+    rows = ["Oferte;;;;", "Ziua;Sens;Interval;Preț;Cantitate", "04.10.2025;cumpărare;1;900,50;2,5"]
+    path.write_text("\n".join([*rows, "04.10.2025;vânzare;2;10001;1"]), encoding="utf-16")
+
+    done = run("UPLOADER", "submit", "day-ahead-offers", path)
+    assert done.returncode == 2
+    assert done.stderr.startswith("nothing of oferte.csv was taken\noferte.csv, line 4: ")
+    assert web.messages("/api/outbox", type="StandingOffer") == []
+
+    path.write_text("\n".join([*rows, "04.10.2025;vânzare;2;1000;1"]), encoding="utf-16")
+    assert run("UPLOADER", "submit", "day-ahead-offers", path).returncode == 0
+    offers = web.messages("/api/outbox", type="StandingOffer")
+    assert [(o["side"], o["steps"][0]["price_cents"]) for o in offers] == [
+        ("buy", 90050),
+        ("sell", 100000),
+    ]
+
+
+def test_readings_of_several_days_are_all_tried_before_any_is_taken(site):
+    def upload(energy, second_row):
+        rows = f"point,day,interval,energy\nORCHARD-LOAD,{TRADED},1,{energy}\n{second_row}"
+        return site.web("TOWNWIRE").call("POST", "/api/files/readings", rows, name="r.csv")
+
+    with site.web("ORCHARD").stream("outbox") as events:
+        [error] = upload(-7, "ORCHARD-LOAD,2025-10-02,24,-1").json["errors"]
+        assert error.startswith("r.csv, line 3: interval 24 of 2025-10-02 ends only at")
+        assert upload(-8, "ORCHARD-LOAD,2025-10-02,1,-9").json["parts"] == 2
+        stored = {event["data"]["energy_wh"][0] for event in take(events, 2, "PointSeries")}
+    assert stored == {-8_000_000, -9_000_000}
+
+
+def test_health_names_a_stopped_service_and_what_waits_for_it(site, run):
+    site.market.supervisor.processes["bilateral"].kill()
+    try:
+        site.join("WAITER")
+        done = run(None, "health", "--json")
+    finally:
+        site.market.supervisor.start(["bilateral"])
+    services = json.loads(done.stdout)["services"]
+    [stopped] = [each for each in services if each["state"] != "running"]
+    assert (done.returncode, stopped["service"], stopped["lag"] > 0) == (1, "bilateral", True)
+
+
+def test_a_run_of_an_unfinished_month_is_refused_with_the_reason(run):
+    done = run("HIGHLINE", "start-run", "--month", "2025-10")
+    assert (done.returncode, "2025-10 ends only at" in done.stderr) == (2, True)
