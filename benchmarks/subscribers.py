@@ -94,7 +94,9 @@ async def one_round(bus: Bus, port: int, name: str) -> list[float]:
     for number in range(PRICES_A_ROUND):
         figures = dict.fromkeys(["start_ms", "minutes", "price_cents", "power_kw", "traded_ms"], 60)
         trade_id = f"{name}-{number}"
-        price = IntradayPrice(day=date(2025, 10, 1), interval=1, length=1, trade_id=trade_id, **figures)
+        price = IntradayPrice(
+            day=date(2025, 10, 1), interval=1, length=1, trade_id=trade_id, **figures
+        )
         sent[trade_id] = time.perf_counter()
         produce(producer, bus.name(INTRADAY_PRICES), 0, price.key, encode(price))
         await asyncio.sleep(1 / PRICES_A_SECOND)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from infra.commands import participant_work, money, operations, operator_work, prices
+from infra.commands import money, operations, operator_work, participant_work, prices
 from infra.commands.options import (
     AsJson,
     HttpPort,

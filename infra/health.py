@@ -10,7 +10,7 @@ from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException
 
 from schemas.errors import OperationError
 from streams.bus import TIMEOUT_SECONDS, Bus
-from streams.catalogue import INBOX, INPUTS, SERVICES, compacted_sources
+from streams.catalogue import INBOX, INPUTS, SERVICES
 from streams.topic import Topic
 
 
