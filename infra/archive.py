@@ -14,6 +14,7 @@ from schemas.rulebooks.rulebook import Rulebook
 from services.settlement.month import SettledMonth, settle_month
 from streams.catalogue.exchange import TRADES
 from streams.catalogue.invoicing import INVOICES, NOTES
+from streams.catalogue.priority import SUPPORT
 from streams.catalogue.settlement import IMBALANCE_PRICES, RUNS, STATEMENTS, SYSTEM_RESULTS
 from streams.client import M
 from streams.topic import Topic
@@ -82,6 +83,14 @@ class Archive:
         """All that explains a month's invoices, with the earlier months that they correct."""
         invoices = [each for each in self.all(INVOICES, Invoice) if each.month == month]
         for each in sorted({month} | {line.month for one in invoices for line in one.lines}):
-            for topic in (RUNS, STATEMENTS, IMBALANCE_PRICES, SYSTEM_RESULTS, NOTES, TRADES):
+            for topic in (
+                RUNS,
+                STATEMENTS,
+                IMBALANCE_PRICES,
+                SYSTEM_RESULTS,
+                NOTES,
+                TRADES,
+                SUPPORT,
+            ):
                 yield from self._find(topic, each)
         yield from invoices

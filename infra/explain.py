@@ -10,13 +10,17 @@ from schemas.errors import InputError
 from schemas.explanation import Item, figure
 from schemas.messages.charges import Charge
 from schemas.messages.invoicing import DailyNote, Invoice, InvoiceLine
+from schemas.messages.priority import SupportStatement
 from schemas.messages.settlement import SettlementRun
+from schemas.messages.terms import SYSTEM_OPERATOR
 from schemas.messages.trades import Trade
 from schemas.units import money_text, mwh_text
 from services.invoicing.explain import explain_note, explain_trade
+from services.priority.explain import explain_support
 from services.settlement.explain import explain_month
 from streams.catalogue.exchange import TRADES
 from streams.catalogue.invoicing import NOTES
+from streams.catalogue.priority import SUPPORT
 from streams.catalogue.settlement import RUNS
 
 
@@ -45,11 +49,19 @@ def _run_items(archive: Archive, participant: str, month: str, run: int | None) 
     return list(explain_month(participant, repeated.days, repeated.settled, repeated.rulebook))
 
 
+def _support_items(archive: Archive, participant: str, month: str, run: int | None) -> list[Item]:
+    found = archive.all(SUPPORT, SupportStatement, f"{month}/support-{run}/{participant}")
+    return [
+        item for one in found if one.participant == participant for item in explain_support(one)
+    ]
+
+
 def _line(archive: Archive, invoice: Invoice, line: InvoiceLine) -> Iterator[Item]:
     whose, charge = invoice.participant, invoice.charge
     if line.run:
+        items_of = _run_items if invoice.operator == SYSTEM_OPERATOR else _support_items
         new, old = (
-            [i for i in _run_items(archive, whose, line.month, run) if i.charge is charge]
+            [i for i in items_of(archive, whose, line.month, run) if i.charge is charge]
             if run
             else []
             for run in (line.run, line.earlier_run)

@@ -17,7 +17,7 @@ from schemas.messages.registry import (
     in_force,
 )
 from schemas.messages.terms import MARKET_OPERATOR
-from schemas.rulebooks.sections import Section
+from schemas.rulebooks.sections import SchedulingRules, Section
 
 
 def require_operator(request: Submission, rules: Section) -> None:
@@ -72,10 +72,19 @@ class Register:
         participant = self.participant(code, day)
         return participant is not None and role in participant.roles
 
+    def with_role(self, role: Role, day: date) -> list[str]:
+        return [code for code in sorted(self.participants) if self.has_role(code, day, role)]
+
+    def settles_in_kind(self, code: str, day: date, rules: SchedulingRules) -> bool:
+        """The two sides of the left bank's return (ANRE 283/2020, annex 2, points 4 and 9)."""
+        roles = (Role.VIRTUAL_PARTY, Role.RETURN_PARTY) if rules.returns_in_kind else ()
+        return any(self.has_role(code, day, role) for role in roles)
+
     def is_pure_trader(self, code: str, day: date) -> bool:
         """It serves no consumers and has no plants (ANRE 283/2020, point 49)."""
         participant = self.participant(code, day)
-        roles = set(participant.roles if participant else ()) - {Role.BALANCE_RESPONSIBLE}
+        roles = set(participant.roles if participant else ())
+        roles -= {Role.BALANCE_RESPONSIBLE, Role.LEFT_BANK}
         return roles == {Role.TRADER} and all(unit.owner != code for unit in self.units_on(day))
 
     def require_role(self, code: str, day: date, role: Role, rules: Section) -> None:
@@ -89,7 +98,7 @@ class Register:
             self.require_role(code, day, Role.TRANSMISSION_OPERATOR, rules)
 
     def require_grid_operator(self, code: str, day: date, rules: Section, field: str) -> None:
-        roles = Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR
+        roles = Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR, Role.VIRTUAL_PARTY
         if not any(self.has_role(code, day, role) for role in roles):
             raise rules.error("wrong-role", f"{code!r} is not a grid operator on {day}", field)
 

@@ -1,8 +1,10 @@
-"""Guarantees and suspensions, as each of the exchange's two markets keeps them."""
+"""Guarantees and suspensions, as each market keeps them."""
 
 from collections.abc import MutableMapping
 from dataclasses import dataclass
 
+from schemas.messages.base import Message
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.standing import Guarantee, GuaranteeStatus, Payment, Suspension
 from schemas.messages.terms import Market, Side
 from schemas.rulebooks.sections import Section
@@ -72,3 +74,21 @@ class Standings:
     def _store(self, status: GuaranteeStatus) -> GuaranteeStatus:
         self.guarantees[status.participant] = status
         return status
+
+
+@dataclass
+class Bars:
+    """The providers that are shut out of balancing (ANRE 283/2020, points 282-286)."""
+
+    barred: MutableMapping[str, ProviderBar]
+
+    def take(self, bar: ProviderBar) -> list[Message]:
+        if bar.barred:
+            self.barred[bar.provider] = bar
+        else:
+            self.barred.pop(bar.provider, None)
+        return []
+
+    def require_free(self, provider: str, rules: Section) -> None:
+        if bar := self.barred.get(provider):
+            raise rules.error("suspended", f"{provider} is suspended: {bar.reason}", "participant")

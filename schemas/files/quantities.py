@@ -1,6 +1,7 @@
 """Cells that hold prices, power, energy and ids, within the limits of a message."""
 
 from schemas.files.table import Row
+from schemas.messages.aggregation import MAX_TOTAL_WH
 from schemas.messages.settlement_input import MAX_COST_CENTS
 from schemas.messages.terms import MAX_ENERGY_WH, MAX_ID_LENGTH, MAX_POWER_KW, MAX_PRICE_CENTS
 from schemas.units import decimal_text
@@ -28,6 +29,10 @@ def power_kw(row: Row, column: str, *, least: int = 1) -> int:
 
 def energy_wh(row: Row, column: str, *, least: int = -MAX_ENERGY_WH) -> int:
     return _within(row, column, 6, least, MAX_ENERGY_WH)
+
+
+def total_wh(row: Row, column: str) -> int:
+    return _within(row, column, 6, 0, MAX_TOTAL_WH)
 
 
 def share_ppm(row: Row, column: str) -> int:

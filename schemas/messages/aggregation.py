@@ -11,8 +11,9 @@ from schemas.messages.metering import Unknowns
 from schemas.messages.terms import Code, Day, Month
 
 MAX_QUOTAS = 5_000
+MAX_TOTAL_WH = 10**15
 
-Total = Annotated[int, Field(ge=0, le=10**15)]
+Total = Annotated[int, Field(ge=0, le=MAX_TOTAL_WH)]
 Grounds = Annotated[str, Field(min_length=1, max_length=1000)]
 
 
@@ -101,6 +102,7 @@ class MeteredPosition(Message):
 
     `estimated` marks the intervals that rest on an estimate or on provisional quotas, and
     `provisional` says that such quotas are in use. `members` is empty unless it leads a group.
+    An imbalance that is settled `in_kind` has no price.
     """
 
     is_running_total = True
@@ -112,6 +114,7 @@ class MeteredPosition(Message):
     estimated: tuple[bool, ...] = ()
     provisional: bool = False
     members: tuple[MemberPosition, ...] = ()
+    in_kind: bool = False
 
     @property
     def key(self) -> str:

@@ -30,6 +30,10 @@ class Charge(StrEnum):
     SURPLUS_AT_NEGATIVE_PRICES = "surplus_at_negative_prices"
     DEFICIT_AT_NEGATIVE_PRICES = "deficit_at_negative_prices"
     REDISTRIBUTION = "redistribution"
+    PRIORITY_ENERGY = "priority_energy"
+    PRICE_DIFFERENCE = "price_difference"
+    QUOTA_ENERGY = "quota_energy"
+    SHARE_OF_DIFFERENCES = "share_of_differences"
     INTEREST = "interest"
 
     @property

@@ -8,7 +8,7 @@ from typing import Annotated, Self, TypeVar
 from pydantic import Field, model_validator
 
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import Code, Day, Power, PowerOrZero, Product
+from schemas.messages.terms import Admission, Code, Day, Power, PowerOrZero, Product
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Eic = Annotated[str, Field(max_length=40)]
@@ -128,9 +128,13 @@ class MeteringPoint(Version):
 
 
 class RegisterParticipant(Submission):
-    """Enter a participant, or a new version of one. Only the market operator may."""
+    """Enter a participant, or a new version of one. Only the market operator may.
+
+    A newcomer is admitted to every market, except those for which it `must_apply`.
+    """
 
     version: Participant
+    must_apply: Annotated[tuple[Admission, ...], Field(max_length=4)] = ()
 
 
 class RegisterUnit(Submission):

@@ -125,7 +125,7 @@ class ContractedPosition(OfParty):
     """Sales and exports less purchases and imports in each interval, before balancing energy.
 
     `planned_wh` is the notified production less consumption. A `pure_trader` has neither, and
-    is not paid for a surplus.
+    is not paid for a surplus. An imbalance that is settled `in_kind` has no price.
     """
 
     is_running_total = True
@@ -134,6 +134,7 @@ class ContractedPosition(OfParty):
     planned_wh: tuple[int, ...]
     pure_trader: bool = False
     borders: tuple[BorderFlow, ...] = ()
+    in_kind: bool = False
 
 
 class FinalPosition(OfParty):

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.messages.base import Message, Submission
-from schemas.messages.terms import Market
+from schemas.messages.terms import Day, Market
 
 MAX_AMOUNT_CENTS = 10**15
 
@@ -18,11 +18,15 @@ class PostGuarantee(Submission):
 
 
 class SetSuspension(Submission):
-    """The market operator suspends a participant from one market at once, or lifts that."""
+    """The market operator suspends a participant from one market at once, or lifts that.
+
+    `remedy_by` is the last day to remove the cause; by default the rulebook's latest.
+    """
 
     market: Market
     suspended: bool
     reason: Annotated[str, Field(min_length=1, max_length=1000)]
+    remedy_by: Day | None = None
 
 
 class Standing(Message):

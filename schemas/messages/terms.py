@@ -63,6 +63,20 @@ class Market(StrEnum):
         return self.name.replace("_", "-")
 
 
+class Admission(StrEnum):
+    """What a participant is registered for: three markets, and answering for imbalances."""
+
+    DAY_AHEAD = "day_ahead"
+    INTRADAY = "intraday"
+    BALANCING = "balancing"
+    RESPONSIBILITY = "responsibility"
+
+    @property
+    def operator(self) -> str:
+        """Who keeps that register."""
+        return MARKET_OPERATOR if self.name in Market.__members__ else SYSTEM_OPERATOR
+
+
 class Direction(StrEnum):
     UP = "up"
     DOWN = "down"

@@ -39,6 +39,7 @@ class PricedDay(Imbalances):
     prices: Sequence[IntervalPrices]
     price_cents: Matrix
     amount_cents: Matrix
+    in_kind: frozenset[str] = frozenset()
 
 
 def imbalances(day: DayInput, count: int) -> Imbalances:
@@ -73,8 +74,18 @@ def price_day(day: DayInput, spread: Spread, rules: Rules) -> PricedDay:
         unpaid = np.array([party in pure for party in found.parties], bool)[:, np.newaxis]
         surplus = np.where(unpaid, np.minimum(surplus, 0), surplus)
     applied = np.where(found.imbalance_wh > 0, surplus, [each.deficit_cents for each in prices])
+    returned = {p.party for p in day.contracted if p.in_kind}  # ANRE 283/2020, annex 2, point 4.
+    returned |= {p.party for p in day.metered if p.in_kind}
+    in_kind = np.array([party in returned for party in found.parties], bool)
+    applied = np.where(in_kind[:, np.newaxis], 0, applied)
     amounts = values_of(applied, found.imbalance_wh)
-    return PricedDay(**vars(found), prices=prices, price_cents=applied, amount_cents=amounts)
+    return PricedDay(
+        **vars(found),
+        prices=prices,
+        price_cents=applied,
+        amount_cents=amounts,
+        in_kind=frozenset(returned),
+    )
 
 
 def spread_of(month: str, balancing: Iterable[BalancingEnergy], rulebook: Rulebook) -> Spread:

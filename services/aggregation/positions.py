@@ -94,6 +94,7 @@ def _position(
         consumption_wh=_total(part.consumed_wh for part in every),
         estimated=tuple(map(any, zip(*(part.estimated for part in every), strict=True))),
         provisional=any(part.provisional for part in every),
+        in_kind=state.register.settles_in_kind(party, day, state.rulebook.on(day).scheduling),
         members=tuple(
             MemberPosition(member=member, energy_wh=_total(part.net_wh for part in own))
             for member, own in parts.items()

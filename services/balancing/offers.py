@@ -21,6 +21,7 @@ from services.balancing.state import BalancingState
 def take_offer(state: BalancingState, offer: BalancingOffer) -> Iterable[Message]:
     day, rules = offer.day, state.rulebook.on(offer.day)
     unit = state.own_unit(offer, offer.unit, day)
+    state.bars.require_free(unit.owner, rules.balancing)
     if state.time_of(offer) >= (gate := state.gate(day)):
         reason = f"the gate for {day} closed at {instant_text(gate)}"
         raise rules.balancing.error("gate-closed", reason, "day")
@@ -115,6 +116,7 @@ def take_standing_offer(state: BalancingState, offer: StartUpOffer) -> Iterable[
     first, key = offer.first_day, f"{offer.unit}/{offer.first_day}"
     rules = state.rulebook.on(first).balancing
     unit = state.own_unit(offer, offer.unit, first)
+    state.bars.require_free(unit.owner, state.rulebook.on(first).balancing)
     if unit.is_load:
         raise rules.error("not-qualified", f"{unit.code} is a load, and is never started", "unit")
     if offer.hot_reserve_cents and unit.hot_start_minutes is None:

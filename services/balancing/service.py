@@ -4,6 +4,7 @@ from schemas.messages import balancing, balancing_offers, dispatch, grid_reports
 from schemas.messages.base import Barrier, Tick
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.registry import UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
@@ -50,6 +51,7 @@ STAGE = Stage(
         UnitSchedule: days.take_schedule,
         UnitOutput: take_output,
         Barrier: relay("balancing"),
+        ProviderBar: lambda state, bar: state.bars.take(bar),
         Tick: days.advance,
     },
     answered_later=(balancing_offers.ReserveBidDocument,),

@@ -60,6 +60,7 @@ def _standing_still(
     if not (station := state.station(request.unit, slot.day)):
         reason = f"there is no unit {request.unit} with an offer for {slot.day}"
         raise rules.balancing.error("no-such-unit", reason, "unit")
+    state.bars.require_free(station.unit.owner, rules.balancing)
     if station.is_running(slot.interval, slot.start_ms):
         reason = f"{request.unit} is running at {instant_text(slot.start_ms)}"
         raise rules.balancing.error("cannot-start", reason, "unit")

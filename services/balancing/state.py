@@ -10,11 +10,13 @@ from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import SetInstructionFormat
 from schemas.messages.metering import UnitOutput
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.registry import Role, Unit
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import BalancingRules
+from schemas.standings import Bars
 from services.balancing.station import Station
 from streams.state import M, State, Table
 
@@ -39,6 +41,7 @@ class _Source(Table[M]):
 class BalancingState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
+        self.bars = Bars(self.table("bars", ProviderBar))
         self._stations: dict[str, Station] = {}
         self.offers = self._source("offers", DailyOffer)
         self.standing = self.table("standing", StartUpOffer)
@@ -99,8 +102,10 @@ class BalancingState(State):
         return self._stations.get(key := f"{day}/{code}") or self._new_station(key)
 
     def stations(self, day: date) -> list[Station]:
-        known = self._stations
-        return [s for key in self._keys(day) if (s := known.get(key) or self._new_station(key))]
+        """Those that can be selected. What a barred provider was ordered before still stands."""
+        known, barred = self._stations, self.bars.barred
+        found = [s for key in self._keys(day) if (s := known.get(key) or self._new_station(key))]
+        return [each for each in found if each.unit.owner not in barred] if barred else found
 
     def energy_on(self, day: date) -> list[BalancingEnergy]:
         return list(filter(None, map(self.energy.rows.get, self._keys(day))))

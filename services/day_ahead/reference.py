@@ -1,6 +1,7 @@
 """Prices that the market operator gives for a day with no auction here."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from schemas.calendar import Calendar
 from schemas.messages.day_ahead import DayAheadPrices, PriceBasis, ReferencePrices
@@ -29,13 +30,20 @@ def take_reference_prices(
     if first and first.day <= day < state.last_closed - MEMORY:
         reason = f"since auctions began on {first.day}, prices are final after {MEMORY.days} days"
         raise rules.day_ahead.error("already-auctioned", reason, "day")
-    yield state.prices.put(
+    yield reference_prices(state, zone, day, request.minutes, request.price_cents)
+
+
+def reference_prices(
+    state: DayAheadState, zone: str, day: date, minutes: int, price_cents: tuple[int, ...]
+) -> DayAheadPrices:
+    count, rules = len(price_cents), state.rulebook.on(day)
+    return state.prices.put(
         DayAheadPrices(
             zone=zone,
             day=day,
-            minutes=request.minutes,
+            minutes=minutes,
             currency=rules.market.currency,
-            price_cents=request.price_cents,
+            price_cents=price_cents,
             basis=(PriceBasis.REFERENCE,) * count,
             sold_kw=(0,) * count,
             bought_kw=(0,) * count,

@@ -1,5 +1,6 @@
 """Binds the day-ahead rules to the messages of their topic."""
 
+from schemas.messages.average_price import ReportPurchases
 from schemas.messages.base import Tick
 from schemas.messages.day_ahead import (
     CancelDayAheadOffer,
@@ -18,6 +19,7 @@ from schemas.messages.day_ahead_session import (
 )
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
+from services.day_ahead.average_price import take_purchases
 from services.day_ahead.capacities import take_capacity
 from services.day_ahead.confirmations import contest, decide_contest
 from services.day_ahead.currency import take_rate
@@ -46,6 +48,7 @@ STAGE = Stage(
         TransferCapacity: take_capacity,
         ExchangeRate: take_rate,
         ReferencePrices: take_reference_prices,
+        ReportPurchases: take_purchases,
         ReportIncident: report_incident,
         ResolveIncident: resolve_incident,
         Decouple: decouple_now,

@@ -3,6 +3,7 @@
 from datetime import date
 
 from schemas.calendar import ONE_DAY
+from schemas.messages.average_price import ReportPurchases
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import (
     DayAheadPrices,
@@ -35,6 +36,7 @@ class DayAheadState(State):
         self.sessions = self.table("sessions", AuctionSession)
         self.first_cleared = self.table("first-cleared", AuctionSession)
         self.prices = self.table("prices", DayAheadPrices)
+        self.purchases = self.table("purchases", ReportPurchases)
         self.confirmations = self.table("confirmations", ConfirmationStatus)
         self.standings = Standings(
             Market.DAY_AHEAD,

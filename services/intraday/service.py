@@ -9,8 +9,9 @@ from schemas.messages.intraday import (
     ResumeOrder,
     SuspendOrder,
 )
+from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
-from services.intraday.sessions import halt, pass_time, take_guarantee, take_suspension
+from services.intraday.sessions import halt, pass_time, take_entry, take_guarantee, take_suspension
 from services.intraday.state import IntradayState
 from services.intraday.trading import cancel, change, place, resume, suspend
 from streams.runner import service
@@ -28,6 +29,7 @@ STAGE = Stage(
         HaltIntraday: halt,
         Guarantee: take_guarantee,
         Payment: take_guarantee,
+        ParticipantEntry: take_entry,
         Suspension: take_suspension,
         Tick: pass_time,
     },

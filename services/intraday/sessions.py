@@ -12,6 +12,7 @@ from schemas.messages.intraday import (
     OrderStatus,
     SessionsClosed,
 )
+from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.register import require_operator
 from services.intraday.checks import session_hours
@@ -76,6 +77,17 @@ def take_suspension(state: IntradayState, suspension: Suspension) -> Iterator[Me
         yield from _end_orders(
             state, lambda order: order.participant == suspension.participant, OrderStatus.CANCELLED
         )
+
+
+def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Message]:
+    """Orders go where no party answers for them any more (point 787)."""
+
+    def is_uncovered(order: Order) -> bool:
+        return order.participant == entry.code and not state.register.party_of(
+            entry.code, order.day
+        )
+
+    return _end_orders(state, is_uncovered, OrderStatus.CANCELLED)
 
 
 def _end_orders(

@@ -11,6 +11,7 @@ from schemas.calendar import days_of
 from schemas.messages.base import Message
 from schemas.messages.invoicing import Accrual, Billing, Invoice, InvoiceLine
 from schemas.messages.payments import MonthlyNetting
+from schemas.messages.priority import SupportRun, SupportStatement
 from schemas.messages.settlement import SettlementRun, Statement
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Market
 from schemas.units import rounded
@@ -23,11 +24,23 @@ from services.invoicing.state import InvoicingState
 
 
 def take_statement(state: InvoicingState, statement: Statement) -> list[Message]:
-    month, participant = statement.month, statement.participant
     today = state.rulebook.day_of(statement.issued_ms)
-    open_for_dispute(state, statement.number, SYSTEM_OPERATOR, participant, month, today)
-    for line in statement.lines if statement.invoiced else ():
-        accrual = state.accrual(SYSTEM_OPERATOR, participant, line.charge, month)
+    whose = statement.participant, statement.month
+    open_for_dispute(state, statement.number, SYSTEM_OPERATOR, *whose, today)
+    return _accrue(state, SYSTEM_OPERATOR, statement) if statement.invoiced else []
+
+
+def take_support(state: InvoicingState, statement: SupportStatement) -> list[Message]:
+    operator, whose = statement.central_supplier, (statement.participant, statement.month)
+    open_for_dispute(state, statement.key, operator, *whose, statement.issued_on)
+    return _accrue(state, operator, statement)
+
+
+def _accrue(
+    state: InvoicingState, operator: str, statement: Statement | SupportStatement
+) -> list[Message]:
+    for line in statement.lines:
+        accrual = state.accrual(operator, statement.participant, line.charge, statement.month)
         state.accruals.put(
             accrual.but(run=statement.run, energy_wh=line.energy_wh, amount_cents=line.amount_cents)
         )
@@ -35,16 +48,24 @@ def take_statement(state: InvoicingState, statement: Statement) -> list[Message]
 
 
 def take_run(state: InvoicingState, run: SettlementRun) -> Iterator[Message]:
+    if run.invoiced:
+        yield from _bill_run(state, SYSTEM_OPERATOR, run, state.rulebook.day_of(run.issued_ms))
+
+
+def take_support_run(state: InvoicingState, run: SupportRun) -> Iterator[Message]:
+    return _bill_run(state, run.central_supplier, run, run.issued_on)
+
+
+def _bill_run(
+    state: InvoicingState, operator: str, run: SettlementRun | SupportRun, today: date
+) -> Iterator[Message]:
     """A month is billed after its first run. What later runs change waits for the next month."""
-    if not run.invoiced:
-        return
-    for accrual in state.accruals.under(SYSTEM_OPERATOR):
+    for accrual in state.accruals.under(operator):
         if accrual.month == run.month and accrual.run != run.run:  # It has left the statement.
             state.accruals.put(accrual.but(run=run.run, energy_wh=0, amount_cents=0))
-    if f"{run.month}/{SYSTEM_OPERATOR}" not in state.billings:
-        today = state.rulebook.day_of(run.issued_ms)
-        invoices = yield from _bill(state, SYSTEM_OPERATOR, run.month, today)
-        yield _billed(state, SYSTEM_OPERATOR, run.month, today, invoices)
+    if f"{run.month}/{operator}" not in state.billings:
+        invoices = yield from _bill(state, operator, run.month, today)
+        yield _billed(state, operator, run.month, today, invoices)
 
 
 def bill_exchange(state: InvoicingState) -> Iterator[Message]:

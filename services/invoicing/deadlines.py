@@ -10,7 +10,7 @@ from schemas.calendar import ONE_DAY, months_after
 from schemas.messages.base import Submission
 from schemas.messages.disputes import Dispute, DisputeStatus
 from schemas.messages.registry import Role
-from schemas.messages.terms import MARKET_OPERATOR
+from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from schemas.register import require_operator
 from services.invoicing.state import InvoicingState
 
@@ -19,10 +19,15 @@ REMEMBERED = 14 * ONE_DAY
 
 
 def require_issuer(state: InvoicingState, request: Submission, operator: str | None) -> None:
-    """The market operator, or the transmission operator for all that is not the exchange's."""
+    """The market operator; or the transmission operator or central supplier, for its own."""
     today = state.rulebook.day_of(request.received_ms)
-    is_system = state.register.has_role(request.sender, today, Role.TRANSMISSION_OPERATOR)
-    if operator == MARKET_OPERATOR or not is_system:
+    acts_as = {Role.TRANSMISSION_OPERATOR: SYSTEM_OPERATOR, Role.CENTRAL_SUPPLIER: request.sender}
+    own = {
+        code
+        for role, code in acts_as.items()
+        if state.register.has_role(request.sender, today, role)
+    }
+    if not own or operator not in (None, *own):
         require_operator(request, state.rulebook.on(today).invoicing)
 
 

@@ -5,10 +5,17 @@ from collections.abc import Iterator
 from schemas.messages.base import Complete, Message, NewDay
 from schemas.messages.disputes import CorrectNote, DecideDispute, RaiseDispute
 from schemas.messages.payments import RecordPayment, RefuseDebit
+from schemas.messages.priority import SupportRun, SupportStatement
 from schemas.messages.settlement import SettlementRun, Statement
 from schemas.messages.standing import Guarantee
 from schemas.messages.trades import Trade
-from services.invoicing.billing import bill_exchange, take_run, take_statement
+from services.invoicing.billing import (
+    bill_exchange,
+    take_run,
+    take_statement,
+    take_support,
+    take_support_run,
+)
 from services.invoicing.deadlines import accept_in_silence
 from services.invoicing.disputes import correct_note, decide_dispute, raise_dispute
 from services.invoicing.notes import issue_notes, take_trade
@@ -32,6 +39,8 @@ STAGE = Stage(
         Trade: take_trade,
         Statement: take_statement,
         SettlementRun: take_run,
+        SupportStatement: take_support,
+        SupportRun: take_support_run,
         Guarantee: take_guarantee,
         RecordPayment: record_payment,
         RefuseDebit: refuse_debit,

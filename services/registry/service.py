@@ -1,6 +1,11 @@
 """Binds the registry rules to the messages of their topic."""
 
+from schemas.messages import registrations
 from schemas.messages.access import SetAccess
+from schemas.messages.base import NewDay
+from schemas.messages.estimates import ImbalanceEstimate
+from schemas.messages.invoicing import Billing
+from schemas.messages.payments import PaymentOrder
 from schemas.messages.registry import (
     RegisterMeteringPoint,
     RegisterParticipant,
@@ -8,9 +13,10 @@ from schemas.messages.registry import (
     RequestTransfer,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension
+from services.registry import admissions, cover, effects
 from services.registry.access import set_access
-from services.registry.entries import register_participant, register_point, register_unit
-from services.registry.standing import post_guarantee, set_suspension
+from services.registry.entries import register_point, register_unit
+from services.registry.standing import post_guarantee
 from services.registry.state import RegistryState
 from services.registry.transfers import request_transfer
 from streams.runner import service
@@ -20,13 +26,23 @@ STAGE = Stage(
     "registry",
     RegistryState,
     {
-        RegisterParticipant: register_participant,
+        RegisterParticipant: admissions.enter,
         RegisterUnit: register_unit,
         SetAccess: set_access,
         RegisterMeteringPoint: register_point,
         RequestTransfer: request_transfer,
         PostGuarantee: post_guarantee,
-        SetSuspension: set_suspension,
+        SetSuspension: admissions.suspend,
+        registrations.ApplyForAdmission: admissions.apply,
+        registrations.DecideAdmission: admissions.decide,
+        registrations.WithdrawAdmission: admissions.withdraw,
+        registrations.SuspendProvider: admissions.suspend,
+        registrations.RevokeAdmission: admissions.revoke,
+        registrations.PostBalancingGuarantee: cover.post_cover,
+        ImbalanceEstimate: cover.take_estimate,
+        PaymentOrder: cover.take_order,
+        Billing: cover.take_billing,
+        NewDay: effects.pass_day,
     },
 )
 serve = service(STAGE)

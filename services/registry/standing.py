@@ -1,8 +1,8 @@
-"""Guarantees and suspensions, which the registry passes on to the exchange's markets."""
+"""Guarantees, which the registry passes on to the exchange's markets."""
 
 from collections.abc import Iterator
 
-from schemas.messages.standing import Guarantee, PostGuarantee, SetSuspension, Suspension
+from schemas.messages.standing import Guarantee, PostGuarantee
 from streams.state import State
 
 
@@ -11,15 +11,4 @@ def post_guarantee(state: State, request: PostGuarantee) -> Iterator[Guarantee]:
     state.register.require_operator_for(request, state.rules_at(request.received_ms).registry)
     yield Guarantee(
         participant=request.participant, market=request.market, amount_cents=request.amount_cents
-    )
-
-
-def set_suspension(state: State, request: SetSuspension) -> Iterator[Suspension]:
-    """ANRE 283/2020, points 804 and 805."""
-    state.register.require_operator_for(request, state.rules_at(request.received_ms).registry)
-    yield Suspension(
-        participant=request.participant,
-        market=request.market,
-        suspended=request.suspended,
-        reason=request.reason,
     )

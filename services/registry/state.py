@@ -1,6 +1,19 @@
 """What the registry remembers beside the register itself."""
 
-from schemas.messages.registry import RequestTransfer
+from datetime import date
+
+from schemas.messages.base import Submission
+from schemas.messages.invoicing import Billing
+from schemas.messages.payments import PaymentOrder
+from schemas.messages.registrations import (
+    AdmissionStatus,
+    GuaranteeCover,
+    Registration,
+    RunningCost,
+)
+from schemas.messages.registry import RequestTransfer, Role
+from schemas.messages.terms import MARKET_OPERATOR, Admission
+from schemas.register import require_operator
 from schemas.rulebooks.rulebook import Rulebook
 from streams.state import State
 
@@ -9,3 +22,34 @@ class RegistryState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
         self.transfers = self.table("transfers", RequestTransfer)
+        self.registrations = self.table("registrations", Registration)
+        self.covers = self.table("covers", GuaranteeCover)
+        self.costs = self.table("costs", RunningCost)
+        self.orders = self.table("orders", PaymentOrder)
+        self.billings = self.table("billings", Billing)
+
+    def registration(self, holder: str, admission: Admission, day: date) -> Registration:
+        """One of which nothing is on record stands as the market operator entered it."""
+        if (participant := self.register.participant(holder, day)) is None:
+            rules, reason = self.rulebook.on(day).registry, f"{holder} is not registered on {day}"
+            raise rules.error("not-registered", reason, "holder")
+        status = AdmissionStatus.ACTIVE
+        if admission is Admission.RESPONSIBILITY:
+            is_party = Role.BALANCE_RESPONSIBLE in participant.roles
+            status = status if is_party else AdmissionStatus.NOT_ADMITTED
+        entered = Registration(copy_for=holder, holder=holder, admission=admission, status=status)
+        return self.registrations.get(entered.key, entered)
+
+    def require_keeper(self, request: Submission, admission: Admission) -> date:
+        """Only the operator that keeps a register decides in it. Gives the day."""
+        today = self.rulebook.day_of(request.received_ms)
+        rules = self.rulebook.on(today).registry
+        if admission.operator == MARKET_OPERATOR:
+            require_operator(request, rules)
+        else:
+            self.register.require_system_operator(request.sender, today, rules)
+        return today
+
+    def billed_through(self, operator: str) -> str:
+        """The last month that an operator has invoiced, or nothing."""
+        return self.billings[operator].month if operator in self.billings else ""

@@ -85,6 +85,7 @@ def _auction(state: ReservesState, auction_id: str, rules: ReservesRules) -> Res
 def take_offer(state: ReservesState, offer: ReserveOffer) -> Iterable[Message]:
     """An offer above the maximum price is taken like any other, or the answer would betray it."""
     rules = state.rules_at(offer.received_ms).reserves
+    state.bars.require_free(offer.participant, rules)
     auction = _auction(state, offer.auction_id, rules)
     if auction.status is not Status.OPEN or offer.received_ms >= auction.closes_ms:
         reason = f"{auction.auction_id} closed at {instant_text(auction.closes_ms)}"
@@ -160,6 +161,8 @@ def _supply(state: ReservesState, auction: ReserveAuction) -> Supply:
     """The offers, less what their units have won or lost since they were made."""
     supply: Supply = defaultdict(Counter)
     for offer in state.offers.under(auction.auction_id):
+        if offer.participant in state.bars.barred:
+            continue
         unit = state.register.unit(offer.unit, auction.terms.first_day)
         if unit and unit.owner == offer.participant and unit.provides(auction.terms.product):
             room_kw = free_kw(state, unit, auction.terms)

@@ -2,6 +2,7 @@
 
 from schemas.messages.balancing_offers import AvailableEnergy
 from schemas.messages.base import Complete, Tick
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.reserves import (
     AnnounceReserveAuction,
     DecideShortage,
@@ -25,6 +26,7 @@ STAGE = Stage(
         RecordReserveContract: record_contract,
         AvailableEnergy: take_available,
         Complete: close_days,
+        ProviderBar: lambda state, bar: state.bars.take(bar),
         Tick: close_auctions,
     },
 )

@@ -1,6 +1,7 @@
 """What the reserves stage remembers."""
 
 from schemas.messages.balancing_offers import AvailableEnergy
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.reserves import (
     AnnounceReserveAuction,
     ReserveAuction,
@@ -8,6 +9,7 @@ from schemas.messages.reserves import (
     ReserveOffer,
 )
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.standings import Bars
 from streams.state import State
 
 
@@ -16,6 +18,7 @@ class ReservesState(State):
 
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
+        self.bars = Bars(self.table("bars", ProviderBar))
         self.auctions = self.table("auctions", ReserveAuction)
         self.announcements = self.table("announcements", AnnounceReserveAuction)
         self.offers = self.table("offers", ReserveOffer)

@@ -9,6 +9,7 @@ from schemas.messages.trades import ExchangePosition
 from schemas.series import Series
 from services.scheduling.exchanges import counterparties, split_by_party
 from services.scheduling.positions import update
+from services.scheduling.returns import return_parties
 from services.scheduling.state import SchedulingState, by_reference
 from services.scheduling.validation import (
     check_final_intervals,
@@ -29,6 +30,8 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
     now = max(notification.received_ms, state.now)
     check_final_intervals(_named_lines(earlier), _named_lines(notification), day, now, rules)
     touched = counterparties(state, party, day)
+    if state.is_left_bank(party, day):
+        touched |= return_parties(state, day)
     state.notifications[f"{day}/{party}"] = notification.but(
         version=notification.version or last + 1
     )

@@ -46,6 +46,8 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
             state.positions,
             state.checks,
             state.system,
+            state.plans,
+            state.returns,
         ):
             table.discard(lambda row: row.day <= finished)
         yield marker

@@ -15,6 +15,7 @@ from schemas.series import Series, negated, summed
 from services.scheduling.borders import cross_border
 from services.scheduling.exchanges import reconcile
 from services.scheduling.reports import reports
+from services.scheduling.returns import return_schedule
 from services.scheduling.state import SchedulingState
 
 
@@ -22,6 +23,10 @@ def update(state: SchedulingState, party: str, day: date) -> Iterator[Message]:
     """The position is that of ANRE 283/2020, point 572, before balancing energy."""
     count = state.rulebook.on(day).calendar.count(day)
     exchanges, differences = reconcile(state, party, day, count)
+    if schedule := return_schedule(state, party, day):
+        exchanges = summed([exchanges, schedule.imposed_wh], count)
+        if state.returns.get(schedule.key) != schedule:
+            yield state.returns.put(schedule)
     borders, cuts = cross_border(state, party, day, count)
     production = state.notified(party, day, LineKind.PRODUCTION).values()
     consumption = state.notified(party, day, LineKind.CONSUMPTION).values()
@@ -32,9 +37,12 @@ def update(state: SchedulingState, party: str, day: date) -> Iterator[Message]:
         planned_wh=summed([*production, *map(negated, consumption)], count),
         pure_trader=_is_pure_trader(state, party, day),
         borders=borders,
+        in_kind=state.register.settles_in_kind(party, day, state.rulebook.on(day).scheduling),
     )
     if (earlier := state.positions.get(position.key)) != position:
         yield state.positions.put(position)
+        if state.is_left_bank(party, day):
+            state.left_notified.put(position)
         yield from _planned_imbalances(state, position, earlier)
     notification = state.notifications.get(position.key)
     version = (notification.version or 0) if notification else 0

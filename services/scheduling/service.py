@@ -1,6 +1,8 @@
 """Binds the scheduling rules to the messages of their topic."""
 
-from schemas.messages.base import Complete, Tick
+from schemas.messages.aggregation import MeteredPosition
+from schemas.messages.balancing import BalancingEnergy
+from schemas.messages.base import Complete, NewDay, Tick
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.scheduling import AllocateCapacity, Notification, ScheduleDocument
@@ -13,6 +15,7 @@ from services.scheduling.arrivals import (
 )
 from services.scheduling.documents import take_document
 from services.scheduling.finality import finalise, take_sessions
+from services.scheduling.left_bank import plan_return, take_balancing, take_metered
 from services.scheduling.state import SchedulingState
 from streams.runner import service
 from streams.stage import Stage
@@ -27,6 +30,9 @@ STAGE = Stage(
         ExchangePosition: take_exchange_position,
         ParticipantEntry: regroup,
         SessionsClosed: take_sessions,
+        MeteredPosition: take_metered,
+        BalancingEnergy: take_balancing,
+        NewDay: plan_return,
         Tick: finalise,
         Complete: finalise,
     },

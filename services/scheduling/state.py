@@ -5,7 +5,11 @@ from collections.abc import Iterable
 from datetime import date
 
 from schemas.calendar import MINUTE
+from schemas.messages.aggregation import MeteredPosition
+from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.intraday import SessionsClosed
+from schemas.messages.left_bank import ReturnPlan, ReturnSchedule, VirtualImbalance
+from schemas.messages.registry import Role
 from schemas.messages.scheduling import (
     AllocateCapacity,
     ContractedPosition,
@@ -19,7 +23,7 @@ from schemas.messages.scheduling import (
 from schemas.messages.trades import ExchangePosition
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
-from schemas.series import Series, summed
+from schemas.series import Series, negated, summed
 from schemas.units import energy_of
 from streams.state import State
 
@@ -35,6 +39,16 @@ class SchedulingState(State):
         self.system = self.table("system", PlannedSystemImbalance)
         self.sessions = self.table("sessions", SessionsClosed)
         self.final = self.table("final", FinalUntil)
+        self.left_metered = self.table("left-metered", MeteredPosition)
+        self.left_notified = self.table("left-notified", ContractedPosition)
+        self.left_balancing = self.table("left-balancing", BalancingEnergy)
+        self.returned = self.table("returned", VirtualImbalance)
+        self.plans = self.table("return-plans", ReturnPlan)
+        self.returns = self.table("returns", ReturnSchedule)
+
+    def is_left_bank(self, party: str, day: date) -> bool:
+        roles = Role.LEFT_BANK, Role.VIRTUAL_PARTY
+        return any(self.register.has_role(party, day, role) for role in roles)
 
     def lines(self, party: str, day: date, kind: LineKind) -> list[NotificationLine]:
         """A party that has since joined a group no longer has a say."""
@@ -47,7 +61,11 @@ class SchedulingState(State):
         """A party's lines of one kind, in Wh, summed by reference."""
         minutes = self.rulebook.on(day).market.minutes
         power = by_reference(self.lines(party, day, kind))
-        return {reference: in_wh(series, minutes) for reference, series in power.items()}
+        energy = {reference: in_wh(series, minutes) for reference, series in power.items()}
+        plan = self.plans.get(str(day)) if self.plans and kind is LineKind.EXCHANGE else None
+        if plan and party == plan.return_party:  # Its side of a return is what is owed.
+            energy[plan.virtual_party] = negated(plan.owed_wh)
+        return energy
 
 
 def by_reference(lines: Iterable[NotificationLine]) -> dict[str, Series]:

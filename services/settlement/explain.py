@@ -100,7 +100,9 @@ def _imbalances(party: str, day: DayInput, priced: PricedDay, rules: Rules) -> I
             f"({f'{MOLDOVA}, points 572 and 594' if is_dual else f'{ROMANIA}, 8'})",
             *price_steps(prices, is_surplus, rules.settlement),
         ]
-        if is_surplus and price_cents != prices.surplus_cents:
+        if party in priced.in_kind:
+            steps[1:] = [f"it is returned in kind, and has no price ({MOLDOVA}, annex 2, point 4)"]
+        elif is_surplus and price_cents != prices.surplus_cents:
             steps.append(_lowered(price_cents, contracted_wh, prices, rules))
         yield Item(
             _IMBALANCES[is_surplus, price_cents < 0],

@@ -144,9 +144,10 @@ def _weigh(settled: SettledMonth, parties: list[str], energy: Matrix, rules: Rul
     else:
         counted = alike >= 0 if rules.settlement.method == "dual_price" else alike > 0
     weights = _by_party(-energy, counted & (energy < 0)), _by_party(energy, counted & (energy > 0))
+    in_kind = {party for priced in settled.days.values() for party in priced.in_kind}
     exempt = rules.day_ahead.transfer_agent if rules.settlement.method == "single_price" else None
     for party, deficit_wh, surplus_wh in zip(parties, *weights, strict=True):
-        if party != exempt:
+        if party != exempt and party not in in_kind:
             account = settled.accounts[party]
             account.deficit_weight_wh, account.surplus_weight_wh = deficit_wh, surplus_wh
 

@@ -39,6 +39,7 @@ from schemas.messages.grid_reports import (
     ReportServiceFailure,
 )
 from schemas.messages.metering import UnitOutput
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
@@ -96,6 +97,7 @@ TOPICS = StageTopics(
         Tick,
         Barrier,
         ParticipantEntry,
+        ProviderBar,
         UnitEntry,
     ),
     sources=("gateway", "registry", "day-ahead", "reserves", "scheduling", "metering"),

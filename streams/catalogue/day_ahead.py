@@ -1,5 +1,6 @@
 """The day-ahead market's topics."""
 
+from schemas.messages.average_price import AveragePrice, ReportPurchases
 from schemas.messages.base import Tick
 from schemas.messages.batches import DayAheadOffers
 from schemas.messages.day_ahead import (
@@ -44,6 +45,7 @@ DAY_AHEAD_PRICES = compacted(
     "day-ahead.prices", (DayAheadPrices,), "day/zone", _STAGE, f"{PUBLIC}, estimator, settlement"
 )
 AUCTIONS = compacted("day-ahead.auctions", (AuctionSummary,), "day", _STAGE, PUBLIC)
+AVERAGE_PRICES = compacted("day-ahead.average-prices", (AveragePrice,), "month", _STAGE, PUBLIC)
 CURVES = compacted("day-ahead.curves", (AggregateCurves,), "day/zone/interval", _STAGE, PUBLIC)
 BLOCKS = compacted("day-ahead.blocks", (AnonymousBlock,), "day/number", _STAGE, PUBLIC)
 SCALES = compacted("day-ahead.scales", (PriceScale,), "day", _STAGE, PUBLIC)
@@ -64,6 +66,7 @@ TOPICS = StageTopics(
         TransferCapacity,
         ExchangeRate,
         ReferencePrices,
+        ReportPurchases,
         ReportIncident,
         ResolveIncident,
         Decouple,
@@ -78,6 +81,7 @@ TOPICS = StageTopics(
     results=(
         DAY_AHEAD_PRICES,
         AUCTIONS,
+        AVERAGE_PRICES,
         CURVES,
         BLOCKS,
         SCALES,

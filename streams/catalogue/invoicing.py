@@ -11,6 +11,7 @@ from schemas.messages.payments import (
     RecordPayment,
     RefuseDebit,
 )
+from schemas.messages.priority import SupportRun, SupportStatement
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.settlement import SettlementRun, Statement
 from schemas.messages.standing import Guarantee, Payment
@@ -37,12 +38,14 @@ TOPICS = StageTopics(
         Trade,
         Statement,
         SettlementRun,
+        SupportStatement,
+        SupportRun,
         Guarantee,
         NewDay,
         Complete,
         ParticipantEntry,
     ),
-    sources=("gateway", "registry", "day-ahead", "intraday", "settlement"),
+    sources=("gateway", "registry", "day-ahead", "intraday", "settlement", "priority"),
     results=(NOTES, INVOICES, PAYMENTS, DISPUTES, LEDGER),
     private=(DailyNote, Invoice, *_MONEY, Payment, Dispute),
 )

@@ -1,6 +1,11 @@
 """The registry's topics."""
 
+from schemas.messages import registrations
 from schemas.messages.access import AccessGrant, SetAccess
+from schemas.messages.base import NewDay
+from schemas.messages.estimates import ImbalanceEstimate
+from schemas.messages.invoicing import Billing
+from schemas.messages.payments import PaymentOrder
 from schemas.messages.registry import (
     ParticipantEntry,
     RegisterMeteringPoint,
@@ -10,10 +15,14 @@ from schemas.messages.registry import (
     TransferStatus,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension, Suspension
-from streams.catalogue.entry import ENTRIES, StageTopics, compacted
+from streams.catalogue.entry import ENTRIES, OPERATORS, StageTopics, compacted
 
 REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
 GRANTS = compacted("access", (AccessGrant,), "holder", "registry", "portal")
+_STANDING = (registrations.Registration, registrations.GuaranteeCover)
+REGISTRATIONS = compacted(
+    "registrations", _STANDING, "holder/admission, or party", "registry", OPERATORS
+)
 
 TOPICS = StageTopics(
     "registry",
@@ -24,9 +33,19 @@ TOPICS = StageTopics(
         RequestTransfer,
         PostGuarantee,
         SetSuspension,
+        registrations.ApplyForAdmission,
+        registrations.DecideAdmission,
+        registrations.WithdrawAdmission,
+        registrations.SuspendProvider,
+        registrations.RevokeAdmission,
+        registrations.PostBalancingGuarantee,
+        ImbalanceEstimate,
+        PaymentOrder,
+        Billing,
+        NewDay,
         SetAccess,
     ),
-    sources=("gateway",),
-    results=(REGISTER, GRANTS),
-    private=(ParticipantEntry, TransferStatus, Suspension),
+    sources=("gateway", "estimator", "invoicing"),
+    results=(REGISTER, REGISTRATIONS, GRANTS),
+    private=(ParticipantEntry, TransferStatus, Suspension, *_STANDING),
 )

@@ -2,6 +2,7 @@
 
 from schemas.messages.balancing_offers import AvailableEnergy
 from schemas.messages.base import Complete, Tick
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.reserves import (
     AnnounceReserveAuction,
@@ -35,6 +36,7 @@ TOPICS = StageTopics(
         Complete,
         Tick,
         ParticipantEntry,
+        ProviderBar,
         UnitEntry,
     ),
     sources=("gateway", "registry", "balancing"),

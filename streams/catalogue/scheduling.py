@@ -1,9 +1,12 @@
 """Scheduling's topics."""
 
-from schemas.messages.base import Complete, Tick
+from schemas.messages.aggregation import MeteredPosition
+from schemas.messages.balancing import BalancingEnergy
+from schemas.messages.base import Complete, NewDay, Tick
 from schemas.messages.batches import Notifications
 from schemas.messages.documents import Document
 from schemas.messages.intraday import SessionsClosed
+from schemas.messages.left_bank import ReturnSchedule, VirtualImbalance
 from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.scheduling import (
     AllocateCapacity,
@@ -34,6 +37,10 @@ PLANNED_IMBALANCES = compacted(
     OPERATORS,
 )
 UNIT_SCHEDULES = compacted("scheduling.units", (UnitSchedule,), "day/unit", "scheduling", OPERATORS)
+VIRTUAL_IMBALANCES = compacted(
+    "left-bank.imbalances", (VirtualImbalance,), "day/party", "scheduling", OPERATORS
+)
+RETURNS = compacted("left-bank.returns", (ReturnSchedule,), "day/party", "scheduling", OPERATORS)
 
 TOPICS = StageTopics(
     "scheduling",
@@ -46,10 +53,20 @@ TOPICS = StageTopics(
         SessionsClosed,
         Complete,
         Tick,
+        NewDay,
+        MeteredPosition,
+        BalancingEnergy,
         ParticipantEntry,
         UnitEntry,
     ),
-    sources=("gateway", "registry", "day-ahead", "intraday"),
-    results=(CONTRACTED_POSITIONS, UNIT_SCHEDULES, PLANNED_IMBALANCES),
-    private=(NotificationCheck, ContractedPosition, FinalPosition, Document),
+    sources=("gateway", "registry", "day-ahead", "intraday", "aggregation", "balancing"),
+    results=(CONTRACTED_POSITIONS, UNIT_SCHEDULES, PLANNED_IMBALANCES, VIRTUAL_IMBALANCES, RETURNS),
+    private=(
+        NotificationCheck,
+        ContractedPosition,
+        FinalPosition,
+        Document,
+        VirtualImbalance,
+        ReturnSchedule,
+    ),
 )

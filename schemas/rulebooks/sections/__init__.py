@@ -5,6 +5,7 @@ from datetime import date
 from pydantic import BaseModel, ConfigDict
 
 from schemas.calendar import Calendar, WorkingDays
+from schemas.rulebooks.sections.accounting import AccountingRules
 from schemas.rulebooks.sections.balancing import BalancingRules
 from schemas.rulebooks.sections.base import Section
 from schemas.rulebooks.sections.bilateral import BilateralRules
@@ -13,13 +14,16 @@ from schemas.rulebooks.sections.intraday import IntradayRules
 from schemas.rulebooks.sections.invoicing import InvoicingRules
 from schemas.rulebooks.sections.market import MarketRules
 from schemas.rulebooks.sections.metering import MeteringRules
+from schemas.rulebooks.sections.priority import PriorityRules
 from schemas.rulebooks.sections.publication import PublicationRules
+from schemas.rulebooks.sections.registry import RegistryRules
 from schemas.rulebooks.sections.reserves import ReservesRules
 from schemas.rulebooks.sections.scheduling import SchedulingRules
 from schemas.rulebooks.sections.settlement import SettlementRules
 from schemas.rulebooks.sections.tenders import TenderRules
 
 __all__ = [
+    "AccountingRules",
     "BalancingRules",
     "BilateralRules",
     "DayAheadRules",
@@ -27,6 +31,8 @@ __all__ = [
     "InvoicingRules",
     "MarketRules",
     "MeteringRules",
+    "PriorityRules",
+    "RegistryRules",
     "ReservesRules",
     "Rules",
     "SchedulingRules",
@@ -42,7 +48,7 @@ class Rules(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     market: MarketRules
-    registry: Section
+    registry: RegistryRules
     day_ahead: DayAheadRules
     intraday: IntradayRules
     bilateral: BilateralRules
@@ -53,7 +59,9 @@ class Rules(BaseModel):
     settlement: SettlementRules
     invoicing: InvoicingRules
     tenders: TenderRules
+    accounting: AccountingRules
     publication: PublicationRules
+    priority: PriorityRules
 
     @property
     def calendar(self) -> Calendar:

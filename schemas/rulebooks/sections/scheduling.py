@@ -1,5 +1,9 @@
 """The [scheduling] section of a rulebook."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from schemas.rulebooks.sections.base import Count, Section
 
 
@@ -7,3 +11,5 @@ class SchedulingRules(Section):
     days_ahead: Count
     final_minutes_before: Count
     capacity_rights: bool
+    returns_in_kind: bool
+    return_notice_days: Annotated[int, Field(ge=2, le=6)]

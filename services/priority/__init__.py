@@ -1,0 +1,1 @@
+"""Priority production, and what the central supplier pays for it and passes on."""

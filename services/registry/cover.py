@@ -1,0 +1,96 @@
+"""Watching a party's guarantee against what its imbalances cost.
+
+ANRE 283/2020, points 479(1), 641 and 644. It rests on estimates, so it warns and decides nothing.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+
+from schemas.calendar import month_of
+from schemas.messages.estimates import ImbalanceEstimate
+from schemas.messages.invoicing import Billing
+from schemas.messages.payments import PaymentOrder
+from schemas.messages.registrations import (
+    CoverLevel,
+    GuaranteeCover,
+    PostBalancingGuarantee,
+    RunningCost,
+)
+from schemas.messages.registry import Role
+from schemas.messages.terms import SYSTEM_OPERATOR, Admission
+from schemas.units import rounded
+from services.registry.state import RegistryState
+
+
+def post_cover(state: RegistryState, request: PostBalancingGuarantee) -> Iterator[GuaranteeCover]:
+    today, party = state.require_keeper(request, Admission.RESPONSIBILITY), request.holder
+    state.registration(party, Admission.RESPONSIBILITY, today)
+    posted = GuaranteeCover(copy_for=party, party=party, posted_cents=request.amount_cents)
+    return _tell(state, state.covers.put(_measure(state, posted, today)), today)
+
+
+def release_cover(state: RegistryState, party: str, today: date) -> Iterator[GuaranteeCover]:
+    if state.covers.pop(party, None):
+        yield from _tell(state, GuaranteeCover(copy_for=party, party=party, posted_cents=0), today)
+
+
+def take_estimate(state: RegistryState, estimate: ImbalanceEstimate) -> Iterator[GuaranteeCover]:
+    """The latest for each day is kept, so a repeat changes nothing."""
+    is_billed = month_of(estimate.day) <= state.billed_through(SYSTEM_OPERATOR)
+    if estimate.amount_cents is not None and not is_billed:
+        cents = -sum(estimate.amount_cents)
+        cost = RunningCost(party=estimate.party, day=estimate.day, cost_cents=cents)
+        if state.costs.get(cost.key) != cost:
+            yield from _watch(state, state.costs.put(cost).party)
+
+
+def take_order(state: RegistryState, order: PaymentOrder) -> Iterator[GuaranteeCover]:
+    key = f"{order.participant}/{order.operator}/{order.reference}"
+    if order.open_cents:
+        state.orders[key] = order
+    else:
+        state.orders.pop(key, None)
+    # A new invoice waits for its billing, which takes the same amount out of the estimates.
+    if order.operator == SYSTEM_OPERATOR and order.open_cents < abs(order.amount_cents):
+        yield from _watch(state, order.participant)
+
+
+def take_billing(state: RegistryState, billing: Billing) -> Iterator[GuaranteeCover]:
+    if billing.month > state.billed_through(billing.operator):
+        state.billings[billing.operator] = billing
+    if billing.operator == SYSTEM_OPERATOR:
+        state.costs.discard(lambda cost: month_of(cost.day) <= billing.month)
+        for party in sorted(state.covers):
+            yield from _watch(state, party)
+
+
+def _watch(state: RegistryState, party: str) -> Iterator[GuaranteeCover]:
+    if told := state.covers.get(party):
+        today = state.rulebook.day_of(state.now)
+        if (cover := _measure(state, told, today)).level is not told.level:
+            yield from _tell(state, state.covers.put(cover), today)
+
+
+def _measure(state: RegistryState, cover: GuaranteeCover, today: date) -> GuaranteeCover:
+    rules, costs = state.rulebook.on(today), state.costs.under(cover.party)
+    orders = state.orders.under(cover.party, SYSTEM_OPERATOR)
+    unpaid_cents = sum(order.open_cents for order in orders if order.amount_cents < 0)
+    net_cents = max(0, sum(cost.cost_cents for cost in costs))
+    running_cents = rounded(net_cents * (1 + rules.invoicing.tax_rate))
+    used_cents, level = unpaid_cents + running_cents, CoverLevel.COVERED
+    free_cents = max(0, cover.posted_cents - used_cents)
+    days_left = free_cents * len(costs) // running_cents if running_cents else None
+    if used_cents > cover.posted_cents:
+        level = CoverLevel.EXHAUSTED
+    elif used_cents > cover.posted_cents * rules.registry.guarantee_warning_share or (
+        days_left is not None and days_left < rules.registry.guarantee_warning_days
+    ):
+        level = CoverLevel.RUNNING_OUT
+    return cover.but(
+        unpaid_cents=unpaid_cents, running_cents=running_cents, days_left=days_left, level=level
+    )
+
+
+def _tell(state: RegistryState, cover: GuaranteeCover, today: date) -> Iterator[GuaranteeCover]:
+    for code in sorted({cover.party, *state.register.with_role(Role.TRANSMISSION_OPERATOR, today)}):
+        yield cover.but(copy_for=code)
