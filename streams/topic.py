@@ -14,6 +14,7 @@ MAX_MESSAGE_BYTES = 16_000_000
 class Retention(Enum):
     JOURNAL = "for ever"
     COMPACTED = "latest by key"
+    STATE = "latest by key, compacted soon"
     RECENT = "90 days"
 
 
@@ -57,6 +58,10 @@ class Topic:
             # A sender's wrong clock must not get its record refused or deleted early.
             "message.timestamp.type": "LogAppendTime",
         }
+        if self.retention is Retention.STATE:
+            # Kafka compacts only closed segments, and a restart reads whatever is left.
+            small = {"segment.bytes": str(2 * MAX_MESSAGE_BYTES), "segment.ms": str(HOUR)}
+            return config | small | {"cleanup.policy": "compact", "min.compaction.lag.ms": "0"}
         if self.retention is Retention.COMPACTED:
             # The lag keeps what a settlement run has pinned in place while it reads.
             return config | {"cleanup.policy": "compact", "min.compaction.lag.ms": str(HOUR)}

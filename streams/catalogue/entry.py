@@ -42,7 +42,7 @@ class StageTopics:
     @property
     def changelog(self) -> Topic:
         name, own = f"{self.stage}.state", (self.stage,)
-        return Topic(name, (), "table/key", Retention.COMPACTED, own, own, self.partitions)
+        return Topic(name, (), "table/key", Retention.STATE, own, own, self.partitions)
 
 
 def journal(name: str, messages: Messages, key: str, writers: str, readers: str) -> Topic:
