@@ -23,6 +23,7 @@ TRANSMISSION, DISTRIBUTION = "HIGHLINE", "TOWNWIRE"
 IMPORTER, AGGREGATOR, HEATING = "CROSSING", "GREENPOOL", "HEARTH"
 BORDER, SUBSTATION = "BORDER", "SUBSTATION"
 PEAKER, TOWN = "EMBER-3", "LINDEN-LOAD"
+REGULATED, SOLAR = "LINDEN", "SUNFLOWER-1"
 
 COMPANIES = {
     TRANSMISSION: ("Highline Transmission", Role.TRANSMISSION_OPERATOR),
@@ -34,7 +35,7 @@ COMPANIES = {
     "MILLRACE": ("Millrace Hydro", Role.PRODUCER),
     "STEPPE": ("Steppe Wind", Role.PRODUCER),
     "SUNFLOWER": ("Sunflower Solar", Role.PRODUCER),
-    "LINDEN": ("Linden Supply", Role.SUPPLIER),
+    REGULATED: ("Linden Supply", Role.REGULATED_SUPPLIER),
     "ORCHARD": ("Orchard Supply", Role.SUPPLIER),
     "VINEYARD": ("Vineyard Supply", Role.SUPPLIER),
 }
@@ -81,7 +82,7 @@ ASSETS = (
     Asset(PEAKER, "EMBER", Kind.STANDBY, 50, 2200),
     Asset("HEARTH-1", HEATING, Kind.HEAT_LED, 200),
     Asset("STEPPE-1", "STEPPE", Kind.WIND, 130),
-    Asset("SUNFLOWER-1", "SUNFLOWER", Kind.SOLAR, 210),
+    Asset(SOLAR, "SUNFLOWER", Kind.SOLAR, 210),
     Asset(TOWN, "LINDEN", Kind.LOAD, 350),
     Asset("ORCHARD-LOAD", "ORCHARD", Kind.LOAD, 190),
     Asset("VINEYARD-LOAD", "VINEYARD", Kind.LOAD, 105),
@@ -92,6 +93,7 @@ _ABILITIES: dict[str, dict[str, Any]] = {
     "EMBER-1": {"products": tuple(Product), "ramp_kw_per_minute": 8_000},
     "EMBER-2": {"products": (Product.MFRR,), "ramp_kw_per_minute": 8_000},
     "MILLRACE-1": {"products": tuple(Product)},
+    SOLAR: {"priority": True},
     PEAKER: {
         "products": (Product.RR,),
         "minimum_kw": 10_000,

@@ -9,6 +9,7 @@ from itertools import count
 from infra.demo import bank, cast
 from infra.demo.control_room import preparations
 from infra.demo.day import DemoDay
+from infra.demo.extras import Extras
 from infra.replay.venue import set_clock
 from schemas.calendar import MINUTE, ONE_DAY, days_of
 from schemas.messages.base import Submission
@@ -46,6 +47,8 @@ class DemoMonth:
         self._on_day = on_day
         self._agenda: list[tuple[int, int, Callable[[], None]]] = []
         self._order = count()
+        has_extras = self._days[0].day == 1 and self._rules.scheduling.returns_in_kind
+        self._extras = Extras(market, self._rules, self._days) if has_extras else None
 
     def play(self) -> None:
         days = self._days
@@ -74,6 +77,8 @@ class DemoMonth:
             if instant > now:
                 self._submit([set_clock(now := instant)])
             action()
+        if self._extras:
+            self._extras.close_month()
 
     def _at(self, day: date, clock: time, action: Callable[[], None]) -> None:
         self._plan(self._rules.calendar.at(day, clock), action)
@@ -115,7 +120,10 @@ class DemoMonth:
 
     def _meter(self, plan: DemoDay) -> None:
         activations = self._market.read(ACTIVATIONS, Activation)
-        self._submit(plan.readings(activations, self._prices(plan.day).price_cents))
+        readings = list(plan.readings(activations, self._prices(plan.day).price_cents))
+        self._submit(readings)
+        if self._extras:
+            self._extras.after_readings(plan.day, readings)
         self._submit(bank.payments(self._market.read(PAYMENTS, PaymentOrder), plan.day + ONE_DAY))
         if plan.day == self._days[-1]:  # Or a slow service would move the exchange's invoice date.
             self._market.wait_for(INVOICES, Billing, bool)

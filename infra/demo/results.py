@@ -11,6 +11,7 @@ from schemas.messages.dispatch import Activation
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.invoicing import Billing, Invoice
 from schemas.messages.payments import LedgerEntry
+from schemas.messages.priority import SupportRun
 from schemas.messages.settlement import ImbalancePrices, ResidualNote, Statement
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from schemas.messages.trades import Trade
@@ -21,6 +22,7 @@ from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.estimator import PARTY_ESTIMATES
 from streams.catalogue.exchange import TRADES
 from streams.catalogue.invoicing import INVOICES, LEDGER
+from streams.catalogue.priority import SUPPORT
 from streams.catalogue.settlement import IMBALANCE_PRICES, STATEMENTS, SYSTEM_RESULTS
 from streams.client import Access, latest
 
@@ -83,7 +85,7 @@ class Results:
     def _imbalances(self) -> Iterator[Row]:
         for statement in self.statements:
             if statement.imbalance_wh:
-                estimated = _estimated(self.estimates, statement.participant)
+                estimated = _estimated(self.estimates, statement)
                 for start, energy, cents, (estimated_wh, estimated_cents) in zip(
                     self.starts,
                     statement.imbalance_wh,
@@ -104,22 +106,15 @@ class Results:
 def await_results(market: Access) -> None:
     """Wait for invoicing and the estimator, which run behind settlement."""
     statements = market.read(STATEMENTS, Statement)
-    market.wait_for(
-        INVOICES, Billing, lambda billed: len(billed) == len((MARKET_OPERATOR, SYSTEM_OPERATOR))
-    )
+    operators = {MARKET_OPERATOR, SYSTEM_OPERATOR}
+    operators.update(run.central_supplier for run in market.read(SUPPORT, SupportRun))
+    market.wait_for(INVOICES, Billing, lambda billed: {b.operator for b in billed} == operators)
 
     def caught_up(estimates: list[ImbalanceEstimate]) -> bool:
         newest = latest(estimates)
-        pairs = (
-            (
-                _estimated(newest, s.participant),
-                list(zip(s.imbalance_wh, s.imbalance_cents, strict=True)),
-            )
-            for s in statements
-        )
-        # A market that opened in mid-month has no estimates for the days before.
         return all(
-            [(0, 0)] * (len(settled) - len(found)) + found == settled for found, settled in pairs
+            _estimated(newest, s) == list(zip(s.imbalance_wh, s.imbalance_cents, strict=True))
+            for s in statements
         )
 
     market.wait_for(PARTY_ESTIMATES, ImbalanceEstimate, caught_up)
@@ -145,13 +140,16 @@ def collect(market: Access, rulebook: Rulebook) -> Results:
     )
 
 
-def _estimated(estimates: list[ImbalanceEstimate], party: str) -> list[tuple[int, int]]:
-    return [
+def _estimated(estimates: list[ImbalanceEstimate], statement: Statement) -> list[tuple[int, int]]:
+    """A party that began in mid-month has no estimates for the days before."""
+    found = [
         pair
         for estimate in estimates
-        if estimate.party == party and estimate.amount_cents
+        if (estimate.party, month_of(estimate.day)) == (statement.participant, MONTH)
+        and estimate.amount_cents
         for pair in zip(estimate.imbalance_wh, estimate.amount_cents, strict=True)
     ]
+    return [(0, 0)] * (len(statement.imbalance_wh) - len(found)) + found
 
 
 def _trade(trade: Trade) -> Row:

@@ -13,7 +13,12 @@ from schemas.rulebooks.sections import Rules
 from schemas.units import mw_text
 from services.day_ahead.state import DayAheadState
 
-_BUYING_FOR_LOAD = (Role.SUPPLIER, Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR)
+_BUYING_FOR_LOAD = (
+    Role.SUPPLIER,
+    Role.REGULATED_SUPPLIER,
+    Role.TRANSMISSION_OPERATOR,
+    Role.DISTRIBUTION_OPERATOR,
+)
 
 
 def set_limits(state: DayAheadState, limits: SetVolumeLimits) -> Iterable[Message]:

@@ -8,6 +8,8 @@ from schemas.messages.terms import MARKET_OPERATOR
 from services.registry.entries import register_participant
 from services.registry.state import RegistryState
 
+REGULATED = {Role.DISTRIBUTION_OPERATOR, Role.REGULATED_SUPPLIER}
+
 
 def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator[Message]:
     member, party, day = request.member, request.party, request.valid_from
@@ -21,8 +23,8 @@ def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator
         raise rules.error(
             "effective-date", f"expected a day after {today}, got {day}", "valid_from"
         )
-    if member != party and Role.DISTRIBUTION_OPERATOR in current.roles:
-        reason = "a grid operator needs the regulator's opinion, so the market operator enters this"
+    if member != party and REGULATED & set(current.roles):
+        reason = "a regulated company needs the regulator's opinion; the market operator enters it"
         raise rules.error("needs-regulator", reason, "member")
     if member == party:
         state.register.require_role(member, day, Role.BALANCE_RESPONSIBLE, rules)

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import pytest
 
+from infra.demo.extras import CENTRAL
 from infra.demo.month import DemoMonth
 from infra.direct import DirectMarket
 from schemas.calendar import time_zone
@@ -48,7 +49,7 @@ def test_all_money_sums_to_zero(files):
     """What the companies net is what the operators are left with, which is known beforehand."""
     companies = Counter()
     for invoice in files["invoices"]:
-        receives = invoice["payer"] in (MARKET_OPERATOR, SYSTEM_OPERATOR)
+        receives = invoice["payer"] in (MARKET_OPERATOR, SYSTEM_OPERATOR, CENTRAL)
         operator = invoice["payer"] if receives else invoice["issuer"]
         if invoice["charge"].startswith("reserve"):
             operator = "reserves"  # Paid from the grid tariff, and so not redistributed.
@@ -66,6 +67,7 @@ def test_all_money_sums_to_zero(files):
     assert abs(10 * operator["retained"] - operator["residual"]) <= 5
     assert companies[MARKET_OPERATOR] + tariff + roundings == 0
     assert abs(roundings) < 100
+    assert companies.get(CENTRAL) == 0
     assert sum(cents(row["debit"]) for row in files["ledger"]) == 0 < len(files["ledger"])
 
 

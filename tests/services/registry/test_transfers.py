@@ -45,5 +45,7 @@ def test_a_transfer_that_the_rules_forbid_is_refused(scene):
     assert ask(scene, "OLD").code == "not-authorised"
     assert ask(scene, "M", day=date(2025, 6, 16)).code == "effective-date"
     assert ask(scene, "GRID", "GRID").code == "needs-regulator"
+    scene.join("UNIVERSAL", role=Role.REGULATED_SUPPLIER)
+    assert ask(scene, "UNIVERSAL", "UNIVERSAL").code == "needs-regulator"
     ask(scene, "ALONE", "ALONE", "M")
     assert ask(scene, "M", "ALONE", "M").code == "no-such-party"
