@@ -150,21 +150,30 @@ class Runner(Generic[S]):
             by_partition[record.partition() or 0].append(record)
         for partition, state in self.states.items():
             records, transaction = by_partition[partition], self._transactions[partition]
-            try:
-                self._take_all(state, records)
-            except UnstorableError:
-                # A batch is encoded at its end. Now each message's part is, to find the faulty one.
-                transaction.clear()
-                state.undo(0)
-                self._wary = True
-                self._take_all(state, records)
-                self._wary = False
-            transaction.commit()
+            self._take_all(state, records)
+            transaction.inputs += records
+            if is_due := transaction.is_due:
+                self._commit(state, transaction)
             if records or transaction.messages:
                 waited = time.time() - records[0].timestamp()[1] / 1000 if records else None
                 self.context.monitor.committed(transaction.messages, waited)
+            if is_due:
+                transaction.clear()
+
+    def _commit(self, state: S, transaction: Transaction) -> None:
+        try:
+            transaction.seal(state)
+        except UnstorableError:
+            # A batch is encoded at its end. Now each message's part is, to find the faulty one.
+            records = transaction.inputs
             transaction.clear()
-            state.keep_changes()
+            state.undo(0)
+            self._wary = True
+            self._take_all(state, records)
+            self._wary = False
+            transaction.seal(state)
+        transaction.commit()
+        state.keep_changes()
 
     def _take_all(self, state: S, records: list[KafkaRecord]) -> None:
         for record in self._without_repeats(state, records):
@@ -173,7 +182,6 @@ class Runner(Generic[S]):
             offset = self._unreported[topic, state.partition] = (last.offset() or 0) + 1
             state.offsets[topic] = Offset(topic=topic, partition=state.partition, offset=offset)
         self.after_batch()
-        self._transactions[state.partition].seal(state)
 
     def _without_repeats(self, state: S, records: list[KafkaRecord]) -> Iterator[KafkaRecord]:
         """Transactions repeat nothing, but a tool that copies records might. Inboxes go by id."""

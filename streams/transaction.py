@@ -1,9 +1,11 @@
 """What one partition of a stage commits together, and the one producer that may commit it."""
 
 import logging
+import time
 from collections.abc import Callable, Sequence
 
 from confluent_kafka import KafkaException
+from confluent_kafka import Message as KafkaRecord
 
 from schemas.messages.base import Message, Stamp
 from streams.bus import TIMEOUT_SECONDS, produce
@@ -15,6 +17,7 @@ from streams.topic import MAX_MESSAGE_BYTES
 
 _RECORD_OVERHEAD_BYTES = 2000
 _OWN = "own"
+_QUIET_SECONDS, _QUIET_RECORDS = 5, 2000
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +43,9 @@ class Transaction:
     """Starting one shuts out whoever had the partition before, and aborts what that left open."""
 
     def __init__(self, stage: str, partition: int, context: Context) -> None:
+        self.inputs: list[KafkaRecord] = []
         self.messages: list[Message] = []
+        self._cleared_at = time.monotonic()
         self._stage = stage
         self._partition = partition
         self._context = context
@@ -52,6 +57,12 @@ class Transaction:
         self._routes: dict[tuple[type, str], Places] = {}
         self._mailboxes: set[str] = set()
         self._persist(self._producer.init_transactions)
+
+    @property
+    def is_due(self) -> bool:
+        """Input that publishes nothing, as most ticks, could be worked through again. It waits."""
+        waited = time.monotonic() - self._cleared_at > _QUIET_SECONDS
+        return bool(self.messages) or waited or len(self.inputs) > _QUIET_RECORDS
 
     def add(self, messages: Sequence[Message]) -> None:
         """All of them or, if one has no topic, none.
@@ -95,7 +106,8 @@ class Transaction:
             self._persist(self._producer.commit_transaction)
 
     def clear(self) -> None:
-        self.messages, self._places, self._records = [], [], []
+        self.inputs, self.messages, self._places, self._records = [], [], [], []
+        self._cleared_at = time.monotonic()
         self._standing.clear()
 
     def _route(self, message: Message) -> Places:

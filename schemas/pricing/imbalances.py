@@ -10,12 +10,11 @@ import numpy as np
 
 from schemas.arrays import Matrix, matrix, values_of
 from schemas.calendar import ONE_DAY, days_of
-from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.settlement_input import DayInput
 from schemas.messages.terms import Direction
 from schemas.pricing.balancing import delivered_by_party
-from schemas.pricing.dual_price import Spread, automatic_money, beyond_control, dual_prices
+from schemas.pricing.dual_price import Spread, beyond_control, dual_prices
 from schemas.pricing.interval import IntervalPrices
 from schemas.pricing.single_price import single_prices
 from schemas.rulebooks.rulebook import Rulebook
@@ -88,11 +87,11 @@ def price_day(day: DayInput, spread: Spread, rules: Rules) -> PricedDay:
     )
 
 
-def spread_of(month: str, balancing: Iterable[BalancingEnergy], rulebook: Rulebook) -> Spread:
+def spread_of(month: str, automatic: Iterable[Counter[Direction]], rulebook: Rulebook) -> Spread:
     """ANRE 283/2020, points 683 and 684."""
     money: Counter[Direction] = Counter()
-    for unit in balancing:
-        money.update(automatic_money(unit.trades, rulebook.on(unit.day).settlement))
+    for part in automatic:
+        money.update(part)
     count = sum(rulebook.on(day).calendar.count(day) for day in days_of(month))
     return {way: Fraction(money[way], count) for way in Direction}
 

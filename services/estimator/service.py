@@ -19,7 +19,7 @@ from streams.faust_app import create_app, publish, run_app
 from streams.runner import Context, decode_from
 
 # Messages that come together, such as a day's readings, make one new estimate and not many.
-GATHER_SECONDS = 0.05
+GATHER_SECONDS = 0.25
 
 log = logging.getLogger(__name__)
 

@@ -1,5 +1,6 @@
 """Which days a message touches, and which of their estimates then differ from those published."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 
@@ -12,7 +13,7 @@ from schemas.messages.estimates import ImbalanceEstimate, SystemEstimate
 from schemas.messages.metering import TrialSum
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.settlement_input import SystemDay
-from schemas.messages.terms import Product
+from schemas.pricing.dual_price import automatic_money
 from schemas.pricing.imbalances import spread_of, trial_price
 from schemas.rulebooks.rulebook import Rulebook
 from services.estimator.estimates import Estimate, KnownDay, estimate_day
@@ -45,7 +46,12 @@ class View:
                 known.metered[message.party] = message
             case BalancingEnergy():
                 known.balancing[message.unit] = message
-                if any(trade.product is Product.AFRR for trade in message.trades):
+                rules = self._rulebook.on(day).settlement
+                money = automatic_money(message.trades, rules)
+                if rules.method == "dual_price" and money != known.automatic.get(
+                    message.unit, Counter()
+                ):
+                    known.automatic[message.unit] = money
                     self.stale |= self._days.keys() & days_of(month_of(day))
             case SystemDay():
                 known.system = message.figures
@@ -62,7 +68,7 @@ class View:
         known, rules, month = self._days[day], self._rulebook.on(day), month_of(day)
         # The month's aFRR money so far, over all its intervals: the last estimate is exact.
         days = (self._days[each] for each in days_of(month) if each in self._days)
-        spread = spread_of(month, (u for d in days for u in d.balancing.values()), self._rulebook)
+        spread = spread_of(month, (m for d in days for m in d.automatic.values()), self._rulebook)
         prices = {each.day: each.prices for each in self._days.values() if each.prices}
         trial_cents = trial_price(day, prices, rules) if known.trials else None
         for estimate in estimate_day(known, spread, trial_cents or 0, rules):

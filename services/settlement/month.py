@@ -15,6 +15,7 @@ from schemas.arrays import Matrix
 from schemas.calendar import days_of
 from schemas.messages.charges import Charge, StatementLine
 from schemas.messages.settlement_input import DayInput
+from schemas.pricing.dual_price import automatic_money
 from schemas.pricing.imbalances import PricedDay, price_day, spread_of
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
@@ -76,7 +77,12 @@ def settle_month(month: str, days: Sequence[DayInput], rulebook: Rulebook) -> Se
     counts = {day: rulebook.on(day).calendar.count(day) for day in days_of(month)}
     ends = zip(counts, accumulate(counts.values()), strict=True)
     settled = SettledMonth({day: slice(end - counts[day], end) for day, end in ends})
-    spread = spread_of(month, (unit for day in days for unit in day.balancing), rulebook)
+    automatic = (
+        automatic_money(unit.trades, rulebook.on(day.day).settlement)
+        for day in days
+        for unit in day.balancing
+    )
+    spread = spread_of(month, automatic, rulebook)
     for day in days:
         rules = rulebook.on(day.day)
         settled.days[day.day] = price_day(day, spread, rules)

@@ -157,3 +157,12 @@ def test_a_request_waits_for_the_last_marker_and_the_last_barrier():
         STAGE.step(state, request)
         assert not any(STAGE.step(state, message) for message in awaited if message is not last)
         assert STAGE.step(state, last) == [StartRun(**request.model_dump())]
+
+
+def test_a_plant_under_test_is_paid_the_base_price_and_makes_no_imbalance(scene):
+    """OPCOM imbalance procedure, 14. Every day so far had the price of 2,000."""
+    scene.point("NEW", "B", "TSO", valid_from=LAST, under_test=True)
+    meter(scene, "NEW", 3)
+    statement = settled(scene).read(STATEMENTS)[-1]
+    assert statement.total(Charge.TRIAL_ENERGY) == cents(24 * 3 * 2000)
+    assert statement.imbalance_wh[-1] == wh(2)
