@@ -33,10 +33,10 @@ def admit(bus: Bus, keys: Keys, holders: Iterable[Holder]) -> None:
     wanted = {acl for holder in users.values() for acl in _rights(bus, keys, holder)}
     try:
         everything = bus.admin.describe_acls(_any_acl()).result(TIMEOUT_SECONDS)
-        present = {acl for acl in everything if acl.principal.startswith(f"User:{bus.prefix}.")}
+        present = {acl for acl in everything if keys.is_user(acl.principal.removeprefix("User:"))}
         for acls in _in_requests(present - wanted):
             _finish(bus.admin.delete_acls([_only(acl) for acl in acls]))
-        _align_users(bus, {user: keys.password(holder) for user, holder in users.items()})
+        _align_users(bus, keys, {user: keys.password(holder) for user, holder in users.items()})
         for acls in _in_requests(wanted - present):
             _finish(bus.admin.create_acls(acls))
     except (KafkaException, TimeoutError) as error:
@@ -55,9 +55,9 @@ def _rights(bus: Bus, keys: Keys, holder: Holder) -> Iterator[AclBinding]:
     yield from (allow(ResourceType.TOPIC, bus.name(t), AclOperation.WRITE) for t in holder.writes)
 
 
-def _align_users(bus: Bus, passwords: Mapping[str, str]) -> None:
+def _align_users(bus: Bus, keys: Keys, passwords: Mapping[str, str]) -> None:
     described: Any = bus.admin.describe_user_scram_credentials()
-    ours = {user for user in described.result(TIMEOUT_SECONDS) if user.startswith(f"{bus.prefix}.")}
+    ours = {user for user in described.result(TIMEOUT_SECONDS) if keys.is_user(user)}
     changes: list[Any] = [
         UserScramCredentialDeletion(user, _SCRAM.mechanism) for user in ours - passwords.keys()
     ]

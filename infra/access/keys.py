@@ -1,6 +1,7 @@
 """Every password and token of a market, derived from its one secret."""
 
 import hmac
+import re
 import secrets
 from dataclasses import dataclass, field
 
@@ -25,6 +26,10 @@ class Keys:
     def user(self, holder: Holder) -> str:
         """A renewal changes the name too, so that open connections lose their rights at once."""
         return f"{self.prefix}.{holder.code}.{self._derive('user', holder.code, holder.serial)[:8]}"
+
+    def is_user(self, name: str) -> bool:
+        """Whether a name has the form of this market's, under whichever secret."""
+        return bool(re.fullmatch(rf"{self.prefix}\.[A-Z0-9_-]+\.[0-9a-f]{{8}}", name))
 
     def password(self, holder: Holder) -> str:
         return self._derive("password", holder.code, holder.serial)

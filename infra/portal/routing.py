@@ -3,6 +3,7 @@
 import asyncio
 import re
 from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -17,6 +18,9 @@ from schemas.calendar import MONTH_PATTERN
 from schemas.messages.base import Record
 
 JSON = "application/json"
+
+# Threads of their own, so that no crowd of queries keeps a submission waiting for one.
+_QUERIES = ThreadPoolExecutor(4, "query")
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,9 @@ class Route:
             if asyncio.iscoroutinefunction(self.handler):
                 result = await self.handler(call)
             else:
-                result = await asyncio.to_thread(self.handler, call)
+                result = await asyncio.get_running_loop().run_in_executor(
+                    _QUERIES, self.handler, call
+                )
             return result if isinstance(result, web.StreamResponse) else as_json(result)
 
         return handle

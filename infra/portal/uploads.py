@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import PurePosixPath
 from uuid import uuid4
@@ -23,6 +24,7 @@ from streams.catalogue.names import dashed, headline
 
 _FOR = {"for": "The participant for whom the market operator sends it."}
 _FILE = "application/octet-stream"
+_READERS = ThreadPoolExecutor(2, "upload")  # A large workbook takes seconds.
 
 
 def routes() -> Iterator[Route]:
@@ -86,7 +88,8 @@ async def _document(kind: type[ScheduleDocument | ReserveBidDocument], call: Cal
 async def _upload(form: Form, call: Call) -> dict[str, object]:
     key = idempotency_key(call) or str(uuid4())
     name = printable(PurePosixPath(call.text("name")).name[:100]) or "the file"
-    upload = await asyncio.to_thread(form.read, name, await call.body(), call.portal.rulebook)
+    read = partial(form.read, name, await call.body(), call.portal.rulebook)
+    upload = await asyncio.get_running_loop().run_in_executor(_READERS, read)
     # Each batch is whole by itself. Several are decided apart, so all are tried before any is sent.
     if len(upload.batches) > 1:
         _refuse_faults(upload, await _send(call, upload, f"{key}/trial", trial=True))

@@ -9,7 +9,7 @@ import pytest
 
 from infra.invented import invented_eic
 from tests.command import wattbus
-from tests.infra.portal.site import NEXT, OPEN, TRADED
+from tests.infra.portal.site import NEXT, TRADED
 from tests.infra.portal.web import take
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -49,17 +49,18 @@ def test_a_new_participant_is_connected_with_stock_serializers(site, run, tmp_pa
 
 
 def test_the_transmission_operator_states_needs_by_command_and_by_kafka(site, run, tmp_path):
-    done = run("HIGHLINE", "need", "up", "2.5", "--start", f"{OPEN}T00:15+03:00", "--json")
+    done = run("HIGHLINE", "need", "up", "2.5", "--start", "2025-10-02T20:00+03:00", "--json")
+    assert done.returncode == 0, done.stderr
     assert [row["selected"] for row in json.loads(done.stdout)["intervals"]] == ["2.500"]
 
     (access := tmp_path / "tso.json").write_text(json.dumps(site.credentials("HIGHLINE")))
-    done = example("control_system.py", access, "up", 4, f"{OPEN}T00:30+03:00")
+    done = example("control_system.py", access, "up", 4, "2025-10-02T20:15+03:00")
     *activations, result = map(json.loads, done.stdout.splitlines())
     assert (sum(each["power_kw"] for each in activations), result["event"]) == (4000, "NeedResult")
 
 
 def test_the_price_feed_needs_no_credentials(site):
-    [prices] = site.public.messages("/api/topics/day-ahead.prices", day=TRADED)
+    [prices] = site.public.messages("/api/topics/day-ahead.prices", limit=1)
     line = example("watch_prices.py", site.url, "--history", "--count", 1).stdout
     assert [round(float(word) * 100) for word in line.split()[3:]] == prices["price_cents"]
 

@@ -163,16 +163,15 @@ def test_a_stream_resumes_where_it_broke_off_even_across_a_restart(site):
 
 def test_a_reader_that_reads_nothing_holds_nobody_up(site):
     place = urlsplit(site.url)
-    everything = ",".join(c for c in site.public.get("/asyncapi.json")["channels"] if c != "inbox")
-    request = (
-        f"GET /api/stream?topics={everything}&from=start HTTP/1.1\r\nHost: x\r\n"
-        f"Authorization: Bearer {site.operator.token}\r\n\r\n"
-    )
+    request = "GET /api/stream?topics=publication.figures,intraday.prices HTTP/1.0\r\n\r\n"
+    figures = [{"start_ms": 2 * 10**12, "end_ms": 3 * 10**12, "energy_wh": 10**15}] * 40_000
     with socket.socket() as stalled, site.public.stream("intraday.prices") as events:
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
         stalled.connect((place.hostname, place.port))
         stalled.sendall(request.encode())
         assert stalled.recv(12) == b"HTTP/1.1 200"
+        for sent in (figures, figures, []):  # 10 MB of events: more than any buffer between us.
+            site.operator.accept("disclose-figures", reference="r", subject="losses", figures=sent)
         for price_cents in (111, 112, 113):
             trade(site, 9, price_cents)
         assert [event["data"]["price_cents"] for event in take(events, 3)] == [111, 112, 113]

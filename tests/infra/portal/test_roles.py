@@ -82,7 +82,7 @@ def test_every_route_lets_in_exactly_those_whom_it_is_for(site, document, role):
 def test_no_public_reply_names_a_participant_or_a_unit(site, document):
     paths = [path.format(**PLACES) for method, path in routes_of(document) if method == "GET"]
     replies = [site.public.call("GET", path) for path in paths]
-    shown = b"".join(reply.content for reply in replies if reply.status == 200).decode()
+    shown = b"".join(reply.content for reply in replies if reply.status == 200).decode("latin-1")
     names = [*COMPANIES, *(name for name, _ in COMPANIES.values()), *(a.code for a in ASSETS)]
     assert '"supply_kw":[' in shown
     assert [name for name in names if name in shown] == []
