@@ -12,16 +12,15 @@ from contextlib import suppress
 from aiohttp import web
 
 from infra.access.holders import ANYONE, EVERYONE, SENDERS, cleared_for
+from infra.portal.feed import Feed
 from infra.portal.limits import SLOW_SECONDS
-from infra.portal.mirror import Mirror, Query
 from infra.portal.refusal import bad_value
 from infra.portal.routing import Call, Route, require
 from streams.catalogue import RESULTS, outbox
 from streams.topic import Topic
 
 EVENT_STREAM = "text/event-stream"
-_HEARTBEAT_SECONDS = 15
-_EVENTS_A_WRITE = 100
+_NEVER_WAITS_BYTES = 8192
 _NAMED = {topic.name: topic for topic in RESULTS}
 
 
@@ -49,39 +48,41 @@ async def _stream(call: Call) -> web.StreamResponse:
     topics = [_topic(call, name) for name in dict.fromkeys(call.text("topics").split(","))]
     offsets = _start(call, topics)
     response = web.StreamResponse(headers={"Content-Type": EVENT_STREAM, "X-Accel-Buffering": "no"})
-    with call.limiter.stream(call.caller), portal.listening(topics) as news:
+    feed = portal.feed
+    with (
+        call.limiter.stream(call.caller),
+        feed.listening(topics) as news,
+        suppress(ConnectionError),
+    ):
         await response.prepare(call.request)
         text = f"retry: 1000\nid: {_id(offsets)}\n\n"
-        with suppress(ConnectionError):
-            while not portal.closing and _still_admitted(call):
-                try:
-                    async with asyncio.timeout(SLOW_SECONDS):
-                        await response.write(text.encode())
-                except TimeoutError:
-                    if call.request.transport:
-                        call.request.transport.abort()
-                    break
-                text = await _next_events(portal.mirror, topics, offsets, news)
+        while not feed.closed and _still_admitted(call):
+            await _write(call.request, response, text.encode())
+            news.clear()
+            if any(map(feed.since, topics, offsets)):
+                await asyncio.sleep(0)  # One who is far behind takes turns with the rest.
+            else:
+                await news.wait()
+            text = "".join(_events(feed, topics, offsets)) or ":\n\n"  # A comment tests the line.
     return response
 
 
-async def _next_events(
-    mirror: Mirror, topics: list[Topic], offsets: list[int], news: asyncio.Event
-) -> str:
-    """Moves the offsets on. After a long silence it gives a comment, which tests the line."""
-    news.clear()
-    if text := "".join(_events(mirror, topics, offsets)):
-        await asyncio.sleep(0)  # One who is far behind takes turns with the rest.
-        return text
-    with suppress(TimeoutError):
-        async with asyncio.timeout(_HEARTBEAT_SECONDS):
-            await news.wait()
-    return "".join(_events(mirror, topics, offsets)) or ":\n\n"
+async def _write(request: web.Request, response: web.StreamResponse, data: bytes) -> None:
+    """A timer costs as much as a write, so only a write that may have to wait gets one."""
+    transport = request.transport
+    if not transport or transport.get_write_buffer_size() + len(data) < _NEVER_WAITS_BYTES:
+        return await response.write(data)
+    cut_off = asyncio.get_running_loop().call_later(SLOW_SECONDS, transport.abort)
+    try:
+        return await response.write(data)
+    finally:
+        cut_off.cancel()
 
 
-def _events(mirror: Mirror, topics: list[Topic], offsets: list[int]) -> Iterator[str]:
+def _events(feed: Feed, topics: list[Topic], offsets: list[int]) -> Iterator[str]:
+    """Moves the offsets on."""
     for place, topic in enumerate(topics):
-        for stored in mirror.find(Query(topic, start=offsets[place], limit=_EVENTS_A_WRITE)):
+        for stored in feed.since(topic, offsets[place]):
             offsets[place] = stored.offset + 1
             yield f"event: {stored.type}\nid: {_id(offsets)}\ndata: {stored.json}\n\n"
 

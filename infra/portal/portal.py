@@ -2,12 +2,12 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from infra.access.holders import Holder
 from infra.access.keys import keys_of
 from infra.portal.doorkeeper import Doorkeeper
+from infra.portal.feed import Feed
 from infra.portal.follower import Follower
 from infra.portal.mirror import Arrived, Mirror
 from infra.portal.refusal import RefusalError
@@ -22,7 +22,6 @@ from streams.catalogue.gateway import CLOCK
 from streams.catalogue.registry import GRANTS, REGISTER
 from streams.codec import encode
 from streams.runner import Context
-from streams.topic import Topic
 
 ANSWER_SECONDS = 60
 _FRAMING_BYTES = 200
@@ -41,10 +40,9 @@ class Portal:
         self.now = max((tick.at_ms for tick in self.mirror.read(CLOCK, Tick)), default=0)
         self.doorkeeper = Doorkeeper(context, keys_of(settings), self.mirror)
         self.doorkeeper.review(self.now)
-        self.closing = False
+        self.feed = Feed(self.mirror)
         self._producer = self.bus.producer()
         self._awaited: defaultdict[str, list[asyncio.Future[Answer]]] = defaultdict(list)
-        self._listeners: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
 
     @property
     def rules(self) -> Rules:
@@ -64,23 +62,7 @@ class Portal:
                 access_changed = True
         if access_changed or self.rulebook.day_of(self.now) != today:
             self.doorkeeper.review(self.now)
-        self._wake({arrived.topic.name for arrived in batch})
-
-    def close(self) -> None:
-        self.closing = True
-        self._wake(self._listeners)
-
-    @contextmanager
-    def listening(self, topics: Sequence[Topic]) -> Iterator[asyncio.Event]:
-        """An event that is set whenever one of the topics grows."""
-        news = asyncio.Event()
-        for topic in topics:
-            self._listeners[topic.name].add(news)
-        try:
-            yield news
-        finally:
-            for topic in topics:
-                self._listeners[topic.name].discard(news)
+        self.feed.wake({arrived.topic.name for arrived in batch})
 
     async def submit(self, holder: Holder, submission: Submission) -> Answer:
         """The answer, which is committed together with all that the submission caused."""
@@ -119,11 +101,6 @@ class Portal:
         except TimeoutError:
             reason = "the broker's users and ACLs are not up to date yet; see the portal's log"
             raise RefusalError(504, "no-answer-yet", reason) from None
-
-    def _wake(self, names: Iterable[str]) -> None:
-        for name in names:
-            for news in self._listeners.get(name, ()):
-                news.set()
 
 
 def _payload(submission: Submission) -> bytes:

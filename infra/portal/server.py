@@ -101,6 +101,7 @@ async def _serve(context: Context, settings: Settings) -> None:
     def tell(batch: list[Arrived]) -> None:
         loop.call_soon_threadsafe(portal.take, batch)
 
+    beating = asyncio.create_task(portal.feed.beat())
     keeping = asyncio.create_task(portal.doorkeeper.keep_broker_in_step())
     keeping.add_done_callback(lambda _: context.stop.set())
     try:
@@ -111,7 +112,8 @@ async def _serve(context: Context, settings: Settings) -> None:
             keeping.result()
     finally:
         keeping.cancel()
-        portal.close()
+        beating.cancel()
+        portal.feed.close()
         await runner.cleanup()
 
 
