@@ -82,6 +82,8 @@ def pass_day(state: RegistryState, news: NewDay) -> Iterator[Message]:
             yield from record(state, each.but(status=AdmissionStatus.ACTIVE, due_on=None), today)
         elif each.status in HELD and each.ends_on and each.ends_on <= today:
             yield from record(state, each.but(status=AdmissionStatus.ENDED, due_on=None), today)
+            if each.admission is Admission.RESPONSIBILITY:  # Some may have joined since the notice.
+                yield from end_responsibility(state, each.holder, each.ends_on)
         elif each.status is AdmissionStatus.ENDED and _has_paid(state, each):
             yield from _close(state, each, today)
 

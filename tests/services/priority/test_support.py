@@ -12,6 +12,7 @@ from infra.explain import explain_invoice
 from schemas.calendar import days_of
 from schemas.messages import priority
 from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.disputes import DecideDispute, RaiseDispute
 from schemas.messages.invoicing import Billing, Invoice
 from schemas.messages.metering import UnitSum
 from schemas.messages.payments import RecordPayment
@@ -84,6 +85,15 @@ def test_a_high_price_flows_back_to_the_suppliers():
     central.join("TSO", role=Role.TRANSMISSION_OPERATOR)
     central.refuse("not-authorised", RecordPayment, "TSO", **paid)
     central.accept(RecordPayment, "FCEE", **paid)
+
+
+def test_the_central_supplier_decides_a_dispute_of_its_statement():
+    central = Central().produce(900)
+    central.settle()
+    document = {"document": "2025-06/support-1/R1", "reason": "the quota is wrong"}
+    central.accept(RaiseDispute, "R1", **document)
+    central.refuse("not-authorised", DecideDispute, "R2", upheld=False, **document)
+    central.accept(DecideDispute, "FCEE", upheld=False, **document)
 
 
 def test_a_represented_producer_gets_its_whole_price_and_suppliers_pay_only_the_difference():

@@ -117,6 +117,8 @@ def test_a_revoked_party_ends_with_the_month_and_its_group_dissolves():
     assert [party_on(scene, code, first) for code in codes] == [None, None, "OWN"]
     assert scene.mail("BARE", life.Registration)[-1].ends_on == first
     scene.refuse("not-a-party", Notification, "LEAD", day=first, lines=())
+    scene.join("LATE", party="LEAD").at("2025-07-01 00:00")
+    assert party_on(scene, "LATE", first) is None
 
 
 def test_a_withdrawn_licence_stops_all_at_once_and_the_guarantee_returns_when_all_is_paid():
