@@ -91,7 +91,7 @@ def test_the_central_supplier_decides_a_dispute_of_its_statement():
     central = Central().produce(900)
     central.settle()
     document = {"document": "2025-06/support-1/R1", "reason": "the quota is wrong"}
-    central.accept(RaiseDispute, "R1", **document)
+    central.accept(RaiseDispute, "R1", period="June", item="the share", **document)
     central.refuse("not-authorised", DecideDispute, "R2", upheld=False, **document)
     central.accept(DecideDispute, "FCEE", upheld=False, **document)
 
