@@ -6,17 +6,18 @@ import pytest
 
 from infra.invented import registration
 from schemas.messages import registrations as life
+from schemas.messages.day_ahead import ReferencePrices
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.intraday import PlaceOrder
 from schemas.messages.invoicing import Billing
 from schemas.messages.payments import PaymentOrder
 from schemas.messages.registry import ParticipantEntry, RegisterParticipant, Role, in_force
-from schemas.messages.scheduling import Notification
+from schemas.messages.scheduling import ContractedPosition, Notification
 from schemas.messages.standing import SetSuspension
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from streams.catalogue import outbox
 from streams.catalogue.exchange import TRADES
-from tests.scene import DAY, LONG_AGO, Scene, cents
+from tests.scene import DAY, LONG_AGO, Scene, cents, wh
 from tests.services.balancing.room import OWNER, Room
 from tests.services.intraday.desk import Desk
 
@@ -169,3 +170,15 @@ def test_an_invoice_takes_the_place_of_the_estimates_until_it_is_paid(watched):
     cost(watched, 2000, 1)
     cover = watched.mail("A", life.GuaranteeCover)[-1]
     assert (cover.level, cover.unpaid_cents, cover.running_cents) == ("covered", cents(500), 0)
+
+
+def test_on_the_bus_the_estimator_sets_off_the_warning(on_bus):
+    """24 MWh short at 1,000 lei times 1.15, with a fifth of tax."""
+    scene, _ = on_bus("estimator", "day-ahead")
+    scene.at("2025-06-16 09:00").join("A", guarantee=0)
+    scene.accept(life.PostBalancingGuarantee, holder="A", amount_cents=cents(40_000))
+    scene.accept(ReferencePrices, day=DAY, minutes=60, price_cents=[cents(1000)] * 24)
+    short = ContractedPosition(party="A", day=DAY, energy_wh=[wh(1)] * 24, planned_wh=[0] * 24)
+    scene.market.publish("scheduling", [short])
+    *_, last = scene.market.wait_for(outbox("A"), life.GuaranteeCover, lambda told: len(told) > 1)
+    assert (last.level, last.running_cents) == ("running_out", cents(33_120))
