@@ -162,8 +162,6 @@ def load_rulebook(name: str) -> Rulebook:
         if len(layers) == MAX_EXTENSIONS:
             raise InputError(f"{name}: `extends` goes more than {MAX_EXTENSIONS} files deep")
         sections = read_toml(path)
-        for part in sorted(path.with_suffix("").glob("*.toml")) if wanted in SHIPPED else ():
-            sections |= read_toml(part)
         wanted = str(sections.pop("extends")) if "extends" in sections else None
         folder = path.parent
         layers.insert(0, sections)
