@@ -12,7 +12,7 @@ from schemas.messages.terms import MARKET_OPERATOR
 from schemas.rulebooks.rulebook import Rulebook
 from streams.catalogue import INBOX, RESULTS, outbox
 from streams.catalogue.entry import PUBLIC
-from streams.catalogue.registry import REGISTER
+from streams.catalogue.registry import REGISTER, REGISTRATIONS
 from streams.topic import Topic
 
 # The transmission operator also trades, to cover its losses. So it sees the stages that it
@@ -43,7 +43,8 @@ def cleared_for(topic: Topic) -> frozenset[Clearance]:
     """Who may read one of the catalogue's results."""
     if PUBLIC in topic.readers:
         return EVERYONE
-    return OPERATORS if topic is REGISTER or set(topic.writers) <= _SYSTEM_STAGES else OVERSEERS
+    of_system = topic in (REGISTER, REGISTRATIONS) or _SYSTEM_STAGES.issuperset(topic.writers)
+    return OPERATORS if of_system else OVERSEERS
 
 
 @dataclass(frozen=True)

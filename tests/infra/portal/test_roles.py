@@ -28,7 +28,7 @@ POLICY = {
     f"/api/topics/({PUBLIC_TOPICS})$": EVERYONE,
     r"/api/topics/(activations|register|statements|positions\.(contracted|metered))$": OPERATORS,
     r"/api/topics/(balancing|reserves|scheduling|metering|estimates)\.": OPERATORS,
-    r"/api/topics/(settlement|system)\.": OPERATORS,
+    r"/api/topics/(settlement\.|system\.|left-bank\.|registrations)": OPERATORS,
     "/api/topics/": OVERSEERS,
     "/(registry|static|openapi|asyncapi|$)": EVERYONE,
     "/api/(me|market|days|stream|templates|publications)": EVERYONE,
