@@ -17,6 +17,7 @@ from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import Activation
 from schemas.messages.invoicing import Billing
 from schemas.messages.payments import PaymentOrder
+from schemas.messages.publication import Occasion, PostNotice
 from schemas.messages.settlement import SettleMonth
 from schemas.messages.trades import Trade
 from schemas.rulebooks.rulebook import Rulebook
@@ -59,6 +60,7 @@ class DemoMonth:
         )
         for step in preparations(days[0], self._rules.calendar):  # Inboxes keep no common order.
             self._at(days[0] - ONE_DAY, time(9), partial(self._submit, [step]))
+        self._at(days[0] - ONE_DAY, time(9), partial(self._submit, [self._notice()]))
         for day in days:
             plan, eve = DemoDay(day, self._rules, self._seed), day - ONE_DAY
             self._at(eve, time(10, 45), partial(self._offer, plan))
@@ -79,6 +81,17 @@ class DemoMonth:
             action()
         if self._extras:
             self._extras.close_month()
+
+    def _notice(self) -> PostNotice:
+        return PostNotice(
+            submission_id="notice",
+            sender=cast.TRANSMISSION,
+            reference="substation",
+            occasion=Occasion.GRID_PROJECT,
+            text="A transformer is replaced. No border capacity is affected.",
+            start_ms=self._rules.calendar.at(self._days[19], time(8)),
+            end_ms=self._rules.calendar.at(self._days[22], time(18)),
+        )
 
     def _at(self, day: date, clock: time, action: Callable[[], None]) -> None:
         self._plan(self._rules.calendar.at(day, clock), action)
