@@ -169,7 +169,7 @@ def test_a_reader_that_reads_nothing_holds_nobody_up(site):
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
         stalled.connect((place.hostname, place.port))
         stalled.sendall(request.encode())
-        assert stalled.recv(12) == b"HTTP/1.1 200"
+        assert stalled.recv(12) == b"HTTP/1.0 200"
         for sent in (figures, figures, []):  # 10 MB of events: more than any buffer between us.
             site.operator.accept("disclose-figures", reference="r", subject="losses", figures=sent)
         for price_cents in (111, 112, 113):
