@@ -34,7 +34,7 @@ def _may_see(call: Call, invoice: Invoice) -> bool:
     clearance = call.holder.clearance
     return (
         clearance in OVERSEERS
-        or invoice.participant == call.holder.code
+        or call.holder.code in (invoice.issuer.code, invoice.payer.code)
         or (clearance is Clearance.TRANSMISSION_OPERATOR and invoice.operator == SYSTEM_OPERATOR)
     )
 

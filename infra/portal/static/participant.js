@@ -149,7 +149,7 @@ export const invoices = {
     const files = ({ number }) => ["pdf", "xlsx", "xml"].map((format) => button(format.toUpperCase(), () => download(`invoices/${number}`, { format })));
     const columns = [
       [t("Number"), (invoice) => button(invoice.number, () => view.choose({ invoice: invoice.number }))],
-      [t("Month"), (invoice) => invoice.month], [t("Charge"), (invoice) => term(invoice.charge)],
+      [t("Charge"), (invoice) => `${term(invoice.charge)}, ${invoice.month}`],
       [t("From"), (invoice) => invoice.issuer.name], [t("To"), (invoice) => invoice.payer.name],
       [`${t("Total")}, ${view.market.currency}`, (invoice) => money(invoice.total_cents), true], [t("Due"), (invoice) => invoice.due_on], ["", files],
     ];

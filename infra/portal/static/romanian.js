@@ -82,6 +82,8 @@ export const ROMANIAN = {
   "exchange tariff": "tariful operatorului pieței", "note corrections": "corecții ale notelor",
   "trial energy": "energie în probe", "surplus at negative prices": "excedent la prețuri negative",
   "deficit at negative prices": "deficit la prețuri negative",
+  "priority energy": "energie prioritară", "price difference": "diferență de preț",
+  "quota energy": "energie din cota obligatorie", "share of differences": "cotă din diferențe",
   // The data sets.
   "Day-ahead prices": "Prețuri PZU", "Day-ahead volumes": "Volume PZU",
   "Supply and demand curves": "Curbele cererii și ofertei",
