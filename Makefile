@@ -7,7 +7,7 @@ demo: .venv/product
 	$(BIN)/wattbus demo $(ARGS)
 
 test: .venv/tools .venv/browser
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: .venv/tools
 	$(BIN)/ruff check

@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -91,4 +92,5 @@ if __name__ == "__main__":
     try:
         run_service(sys.argv[1], load_settings(), Path(sys.argv[2]))
     except (InputError, OperationError) as error:
-        sys.exit(str(error))
+        print(error, file=sys.stderr, flush=True)
+        os._exit(1)  # A failed client's threads must not keep the supervisor from a restart.

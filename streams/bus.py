@@ -217,7 +217,7 @@ def poll(consumer: Consumer, most: int, seconds: float) -> list[KafkaRecord]:
         error = record.error()
         if error is None or error.code() == KafkaError._PARTITION_EOF:
             batch.append(record)
-        elif error.fatal():
+        elif error.fatal() or error.code() == KafkaError._FATAL:
             raise KafkaException(error)
         else:
             log.warning("%s", error.str())

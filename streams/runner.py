@@ -59,8 +59,7 @@ class Runner(Generic[S]):
                     self._report()
         except KafkaException as error:
             raise OperationError(self._explain(error.args[0])) from None
-        finally:
-            self._consumer.close()
+        self._consumer.close()  # After a failure it could wait for ever, and the process ends.
 
     def new_consumer(self) -> Consumer:
         return self.bus.consumer(self.stage.name)

@@ -35,7 +35,11 @@ def on_bus(kafka):
         yield start
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """A file's tests stay in one process, and so do all that share the portal's market."""
     for item in items:
+        shares_site = "site" in getattr(item, "fixturenames", ())
+        item.add_marker(pytest.mark.xdist_group("portal" if shares_site else item.path.name))
         if {"kafka", "site"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.bus)

@@ -42,4 +42,7 @@ def test_state_follows_its_partition_to_a_new_worker_and_back(on_bus):
     market.supervisor.stop("metering")
     read("R", 300)
 
+    twin = market.supervisor.processes.pop("metering.2")
+    market.supervisor.start(["metering.2"])
+    assert twin.wait(60) == 1, "a worker whose number is taken must leave, and not linger"
     assert [each.injected_wh[0] for each in scene.read(METER_SUMS, OwnerSum)] == [321] * 7

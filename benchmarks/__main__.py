@@ -1,0 +1,16 @@
+"""Run every benchmark in turn: python -m benchmarks [BOOK... --peer PYTHON --tenfold].
+
+The arguments go to the day-ahead benchmark, which is left out without a book.
+"""
+
+import subprocess
+import sys
+
+runs = [
+    [name] for name in ("intraday", "balancing", "settlement", "metering", "subscribers", "scale")
+]
+if sys.argv[1:]:
+    runs.insert(0, ["day_ahead", *sys.argv[1:]])
+for name, *arguments in runs:
+    print(f"\n## {name}", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *arguments], check=True)
