@@ -15,9 +15,10 @@ from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 
 from infra.processes import spawn, stop_all
 from schemas.messages.base import Message, Offset, Tick
-from streams.bus import Bus, payload_of, poll, produce
+from streams.bus import Bus
 from streams.catalogue.entry import compacted, journal
 from streams.codec import decode, encode, type_of
+from streams.records import payload_of, poll, produce
 from streams.runner import BATCH
 from streams.topic import Topic
 

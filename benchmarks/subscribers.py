@@ -25,9 +25,10 @@ from infra.service import bus_of
 from infra.settings import load_settings
 from schemas.messages.intraday import IntradayPrice
 from schemas.rulebooks.rulebook import load_rulebook
-from streams.bus import Bus, payload_of, poll, produce
+from streams.bus import Bus
 from streams.catalogue.intraday import INTRADAY_PRICES
 from streams.codec import decode, encode
+from streams.records import payload_of, poll, produce
 
 SUBSCRIBERS, ROUNDS, PRICES_A_ROUND, PRICES_A_SECOND = 500, 3, 100, 10
 HOST = "127.0.0.1"

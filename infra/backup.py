@@ -15,9 +15,10 @@ import fastavro
 from infra.provisioning import provision
 from schemas.errors import InputError, OperationError
 from schemas.messages.base import Offset
-from streams.bus import TIMEOUT_SECONDS, Bus, origin_of, produce
+from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.catalogue import CHANGELOGS, INBOX, OUTBOX, SHARED
 from streams.codec import decode, encode
+from streams.records import origin_of, produce
 from streams.topic import Topic
 
 FORMAT = "1"

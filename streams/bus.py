@@ -22,14 +22,12 @@ from confluent_kafka.admin import AdminClient, NewTopic, OffsetSpec
 from schemas.errors import OperationError
 from schemas.messages.base import Offset
 from streams.login import Login
+from streams.records import poll
 from streams.topic import MAX_MESSAGE_BYTES, Topic
 
 TIMEOUT_SECONDS = 30
 _SILENT_POLLS = 120
-_ORIGIN = "origin"
 _REFUSALS = (KafkaError.TOPIC_AUTHORIZATION_FAILED, KafkaError._TIMED_OUT)
-
-log = logging.getLogger(__name__)
 
 
 class _Sparing(logging.Filter):
@@ -205,50 +203,3 @@ def _before(limits: dict[Any, int], batch: list[KafkaRecord]) -> Iterator[KafkaR
             del limits[place]
         elif not record.error():
             yield record
-
-
-def poll(consumer: Consumer, most: int, seconds: float) -> list[KafkaRecord]:
-    """Wait for one record, then take those that are already there. Ends count as records."""
-    first = consumer.poll(seconds)
-    if first is None:
-        return []
-    batch = []
-    for record in (first, *consumer.consume(most - 1, 0)):
-        error = record.error()
-        if error is None or error.code() == KafkaError._PARTITION_EOF:
-            batch.append(record)
-        elif error.fatal() or error.code() == KafkaError._FATAL:
-            raise KafkaException(error)
-        else:
-            log.warning("%s", error.str())
-    return batch
-
-
-def payload_of(record: KafkaRecord) -> bytes:
-    return record.value() or b""
-
-
-def origin_of(record: KafkaRecord) -> bytes | None:
-    """A stage stamps what it writes to another's input with its partition and a rising number."""
-    stamp = dict(record.headers() or ()).get(_ORIGIN)
-    return stamp if isinstance(stamp, bytes) else None
-
-
-def produce(
-    producer: Producer,
-    topic: str,
-    partition: int,
-    key: str | bytes,
-    value: bytes | None,
-    origin: bytes | None = None,
-) -> None:
-    """Queue a record, waiting while the client's queue is full."""
-    while True:
-        try:
-            if origin:
-                return producer.produce(
-                    topic, value, key or None, partition, headers={_ORIGIN: origin}
-                )
-            return producer.produce(topic, value, key or None, partition)
-        except BufferError:
-            producer.poll(0.05)

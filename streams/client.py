@@ -9,9 +9,10 @@ from confluent_kafka import TopicPartition
 from schemas.errors import InputError, OperationError
 from schemas.messages.base import Answer, Message, Offset, Submission
 from schemas.messages.terms import MARKET_OPERATOR
-from streams.bus import TIMEOUT_SECONDS, Bus, payload_of, poll, produce
+from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.catalogue import INBOX, outbox, routes
 from streams.codec import decode, encode, type_of
+from streams.records import payload_of, poll, produce
 from streams.topic import Topic
 
 M = TypeVar("M", bound=Message)

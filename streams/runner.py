@@ -12,10 +12,10 @@ from confluent_kafka import Message as KafkaRecord
 
 from schemas.errors import OperationError, RuleError
 from schemas.messages.base import DeadLetter, Message, Offset, Stamp, Submission
-from streams.bus import origin_of, payload_of, poll
 from streams.catalogue import CHANGELOGS, INPUTS
 from streams.codec import UnreadableError, decode, type_of
 from streams.context import Context
+from streams.records import origin_of, payload_of, poll
 from streams.stage import S, Stage
 from streams.state import Change
 from streams.topic import MAX_SUBMISSION_BYTES, Topic

@@ -8,10 +8,11 @@ from confluent_kafka import KafkaException
 from confluent_kafka import Message as KafkaRecord
 
 from schemas.messages.base import Message, Stamp
-from streams.bus import TIMEOUT_SECONDS, produce
+from streams.bus import TIMEOUT_SECONDS
 from streams.catalogue import CHANGELOGS, INBOX, INPUTS, OUTBOX, routes
 from streams.codec import encode
 from streams.context import Context
+from streams.records import produce
 from streams.state import State
 from streams.topic import MAX_MESSAGE_BYTES
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from schemas.messages.base import Tick
 from schemas.messages.terms import MARKET_OPERATOR
-from streams.bus import TIMEOUT_SECONDS, Bus, origin_of, payload_of, produce
+from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.catalogue import INBOX, INPUTS
 from streams.codec import encode
+from streams.records import origin_of, payload_of, produce
 from streams.topic import MAX_SUBMISSION_BYTES, Topic
 
 Record = tuple[int, bytes, bytes | None]

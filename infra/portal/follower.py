@@ -11,10 +11,11 @@ from infra.portal.mirror import Arrived, Mirror
 from schemas.messages.base import Offset
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.terms import MARKET_OPERATOR
-from streams.bus import Bus, payload_of, poll
+from streams.bus import Bus
 from streams.catalogue import RESULTS, outbox
 from streams.catalogue.registry import REGISTER
 from streams.codec import UnreadableError
+from streams.records import payload_of, poll
 from streams.runner import decode_from
 from streams.topic import Topic
 

@@ -8,9 +8,9 @@ from schemas.calendar import MINUTE
 from schemas.messages.base import Answer, Message, Submission
 from schemas.messages.terms import MARKET_OPERATOR, MAX_ID_LENGTH
 from services.gateway.admission import Arrival, GatewayState, WallTime, admit, remember, tick
-from streams.bus import payload_of
 from streams.catalogue import INBOX
 from streams.codec import InvalidFieldError, UnreadableError
+from streams.records import payload_of
 from streams.runner import Context, Runner, decode_from
 from streams.stage import Stage
 

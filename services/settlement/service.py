@@ -14,11 +14,11 @@ from services.settlement.runs import (
     take_request,
 )
 from services.settlement.system import take_figures
-from streams.bus import payload_of
 from streams.catalogue import compacted_sources
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.registry import REGISTER
 from streams.codec import decode
+from streams.records import payload_of
 from streams.runner import Context, Runner
 from streams.stage import Stage
 

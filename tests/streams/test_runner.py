@@ -10,11 +10,11 @@ from schemas.errors import OperationError
 from schemas.messages.base import Answer, Complete, DeadLetter, Tick
 from schemas.messages.intraday import CancelOrder, PlaceOrder
 from schemas.messages.terms import MARKET_OPERATOR
-from streams.bus import produce
 from streams.catalogue import INBOX, INPUTS, outbox
 from streams.catalogue.gateway import DEAD_LETTERS
 from streams.client import Client
 from streams.codec import encode
+from streams.records import produce
 from streams.runner import Context, Runner
 from streams.stage import Stage
 from streams.state import State

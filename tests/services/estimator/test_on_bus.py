@@ -1,12 +1,12 @@
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.scheduling import ContractedPosition
-from streams.bus import produce
 from streams.catalogue import outbox
 from streams.catalogue.aggregation import METERED_POSITIONS
 from streams.catalogue.estimator import PARTY_ESTIMATES
 from streams.catalogue.gateway import DEAD_LETTERS
 from streams.codec import encode
+from streams.records import produce
 from tests.scene import DAY
 
 
