@@ -89,8 +89,8 @@ class DemoMonth:
             reference="substation",
             occasion=Occasion.GRID_PROJECT,
             text="A transformer is replaced. No border capacity is affected.",
-            start_ms=self._rules.calendar.at(self._days[19], time(8)),
-            end_ms=self._rules.calendar.at(self._days[22], time(18)),
+            start_ms=self._rules.calendar.at(self._days[0] + 19 * ONE_DAY, time(8)),
+            end_ms=self._rules.calendar.at(self._days[0] + 22 * ONE_DAY, time(18)),
         )
 
     def _at(self, day: date, clock: time, action: Callable[[], None]) -> None:

@@ -51,10 +51,11 @@ def test_a_restored_market_issues_the_same_invoices(on_bus, kafka, tmp_path):
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
 def test_a_market_stored_by_a_release_opens_with_todays_code(kafka, path):
-    """A is short 23 MWh at 2,300. B is long 47 MWh at the corrected 200."""
+    """A is short 23 MWh at 2,300. B is a pure trader, so its surplus is unpaid (point 50)."""
     amounts = {(each.participant, each.charge): each.net_cents for each in restored(kafka, path)}
     assert amounts["A", "intraday_purchases"] == amounts["B", "intraday_sales"] == cents(100)
-    assert (amounts["A", "deficit"], amounts["B", "surplus"]) == (cents(52_900), cents(9400))
+    assert amounts["A", "deficit"] == cents(52_900)
+    assert ("B", "surplus") not in amounts
 
 
 def test_a_backup_is_whole_or_refused(kafka, tmp_path, monkeypatch):
