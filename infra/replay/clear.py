@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
+from infra.invented import invented_eic
 from infra.replay.auction_report import auction_report
 from infra.replay.report import Report
 from infra.replay.venue import codes_for, open_market, set_clock, venue
@@ -95,7 +96,11 @@ def _one_auction(
     return rulebook.with_values(
         source,
         {
-            "market": {"zone": zones[0], "currency": auction_currency(rulebook.on(day))},
+            "market": {
+                "zone": zones[0],
+                "currency": auction_currency(rulebook.on(day)),
+                "area_eics": {"value": {zone: invented_eic("Y", zone) for zone in zones}},
+            },
             "day_ahead": {
                 "other_zones": zones,
                 "borders": [],

@@ -46,3 +46,8 @@ def test_a_romanian_book_clears_once_in_euro_with_no_guarantee_whoever_is_in_it(
 def test_a_refusal_points_to_its_cell(clear, orders, words):
     with pytest.raises(InputError, match=words):
         clear(orders)
+
+
+def test_a_book_may_name_zones_that_the_rulebook_does_not_know(clear):
+    report = clear("a,A,NORD,step,sell,1,100,50,\nb,B,NORD,step,buy,1,200,50,\n")
+    assert (report["prices"][0]["zone"], report["prices"][0]["price"]) == ("NORD", "150.00")
