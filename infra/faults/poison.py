@@ -34,4 +34,6 @@ def _records(bus: Bus, topic: Topic) -> Iterator[Record]:
     yield partition, b"\0\0\0\0\1" + payload[5:], None  # Of an unknown schema.
     if topic in INPUTS.values():  # The broker itself refuses an oversized submission.
         yield partition, payload + bytes(MAX_SUBMISSION_BYTES), None
-        yield from genuine[:1] + genuine[-1:]  # Late, and repeated.
+        # The estimator stamps nothing, so a copy of an estimate is read like the original.
+        stamped = [record for record in genuine if record[2]]
+        yield from stamped[:1] + stamped[-1:]  # Late, and repeated.
