@@ -119,7 +119,7 @@ def time_mfrr(per_interval: int) -> None:
     """The four paths take turns, so that they share whatever else the machine is doing."""
     with ExitStack() as stack:
         services = ("gateway", "registry", "balancing")
-        market = stack.enter_context(trial_market(Settings(), RULEBOOK, services))
+        market = stack.enter_context(trial_market(Settings(insecure=True), RULEBOOK, services))
         client, bus, random = stack.enter_context(market.client()), market.bus, Random(2)
         open_market(client)
         sources = {1: INPUTS["balancing"], 2: INBOX.of(OPERATOR)}

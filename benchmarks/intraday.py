@@ -108,7 +108,7 @@ def time_bus(burst: int, seconds: int, gap_cents: int) -> None:
     """The stage and the loop take turns. Each is timed from its input to its committed answer."""
     with ExitStack() as stack:
         market = stack.enter_context(
-            trial_market(Settings(), RULEBOOK, ("gateway", "registry", "intraday"))
+            trial_market(Settings(insecure=True), RULEBOOK, ("gateway", "registry", "intraday"))
         )
         with market.client() as client:
             open_market(client)

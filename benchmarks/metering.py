@@ -75,7 +75,7 @@ def usage(market: RunningMarket) -> tuple[float, float]:
 def run(points: int, workers: int) -> None:
     """The readings wait on the bus before the services start, so that only they are timed."""
     with (
-        trial_market(Settings(), RULEBOOK, ("gateway", "registry")) as market,
+        trial_market(Settings(insecure=True), RULEBOOK, ("gateway", "registry")) as market,
         market.client() as client,
     ):
         open_market(client, points)
