@@ -12,6 +12,7 @@ from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing_offers import DailyOffer
 from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.day_ahead_session import AuctionSession
 from schemas.messages.intraday import DepthChange, DepthLevel, DepthSnapshot
 from schemas.messages.registry import UnitEntry, in_force
 from schemas.messages.scheduling import UnitSchedule
@@ -21,7 +22,7 @@ from services.intraday.checks import session_hours
 from services.publication.exchange import price_indices
 from streams.catalogue.aggregation import METERED_POSITIONS
 from streams.catalogue.balancing import BALANCING_RECORDS
-from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
+from streams.catalogue.day_ahead import DAY_AHEAD_PRICES, SESSIONS
 from streams.catalogue.intraday import DEPTH_CHANGES, DEPTH_SNAPSHOTS
 from streams.catalogue.registry import REGISTER
 from streams.catalogue.scheduling import UNIT_SCHEDULES
@@ -74,6 +75,7 @@ def _day(call: Call) -> Fields:
     prices = call.portal.mirror.read(
         DAY_AHEAD_PRICES, DayAheadPrices, str(day), zone=rules.market.zone
     )
+    auctions = call.portal.mirror.read(SESSIONS, AuctionSession, str(day))
     calendars = {
         "day_ahead": rules.day_ahead_calendar,
         "intraday": rules.intraday_calendar,
@@ -84,7 +86,7 @@ def _day(call: Call) -> Fields:
     gates = {
         "day_ahead_opens": rules.calendar.at(day - rules.day_ahead.days_ahead * ONE_DAY),
         "bilateral_gate": on_eve(day, rules.bilateral.gate, rules),
-        "day_ahead_gate": gate_of(day, rules),
+        "day_ahead_gate": auctions[-1].closes_ms if auctions else gate_of(day, rules),
         "balancing_gate": on_eve(day, rules.balancing.gate, rules),
         "intraday_opens": sessions[0][0],
         "first_intraday_gate": sessions[0][1],

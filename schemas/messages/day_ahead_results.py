@@ -8,7 +8,9 @@ from pydantic import Field
 
 from schemas.messages.base import Message, Record, Submission
 from schemas.messages.day_ahead import BlockLeg
-from schemas.messages.terms import Day, Side
+from schemas.messages.terms import Code, Day, PowerOrZero, Side
+
+MAX_CORRECTIONS = 5_000
 
 Explanation = Annotated[str, Field(min_length=1, max_length=1000)]
 
@@ -131,7 +133,10 @@ class ConfirmedTrade(Record):
 
 
 class TradeConfirmation(Message):
-    """All of a participant's day-ahead trades for one day; none if its offers got nothing."""
+    """All of a participant's day-ahead trades for one day; none if its offers got nothing.
+
+    A later `revision` replaces it, after a contest has been upheld.
+    """
 
     participant: str
     name: str
@@ -139,6 +144,7 @@ class TradeConfirmation(Message):
     currency: str
     trades: tuple[ConfirmedTrade, ...]
     contest_until_ms: int
+    revision: int = 1
 
     @property
     def recipient(self) -> str:
@@ -152,12 +158,30 @@ class ContestConfirmation(Submission):
     reason: Explanation
 
 
+class CorrectedTrade(Record):
+    """What a participant should have traded in an interval, which may be nothing.
+
+    `zone` is the rulebook's own if empty.
+    """
+
+    participant: Code
+    side: Side
+    interval: int
+    power_kw: PowerOrZero
+    zone: str = ""
+
+
 class DecideContest(Submission):
-    """The market operator answers a participant's contest."""
+    """The market operator answers a participant's contest.
+
+    The `corrections` of an upheld one also name whoever takes up the difference, so that each
+    zone and interval still sells what it buys.
+    """
 
     day: Day
     upheld: bool
     reply: Explanation
+    corrections: Annotated[tuple[CorrectedTrade, ...], Field(max_length=MAX_CORRECTIONS)] = ()
 
 
 class ContestStatus(StrEnum):

@@ -55,6 +55,12 @@ class AbandonAuction(SessionAction):
     """No auction can run. Once the gate has passed, offers lapse and the fallback price holds."""
 
 
+class ExtendGate(SessionAction):
+    """In an emergency, close the book this long after its usual time. All later times follow."""
+
+    minutes: Annotated[int, Field(gt=0, le=24 * 60)]
+
+
 class CouplingIncident(Record):
     """A failure on these borders, or of the whole coupling. `early` if it is last session's."""
 
@@ -100,12 +106,14 @@ class NoticeKind(StrEnum):
     FULL_DECOUPLING = "full_decoupling"
     PRICES_DECLARED = "prices_declared"
     NO_AUCTION = "no_auction"
+    GATE_EXTENDED = "gate_extended"
 
 
 class AuctionSession(Message):
     """Where a day's auction stands. The book is open until `closes_ms`.
 
     `breaches` are what a second auction is held for, and `screened` says that they were sought.
+    An emergency has put the gate, and every time after it, back by `delay_minutes`.
     """
 
     day: date
@@ -118,6 +126,7 @@ class AuctionSession(Message):
     screened: bool = False
     breaches: tuple[ThresholdBreach, ...] = ()
     notices: tuple[NoticeKind, ...] = ()
+    delay_minutes: int = 0
 
     @property
     def key(self) -> str:

@@ -7,7 +7,7 @@ from schemas.messages.day_ahead import OfferedCapacity, TransferCapacity
 from schemas.messages.day_ahead_session import NoticeKind, ZoneBorder
 from schemas.messages.registry import Role
 from schemas.rulebooks.sections.day_ahead import Timetable
-from services.day_ahead.gates import check_border, check_gate, gate_of
+from services.day_ahead.gates import check_border, check_gate
 from services.day_ahead.sitting import Sitting
 from services.day_ahead.state import DayAheadState
 
@@ -17,7 +17,7 @@ def take_capacity(state: DayAheadState, request: TransferCapacity) -> Iterator[M
     sitting = Sitting(state, day, state.time_of(request))
     rules, section = sitting.rules, sitting.rules.day_ahead
     state.register.require_role(request.participant, day, Role.TRANSMISSION_OPERATOR, section)
-    check_gate(day, sitting.now, gate_of(day, rules), rules)
+    check_gate(day, sitting.now, state.gate(day), rules)
     check_border({"from_zone": source, "to_zone": sink}, rules)
     section.require_whole_day(rules.day_ahead_calendar, day, len(request.power_kw), "power_kw")
     if state.register.party_of(section.transfer_agent, day) is None:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
 
 from schemas.calendar import MINUTE, instant_text
 from schemas.messages.base import Message
@@ -11,14 +12,12 @@ from schemas.messages.day_ahead_results import (
     ConfirmedTrade,
     ContestConfirmation,
     ContestStatus,
-    DecideContest,
     TradeConfirmation,
 )
 from schemas.messages.terms import Side
 from schemas.messages.trades import Trade
-from schemas.register import require_operator
 from services.day_ahead.books import Auction
-from services.day_ahead.gates import gate_of
+from services.day_ahead.gates import schedule_deadline
 from services.day_ahead.state import DayAheadState
 from services.day_ahead.trades import block_power
 
@@ -28,23 +27,32 @@ def confirm(
 ) -> Iterator[Message]:
     """The window runs from when confirmations are due or, if that is later, from when they come."""
     day, rules = auction.day, auction.rules
-    due = gate_of(day, rules) + rules.day_ahead.confirmation_minutes * MINUTE
+    due = state.gate(day) + rules.day_ahead.confirmation_minutes * MINUTE
     until = max(due, now) + rules.day_ahead.contest_minutes * MINUTE
     for participant, lines in sorted(_lines(auction, trades).items()):
-        registered = state.register.participant(participant, day)
-        yield TradeConfirmation(
-            participant=participant,
-            name=registered.name if registered else participant,
-            day=day,
-            currency=rules.market.currency,
-            trades=tuple(lines),
-            contest_until_ms=until,
-        )
-        yield state.confirmations.put(
-            ConfirmationStatus(
-                participant=participant, day=day, contest_until_ms=until, status=ContestStatus.OPEN
-            )
-        )
+        yield from issue(state, participant, day, lines, until)
+
+
+def issue(
+    state: DayAheadState, participant: str, day: date, lines: Iterable[ConfirmedTrade], until: int
+) -> Iterator[Message]:
+    """A confirmation, or its next revision. A contest that is waiting goes on waiting."""
+    key, registered = f"{day}/{participant}", state.register.participant(participant, day)
+    earlier = state.confirmed.get(key)
+    state.confirmed[key] = TradeConfirmation(
+        participant=participant,
+        name=registered.name if registered else participant,
+        day=day,
+        currency=state.rulebook.on(day).market.currency,
+        trades=tuple(lines),
+        contest_until_ms=until,
+        revision=earlier.revision + 1 if earlier else 1,
+    )
+    yield state.confirmed[key]
+    status = state.confirmations.get(key) or ConfirmationStatus(
+        participant=participant, day=day, contest_until_ms=until, status=ContestStatus.OPEN
+    )
+    yield state.confirmations.put(status.but(contest_until_ms=until))
 
 
 def _lines(auction: Auction, trades: Iterable[Trade]) -> dict[str, list[ConfirmedTrade]]:
@@ -99,16 +107,11 @@ def contest(state: DayAheadState, request: ContestConfirmation) -> Iterator[Conf
     )
 
 
-def decide_contest(state: DayAheadState, request: DecideContest) -> Iterator[ConfirmationStatus]:
-    """ANRE 283/2020, point 142."""
-    rules = state.rulebook.on(request.day).day_ahead
-    require_operator(request, rules)
-    known = state.confirmations.get(f"{request.day}/{request.participant}")
-    if known is None or known.status is not ContestStatus.CONTESTED:
-        reason = f"{request.participant} has no undecided contest for {request.day}"
-        raise rules.error("no-contest", reason, "participant")
-    status = ContestStatus.UPHELD if request.upheld else ContestStatus.DISMISSED
-    yield state.confirmations.put(known.but(status=status, reply=request.reply))
+def correctable_until(state: DayAheadState, status: ConfirmationStatus) -> int:
+    """ANRE 283/2020, points 142 and 145."""
+    rules = state.rulebook.on(status.day)
+    until = status.contest_until_ms + rules.day_ahead.correction_minutes * MINUTE
+    return min(until, schedule_deadline(status.day, rules))
 
 
 def end_contest_windows(state: DayAheadState, now: int) -> Iterator[ConfirmationStatus]:
@@ -118,3 +121,5 @@ def end_contest_windows(state: DayAheadState, now: int) -> Iterator[Confirmation
             del state.confirmations[key]
             if known.status is ContestStatus.OPEN:
                 yield known.but(status=ContestStatus.ACCEPTED)
+    live = {s.day for s in state.confirmations.values() if now < correctable_until(state, s)}
+    state.confirmed.discard(lambda confirmation: confirmation.day not in live)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from schemas.calendar import ONE_DAY
+from schemas.calendar import ONE_DAY, instant_text
 from schemas.messages.base import Message
 from schemas.messages.day_ahead_session import (
     AbandonAuction,
@@ -12,13 +12,11 @@ from schemas.messages.day_ahead_session import (
     NoticeKind,
     ReportIncident,
     ResolveIncident,
-    SessionAction,
     ZoneBorder,
 )
-from schemas.register import require_operator
 from schemas.rulebooks.sections.day_ahead import Timetable
 from services.day_ahead.gates import check_border
-from services.day_ahead.sitting import Sitting
+from services.day_ahead.sitting import Sitting, next_sitting
 from services.day_ahead.state import DayAheadState
 
 _EXPLAIN_A_DELAY = {NoticeKind.SECOND_AUCTION, NoticeKind.PARTIAL_DECOUPLING}
@@ -34,7 +32,7 @@ def report_incident(state: DayAheadState, request: ReportIncident) -> Iterator[M
 
 
 def resolve_incident(state: DayAheadState, request: ResolveIncident) -> Iterator[Message]:
-    sitting = _sitting(state, request)
+    sitting = next_sitting(state, request)
     if not (sitting.session.incident or sitting.session.abandoned):
         reason = f"no incident stands for {request.day}"
         raise sitting.rules.day_ahead.error("no-incident", reason, "day")
@@ -51,7 +49,7 @@ def decouple_now(state: DayAheadState, request: Decouple) -> Iterator[Message]:
 
 def abandon_auction(state: DayAheadState, request: AbandonAuction) -> Iterator[Message]:
     """ANRE 283/2020, point 129(1); OPCOM day-ahead procedure, 6.10.43."""
-    sitting = _sitting(state, request)
+    sitting = next_sitting(state, request)
     sitting.change(abandoned=True)
     return sitting.finish()
 
@@ -97,19 +95,10 @@ def _decouple(
         sitting.announce(NoticeKind.FULL_DECOUPLING, (), timetable.notify_after_decoupling)
 
 
-def _sitting(state: DayAheadState, request: SessionAction) -> Sitting:
-    sitting = Sitting(state, request.day, state.time_of(request))
-    require_operator(request, sitting.rules.day_ahead)
-    if request.day != (following := state.last_closed + ONE_DAY):
-        reason = f"expected the day of the next auction, {following}, got {request.day}"
-        raise sitting.rules.day_ahead.error("not-next-auction", reason, "day")
-    return sitting
-
-
 def _coupled_sitting(
     state: DayAheadState, request: ReportIncident | Decouple
 ) -> tuple[Sitting, Timetable]:
-    sitting = _sitting(state, request)
+    sitting = next_sitting(state, request)
     section = sitting.rules.day_ahead
     if not (timetable := sitting.timetable):
         raise section.error("no-timetable", "this rulebook has no procedure for decoupling")
@@ -118,6 +107,7 @@ def _coupled_sitting(
     for index, border in enumerate(request.borders):
         check_border({f"borders.{index}.{name}": zone for name, zone in border}, sitting.rules)
     if request.borders and sitting.is_past(timetable.partial_deadline):
-        reason = f"single borders could be decoupled until {timetable.partial_deadline}"
+        until = instant_text(sitting.instant_of(timetable.partial_deadline))
+        reason = f"single borders could be decoupled until {until}"
         raise section.error("too-late-to-decouple", reason, "borders")
     return sitting, timetable

@@ -2,7 +2,7 @@
 
 from datetime import date, time
 
-from schemas.calendar import ONE_DAY, instant_text
+from schemas.calendar import MINUTE, ONE_DAY, instant_text
 from schemas.rulebooks.sections import Rules
 
 
@@ -14,6 +14,16 @@ def on_eve(day: date, clock: time, rules: Rules) -> int:
 def gate_of(day: date, rules: Rules) -> int:
     """ANRE 283/2020, point 96; OPCOM day-ahead procedure, 6.3.36."""
     return on_eve(day, rules.day_ahead.gate, rules)
+
+
+def schedule_deadline(day: date, rules: Rules) -> int:
+    """The last moment for the exchange's notifications, which no emergency moves.
+
+    ANRE 283/2020, points 153 and 244; OPCOM day-ahead procedure, 6.10.
+    """
+    if timetable := rules.day_ahead.timetable:
+        return on_eve(day, timetable.notify_after_decoupling, rules)
+    return on_eve(day, rules.balancing.gate, rules) - rules.day_ahead.schedule_lead_minutes * MINUTE
 
 
 def check_gate(day: date, now: int, closes_ms: int, rules: Rules) -> None:

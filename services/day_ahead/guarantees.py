@@ -7,7 +7,7 @@ from datetime import date
 from schemas.messages.day_ahead import StandingOffer
 from schemas.messages.standing import Guarantee, GuaranteeStatus, Payment
 from schemas.messages.trades import Trade
-from schemas.rulebooks.sections import DayAheadRules
+from schemas.rulebooks.sections import DayAheadRules, Rules
 from schemas.standings import exposure
 from schemas.units import energy_of
 from services.day_ahead.state import DayAheadState
@@ -23,6 +23,15 @@ def reserve_for(offer: StandingOffer, rules: DayAheadRules) -> int:
     )
 
 
+def use_for(trade: Trade, value_cents: int, rules: Rules) -> int:
+    """What a trade, or a change in its value, leaves the participant to pay this exchange.
+
+    Another zone's trades are invoiced there, so no payment here would ever free them.
+    """
+    is_secured = rules.day_ahead.guarantee_required and trade.zone == rules.market.zone
+    return max(0, -trade.side.sign * value_cents) if is_secured else 0
+
+
 def take_guarantee(state: DayAheadState, news: Guarantee | Payment) -> list[GuaranteeStatus]:
     return state.standings.take(news)
 
@@ -31,13 +40,13 @@ def use_guarantees(
     state: DayAheadState, day: date, trades: Iterable[Trade]
 ) -> Iterator[GuaranteeStatus]:
     """A day's offers let go of what they reserved, and its trades use what they cost."""
-    rules = state.rulebook.on(day).day_ahead
+    rules = state.rulebook.on(day)
     reserved: Counter[str] = Counter()
     used: Counter[str] = Counter()
     for offer in state.offers.under(day):
         reserved[offer.participant] += offer.reserved_cents
-    for trade in trades if rules.guarantee_required else ():
-        used[trade.participant] += max(0, -trade.side.sign * trade.value_cents)
+    for trade in trades:
+        used[trade.participant] += use_for(trade, trade.value_cents, rules)
     # The transfer agent made no offer, and posts no guarantee (OPCOM day-ahead procedure, 6.6.6).
     for participant, cents in reserved.items():
         if cents or used[participant]:

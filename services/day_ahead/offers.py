@@ -10,7 +10,7 @@ from schemas.messages.terms import Side
 from schemas.rulebooks.sections import Rules
 from services.day_ahead.blocks import check_counts, check_families, with_descendants
 from services.day_ahead.currency import scale_of
-from services.day_ahead.gates import check_gate, check_zone, gate_of, zones_of
+from services.day_ahead.gates import check_gate, check_zone, zones_of
 from services.day_ahead.guarantees import reserve_for
 from services.day_ahead.limits import check_cover, check_volumes, uncovered_intervals
 from services.day_ahead.second_auction import check_change
@@ -103,8 +103,7 @@ def _revocable(state: DayAheadState, participant: str) -> list[StandingOffer]:
     return [
         offer
         for offer in sorted(own, key=lambda offer: offer.key)
-        if (offer.steps or offer.blocks)
-        and state.now < gate_of(offer.day, state.rulebook.on(offer.day))
+        if (offer.steps or offer.blocks) and state.now < state.gate(offer.day)
     ]
 
 

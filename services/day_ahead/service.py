@@ -14,6 +14,7 @@ from schemas.messages.day_ahead_results import ContestConfirmation, DecideContes
 from schemas.messages.day_ahead_session import (
     AbandonAuction,
     Decouple,
+    ExtendGate,
     ReportIncident,
     ResolveIncident,
 )
@@ -21,7 +22,8 @@ from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from services.day_ahead.average_price import take_purchases
 from services.day_ahead.capacities import take_capacity
-from services.day_ahead.confirmations import contest, decide_contest
+from services.day_ahead.confirmations import contest
+from services.day_ahead.corrections import decide_contest
 from services.day_ahead.currency import take_rate
 from services.day_ahead.decoupling import (
     abandon_auction,
@@ -29,6 +31,7 @@ from services.day_ahead.decoupling import (
     report_incident,
     resolve_incident,
 )
+from services.day_ahead.extension import extend_gate
 from services.day_ahead.guarantees import take_guarantee
 from services.day_ahead.limits import set_limits
 from services.day_ahead.offers import cancel_offer, take_entry, take_offer, take_suspension
@@ -53,6 +56,7 @@ STAGE = Stage(
         ResolveIncident: resolve_incident,
         Decouple: decouple_now,
         AbandonAuction: abandon_auction,
+        ExtendGate: extend_gate,
         ContestConfirmation: contest,
         DecideContest: decide_contest,
         Guarantee: take_guarantee,

@@ -18,7 +18,7 @@ from services.day_ahead.confirmations import confirm, end_contest_windows
 from services.day_ahead.currency import scale_of
 from services.day_ahead.decoupling import watch_incident
 from services.day_ahead.fallback import fallback_prices
-from services.day_ahead.gates import gate_of, zones_of
+from services.day_ahead.gates import zones_of
 from services.day_ahead.guarantees import use_guarantees
 from services.day_ahead.publication import prices_of, public_results
 from services.day_ahead.second_auction import breaches_in
@@ -46,7 +46,7 @@ def pass_time(state: DayAheadState, tick: Tick) -> Iterator[Message]:
 
 
 def _advance(sitting: Sitting) -> Iterator[Message]:
-    if sitting.session.abandoned and sitting.now >= gate_of(sitting.day, sitting.rules):
+    if sitting.session.abandoned and sitting.now >= sitting.state.gate(sitting.day):
         yield from _no_auction(sitting)
         return
     if timetable := sitting.timetable:

@@ -4,13 +4,20 @@ from collections.abc import Iterator, Sequence
 from datetime import date, time
 from typing import Any
 
-from schemas.calendar import MINUTE
+from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.base import Message
-from schemas.messages.day_ahead_session import AuctionNotice, Decoupling, NoticeKind, ZoneBorder
+from schemas.messages.day_ahead_session import (
+    AuctionNotice,
+    Decoupling,
+    NoticeKind,
+    SessionAction,
+    ZoneBorder,
+)
+from schemas.register import require_operator
 from services.day_ahead.gates import on_eve
 from services.day_ahead.state import DayAheadState
 
-# OPCOM day-ahead procedure, 6.7 to 6.11 and annex 2; ANRE 283/2020, point 130.
+# OPCOM day-ahead procedure, 6.7 to 6.11 and annex 2; ANRE 283/2020, points 130 and 153.
 _WORDING = {
     NoticeKind.CAPACITIES_DELAYED: ("", "Delay in the publication of cross-zonal capacities"),
     NoticeKind.CAPACITIES_UPDATED: ("", "Cross-zonal capacities have been updated"),
@@ -35,6 +42,7 @@ _WORDING = {
     NoticeKind.FULL_DECOUPLING: ("ExC_04b", "Full Decoupling"),
     NoticeKind.PRICES_DECLARED: ("", "Some prices are declared, because nothing could trade"),
     NoticeKind.NO_AUCTION: ("", "The market could not be cleared"),
+    NoticeKind.GATE_EXTENDED: ("", "The gate has been extended because of an emergency"),
 }
 
 
@@ -50,8 +58,13 @@ class Sitting:
         self.session = self._before = state.session(day)
         self._notices: list[AuctionNotice] = []
 
+    def instant_of(self, clock: time) -> int:
+        """A time of the timetable. Those from the gate on move with it."""
+        delay_minutes = self.session.delay_minutes if clock >= self.rules.day_ahead.gate else 0
+        return on_eve(self.day, clock, self.rules) + delay_minutes * MINUTE
+
     def is_past(self, clock: time) -> bool:
-        return self.now >= on_eve(self.day, clock, self.rules)
+        return self.now >= self.instant_of(clock)
 
     def change(self, **changes: Any) -> None:
         self.session = self.session.but(**changes)
@@ -90,7 +103,7 @@ class Sitting:
     def can_reopen(self) -> bool:
         if not self.timetable:
             return False
-        return self.now <= on_eve(self.day, self.timetable.last_reopening, self.rules)
+        return self.now <= self.instant_of(self.timetable.last_reopening)
 
     def reopen(self) -> None:
         """From now, so that a late tick does not eat into participants' time (6.7.6, 6.10.21)."""
@@ -110,3 +123,13 @@ class Sitting:
         yield from self._notices
         if self.session != self._before:
             yield self.state.sessions.put(self.session)
+
+
+def next_sitting(state: DayAheadState, request: SessionAction) -> Sitting:
+    """The session on which the market operator acts, which must be the next to close."""
+    sitting = Sitting(state, request.day, state.time_of(request))
+    require_operator(request, sitting.rules.day_ahead)
+    if request.day != (following := state.last_closed + ONE_DAY):
+        reason = f"expected the day of the next auction, {following}, got {request.day}"
+        raise sitting.rules.day_ahead.error("not-next-auction", reason, "day")
+    return sitting

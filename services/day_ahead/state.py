@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from schemas.calendar import ONE_DAY
+from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.average_price import ReportPurchases
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import (
@@ -12,7 +12,7 @@ from schemas.messages.day_ahead import (
     SetVolumeLimits,
     StandingOffer,
 )
-from schemas.messages.day_ahead_results import ConfirmationStatus
+from schemas.messages.day_ahead_results import ConfirmationStatus, TradeConfirmation
 from schemas.messages.day_ahead_session import AuctionSession
 from schemas.messages.standing import GuaranteeStatus, Suspension
 from schemas.messages.terms import Market
@@ -38,6 +38,7 @@ class DayAheadState(State):
         self.prices = self.table("prices", DayAheadPrices)
         self.purchases = self.table("purchases", ReportPurchases)
         self.confirmations = self.table("confirmations", ConfirmationStatus)
+        self.confirmed = self.table("confirmed", TradeConfirmation)
         self.standings = Standings(
             Market.DAY_AHEAD,
             self.table("guarantees", GuaranteeStatus),
@@ -57,9 +58,17 @@ class DayAheadState(State):
         known = self.sessions.get(str(day))
         return known or AuctionSession(day=day, closes_ms=gate_of(day, self.rulebook.on(day)))
 
+    def gate(self, day: date) -> int:
+        """With any extension, but not a reopening."""
+        return gate_of(day, self.rulebook.on(day)) + self.session(day).delay_minutes * MINUTE
+
     def forget(self, day: date) -> None:
         """Drop a closed day's book, and what is too old to matter."""
         for table in (self.offers, self.offers_at_gate, self.capacities, self.scales):
             table.discard(lambda row: row.day <= day)
         self.sessions.discard(lambda session: session.day < day - MEMORY)
-        self.prices.discard(lambda prices: prices.day < day - MEMORY)
+        # A fallback needs only the last banking day, and the last day that was none.
+        banking = self.rulebook.on(day).working_days
+        past = sorted((p for p in self.prices.values() if p.day <= day), key=lambda p: p.day)
+        models = {(prices.zone, prices.day in banking): prices.key for prices in past}.values()
+        self.prices.discard(lambda prices: prices.day <= day and prices.key not in models)

@@ -2,13 +2,25 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import NamedTuple
 
 from schemas.exchange import no_trades, with_trades
 from schemas.messages.day_ahead import StandingOffer
 from schemas.messages.day_ahead_results import BlockResult, OfferResult, StepFill
 from schemas.messages.terms import Market, Side
 from schemas.messages.trades import ExchangePosition, Trade
+from schemas.rulebooks.sections import Rules
 from services.day_ahead.books import Auction, name_in_book
+
+
+class Place(NamedTuple):
+    """There is at most one trade for each on a day."""
+
+    participant: str
+    zone: str
+    side: Side
+    interval: int
 
 
 def offer_results(auction: Auction) -> Iterator[OfferResult]:
@@ -43,39 +55,52 @@ def block_power(auction: Auction, offer: StandingOffer) -> Counter[int]:
 
 def trades_of(auction: Auction, now: int) -> list[Trade]:
     """One for each participant, zone, side and interval (ANRE 283/2020, point 114)."""
-    calendar = auction.rules.day_ahead_calendar
     return [
-        Trade(
-            trade_id=f"DA-{auction.day}-{interval}-{zone}-{participant}-{side}",
-            market=Market.DAY_AHEAD,
-            zone=zone,
-            participant=participant,
-            side=side,
-            day=auction.day,
-            interval=interval,
-            start_ms=calendar.start(auction.day, interval),
-            minutes=calendar.minutes,
-            price_cents=auction.price_cents(zone, interval),
-            power_kw=power_kw,
-            traded_ms=now,
+        trade_at(
+            place,
+            auction.day,
+            auction.price_cents(place.zone, place.interval),
+            power_kw,
+            now,
+            auction.rules,
         )
-        for participant, zone, side, interval, power_kw in _traded(auction)
+        for place, power_kw in _traded(auction)
         if power_kw
     ]
 
 
-def _traded(auction: Auction) -> Iterator[tuple[str, str, Side, int, int]]:
+def trade_at(
+    place: Place, day: date, price_cents: int, power_kw: int, now: int, rules: Rules
+) -> Trade:
+    participant, zone, side, interval = place
+    return Trade(
+        trade_id=f"DA-{day}-{interval}-{zone}-{participant}-{side}",
+        market=Market.DAY_AHEAD,
+        zone=zone,
+        participant=participant,
+        side=side,
+        day=day,
+        interval=interval,
+        start_ms=rules.day_ahead_calendar.start(day, interval),
+        minutes=rules.day_ahead.minutes,
+        price_cents=price_cents,
+        power_kw=power_kw,
+        traded_ms=now,
+    )
+
+
+def _traded(auction: Auction) -> Iterator[tuple[Place, int]]:
     for offer in auction.offers:
         traded = block_power(auction, offer)
         for step in offer.steps:
             traded[step.interval] += auction.result.fills[name_in_book(offer, step.order_id)]
         for interval, power_kw in sorted(traded.items()):
-            yield offer.participant, offer.zone, offer.side, interval, power_kw
+            yield Place(offer.participant, offer.zone, offer.side, interval), power_kw
     # The transfer agent buys what a zone exports and sells what it imports
     # (OPCOM day-ahead procedure, 6.4.5), and so collects the congestion rent.
     for (zone, interval), export_kw in sorted(auction.result.net_positions.items()):
         side = Side.BUY if export_kw > 0 else Side.SELL
-        yield auction.rules.day_ahead.transfer_agent, zone, side, interval, abs(export_kw)
+        yield Place(auction.rules.day_ahead.transfer_agent, zone, side, interval), abs(export_kw)
 
 
 def notifications(auction: Auction, trades: Iterable[Trade]) -> Iterator[ExchangePosition]:

@@ -26,7 +26,7 @@ def check_offer(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
             calendar, offer.day, step.interval, f"steps.{index}.interval"
         )
         _check_price(step.price_cents, f"steps.{index}.price_cents", scale, rules.day_ahead)
-        _check_quantity(step.power_kw, f"steps.{index}.power_kw", rules.day_ahead)
+        check_quantity(step.power_kw, f"steps.{index}.power_kw", rules.day_ahead)
     _check_curves(offer.steps, offer.side, rules.day_ahead)
     for index, block in enumerate(offer.blocks):
         _check_block(block, f"blocks.{index}", scale, rules)
@@ -47,7 +47,7 @@ def _check_price(price_cents: int, field: str, scale: PriceScale, rules: DayAhea
         raise rules.error("price-off-scale", reason, field)
 
 
-def _check_quantity(power_kw: int, field: str, rules: DayAheadRules) -> None:
+def check_quantity(power_kw: int, field: str, rules: DayAheadRules) -> None:
     if power_kw % rules.quantity_step_kw:
         reason = (
             f"expected a multiple of {mw_text(rules.quantity_step_kw)} MW, got {mw_text(power_kw)}"
@@ -85,5 +85,5 @@ def _check_block(block: BlockOrder, field: str, scale: PriceScale, rules: Rules)
         rules.day_ahead.require_interval(
             rules.day_ahead_calendar, scale.day, leg.interval, f"{where}.interval"
         )
-        _check_quantity(leg.power_kw, f"{where}.power_kw", rules.day_ahead)
+        check_quantity(leg.power_kw, f"{where}.power_kw", rules.day_ahead)
     check_shape(block, field, rules.day_ahead)

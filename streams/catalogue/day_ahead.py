@@ -30,6 +30,7 @@ from schemas.messages.day_ahead_session import (
     AuctionNotice,
     AuctionSession,
     Decouple,
+    ExtendGate,
     ReportIncident,
     ResolveIncident,
 )
@@ -71,6 +72,7 @@ TOPICS = StageTopics(
         ResolveIncident,
         Decouple,
         AbandonAuction,
+        ExtendGate,
         ContestConfirmation,
         DecideContest,
         Tick,

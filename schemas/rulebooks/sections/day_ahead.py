@@ -63,6 +63,8 @@ class DayAheadRules(Section):
     operator_whole_side: bool
     confirmation_minutes: Count
     contest_minutes: Count
+    correction_minutes: Count = 20
+    schedule_lead_minutes: Count = 60
     first_price_cents: Cents = Field(alias="first_price")
     time_limit_seconds: Count
     guarantee_required: bool

@@ -151,6 +151,10 @@ def test_closed_days_leave_the_stages_memory():
     floor = Floor(with_hungary()).couple().at("12:57").at("2025-12-01 15:00")
     state = floor.market.states["day-ahead"]
     assert not any([state.offers, state.capacities, state.scales, state.confirmations])
+    assert not state.confirmed
+    assert sorted(state.prices) == [
+        f"2025-{d}/{z}" for d in ("12-01", "12-02") for z in ("HU", "RO")
+    ]
     assert min(row.day for row in (*state.prices.values(), *state.sessions.values())) == date(
         2025, 10, 1
     )
