@@ -2,6 +2,7 @@
 
 import base64
 import fcntl
+import logging
 import os
 import shutil
 import time
@@ -11,7 +12,7 @@ from typing import Self
 
 from infra.broker.cache import cache_folder, cached
 from infra.broker.configuration import HOST, server_properties
-from infra.broker.jars import kafka_jars, verified
+from infra.broker.jars import FORMER_RELEASE, RELEASE, kafka_jars, verified
 from infra.broker.java import java_command, java_environment
 from infra.broker.log import StartLog
 from infra.broker.ports import choose_ports
@@ -26,6 +27,7 @@ _STOP_SECONDS = 30
 
 _DATA = "data"
 _UNFINISHED_DATA = "data.unfinished"
+_FORMATTED_BY = "kafka-release"
 PROPERTIES = "server.properties"
 
 
@@ -80,9 +82,9 @@ class EmbeddedBroker:
             on_failure.callback(self.stop)
             try:
                 self._claim_folder()
-                java = java_command(self._class_path())
+                java = java_command(self._class_path(release := self._release()))
                 if not (self.folder / _DATA).exists():
-                    self._format(java)
+                    self._format(java, release)
                 self._serve(java)
             except OSError as error:
                 raise OperationError(f"Kafka cannot start in {self.folder}: {error}") from error
@@ -115,12 +117,30 @@ class EmbeddedBroker:
                 f"{self.folder} is in use by another broker: stop that one, or use another folder"
             ) from None
 
-    def _class_path(self) -> list[Path]:
-        if self._jars is None:
-            return cached(kafka_jars(), cache_folder())
-        return verified(kafka_jars(), self._jars, str(self._jars))
+    def _release(self) -> str:
+        """The one that formatted the folder, or for a new folder the best that is to be had."""
+        if (data := self.folder / _DATA).exists():
+            note = data / _FORMATTED_BY
+            return note.read_text("ascii").strip() if note.exists() else FORMER_RELEASE
+        at_hand = (
+            each
+            for each in (RELEASE, FORMER_RELEASE)
+            if self._jars is None or (self._jars / f"kafka_2.13-{each}.jar").exists()
+        )
+        return next(at_hand, RELEASE)
 
-    def _format(self, java: list[str]) -> None:
+    def _class_path(self, release: str) -> list[Path]:
+        if release == FORMER_RELEASE:
+            logging.getLogger(__name__).warning(
+                "%s runs on Kafka %s, which a crash can leave stalled. "
+                "docs/broker.md says how to move to %s.",
+                *(self.folder, release, RELEASE),
+            )
+        if self._jars is None:
+            return cached(kafka_jars(release), cache_folder())
+        return verified(kafka_jars(release), self._jars, str(self._jars))
+
+    def _format(self, java: list[str], release: str) -> None:
         """Format beside the real place, so that an interruption leaves no half-made data."""
         unfinished = self.folder / _UNFINISHED_DATA
         shutil.rmtree(unfinished, ignore_errors=True)
@@ -129,6 +149,10 @@ class EmbeddedBroker:
         options = [f"--config={PROPERTIES}", f"--cluster-id={self._cluster_id}"]
         if self._spawn([*java, "kafka.tools.StorageTool", "format", *options]).wait() != 0:
             raise self._failure("could not format its folder", log)
+        with (unfinished / _FORMATTED_BY).open("w", encoding="ascii") as note:
+            print(release, file=note, flush=True)
+            os.fsync(note.fileno())
+        _sync_entries(unfinished)
         unfinished.rename(self.folder / _DATA)
         _sync_entries(self.folder)
         _sync_entries(self.folder.parent)

@@ -8,6 +8,10 @@ from pathlib import Path
 
 from schemas.errors import OperationError
 
+# Kafka 4.3.0 to 4.4.0 can leave a committed transaction open for ever after a crash
+# (KAFKA-20734). The last of them still serves the folders that it formatted, as no older one can.
+RELEASE, FORMER_RELEASE = "4.2.2", "4.4.0"
+
 
 @dataclass(frozen=True)
 class Jar:
@@ -32,9 +36,9 @@ class Jar:
         return None
 
 
-def kafka_jars() -> list[Jar]:
-    jars = []
-    for line in files("infra.broker").joinpath("jars.txt").read_text("ascii").splitlines():
+def kafka_jars(release: str = RELEASE) -> list[Jar]:
+    jars, listing = [], files("infra.broker").joinpath(f"jars-{release}.txt")
+    for line in listing.read_text("ascii").splitlines():
         if not line.startswith("#"):
             sha256, coordinates = line.split()
             group, artifact, version = coordinates.split(":")

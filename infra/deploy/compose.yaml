@@ -3,7 +3,7 @@
 name: wattbus
 
 x-broker: &broker
-  image: apache/kafka:4.4.0
+  image: apache/kafka:4.2.2
   restart: unless-stopped
 
 x-broker-settings: &broker-settings

@@ -65,6 +65,22 @@ def test_a_killed_broker_resumes_its_records_and_offsets_on_another_port(tmp_pat
     assert not resumed.running
 
 
+def test_a_folder_of_the_former_kafka_still_opens_with_a_warning(tmp_path, monkeypatch, caplog):
+    with monkeypatch.context() as former:
+        former.setattr(embedded, "RELEASE", "4.4.0")
+        with EmbeddedBroker(tmp_path, durable=False) as broker:
+            commit_a_large_trade(broker)
+    (tmp_path / "data" / "kafka-release").unlink()  # Version 0.1.0 left no such note.
+    caplog.clear()
+
+    with EmbeddedBroker(tmp_path) as resumed:
+        consumer = client(Consumer, resumed, {"group.id": "stage"})
+        consumer.assign([TopicPartition("trades", 0, 0)])
+        assert consumer.poll(PATIENCE_SECONDS).value() == LARGEST
+        consumer.close()
+    assert "runs on Kafka 4.4.0" in caplog.text
+
+
 def test_a_port_taken_at_the_last_moment_is_replaced(tmp_path, monkeypatch, taken_port):
     unlucky = [(taken_port, choose_ports(None)[1]), (choose_ports(None)[0], taken_port)]
     choices = [choose_ports(None), *unlucky]  # The first is for formatting, which binds nothing.
@@ -89,5 +105,5 @@ def test_a_failed_start_gives_the_cause_from_the_log_and_frees_the_folder(tmp_pa
 
 
 def test_an_offline_folder_must_hold_the_jars(tmp_path):
-    with pytest.raises(OperationError, match=r"45 of 45 Kafka jars from .* are missing"):
+    with pytest.raises(OperationError, match=r"46 of 46 Kafka jars from .* are missing"):
         EmbeddedBroker(tmp_path / "broker", jars=tmp_path).start()
