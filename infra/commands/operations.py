@@ -41,12 +41,19 @@ def faults(
     kills: Annotated[int, Option(min=0, max=10_000, help="Of services, each in turn.")] = 100,
     brokers: Annotated[int, Option(help="1, or 3 with replication 3.")] = 1,
     as_json: AsJson = False,
+    broker_kills: Annotated[
+        int | None, Option(min=0, max=1000, help="By default one, and one more for each 50 kills.")
+    ] = None,
+    logs: Annotated[
+        Path | None,
+        Option(exists=True, file_okay=False, writable=True, help="A folder to keep the logs in."),
+    ] = None,
 ) -> None:
     """Play the demo on brokers of its own under faults, and compare it with an undisturbed run."""
     from infra.faults.trial import run_trial
     from infra.replay.report import show
 
-    report = run_trial(seed, days, kills, brokers, say)
+    report = run_trial(seed, days, kills, brokers, say, broker_kills=broker_kills, logs=logs)
     show(report, as_json=as_json)
     if not report["passed"]:
         raise OperationError("the market did not come through the faults unchanged")

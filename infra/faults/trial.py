@@ -1,5 +1,6 @@
 """`wattbus faults`."""
 
+import shutil
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -81,25 +82,32 @@ class _Disturbed(Client):
             raise OperationError(f"a fault could not be made: {self._saboteur.failure}")
 
 
-def run_trial(seed: int, days: int, kills: int, brokers: int, say: Callable[[str], None]) -> Report:
+def run_trial(
+    seed: int,
+    days: int,
+    kills: int,
+    brokers: int,
+    say: Callable[[str], None],
+    *,
+    broker_kills: int | None = None,
+    logs: Path | None = None,
+) -> Report:
+    """`logs` is a folder in which to keep the services' and brokers' logs, whatever the outcome."""
     if brokers not in (1, NODES):
         raise InputError(f"--brokers, value {brokers}: expected 1 or {NODES}")
     rulebook = load_rulebook("moldova")
     say("Playing the month undisturbed.")
     DemoMonth(expected := _Undisturbed(rulebook), rulebook, seed, lambda _: None, days).play()
-    with _market(rulebook, brokers) as (market, nodes):
+    with _market(rulebook, brokers, logs) as (market, nodes):
         saboteur, random = Saboteur(market, nodes, seed), Random(seed)
         plan: defaultdict[int, list[Fault]] = defaultdict(list)
         with _Disturbed(market, saboteur, plan) as client:
-            rarer = [
-                saboteur.kill_broker,
-                saboteur.pause_service,
-                saboteur.start_second_copy,
-                client.poison,
-            ]
+            times = 1 + kills // 50
+            rarer = [saboteur.kill_broker] * (times if broker_kills is None else broker_kills)
+            rarer += [saboteur.pause_service, saboteur.start_second_copy, client.poison] * times
             for fault in [saboteur.kill_service] * kills:
                 plan[random.randint(1, expected.rounds)].append(fault)
-            for fault in rarer * (1 + kills // 50):
+            for fault in rarer:
                 plan[random.randint(expected.rounds // 4, 3 * expected.rounds // 4)].append(fault)
             saboteur.start()
             try:
@@ -117,7 +125,7 @@ def run_trial(seed: int, days: int, kills: int, brokers: int, say: Callable[[str
 
 @contextmanager
 def _market(
-    rulebook: Rulebook, brokers: int
+    rulebook: Rulebook, brokers: int, logs: Path | None
 ) -> Iterator[tuple[RunningMarket, Sequence[EmbeddedBroker]]]:
     """Never a configured cluster: the trial kills its brokers."""
     with ExitStack() as stack:
@@ -128,7 +136,17 @@ def _market(
             cluster = stack.enter_context(Cluster(folder, settings.jars))
             settings, nodes = settings.model_copy(update={"kafka": cluster.address}), cluster.nodes
         market = stack.enter_context(trial_market(settings, rulebook))
-        yield market, [market.broker] if market.broker else nodes
+        nodes = [market.broker] if market.broker else nodes
+        if logs:
+            stack.callback(_keep_logs, market, nodes, logs)
+        yield market, nodes
+
+
+def _keep_logs(market: RunningMarket, nodes: Sequence[EmbeddedBroker], folder: Path) -> None:
+    for log in market.supervisor.folder.glob("*.log"):
+        shutil.copy(log, folder)
+    for number, node in enumerate(nodes, 1):
+        shutil.copy(node.log, folder / f"broker-{number}.log")
 
 
 def _report(expected: Access, client: _Disturbed, saboteur: Saboteur, strays: int) -> Report:
