@@ -13,11 +13,11 @@ from confluent_kafka import Message as KafkaRecord
 from schemas.errors import OperationError, RuleError
 from schemas.messages.base import DeadLetter, Message, Offset, Stamp, Submission
 from streams.catalogue import CHANGELOGS, INPUTS
+from streams.changelog import restore
 from streams.codec import UnreadableError, decode, type_of
 from streams.context import Context
 from streams.records import origin_of, payload_of, poll
 from streams.stage import S, Stage
-from streams.state import Change
 from streams.topic import MAX_SUBMISSION_BYTES, Topic
 from streams.transaction import Transaction, UnstorableError, payload_for
 
@@ -90,21 +90,7 @@ class Runner(Generic[S]):
             state = self.states[partition] = self.stage.new_state(self.context.rulebook)
             state.partition, state.partitions = partition, self.input.partitions
         ends = [end for end in self.bus.ends(CHANGELOGS[name]) if end.partition in partitions]
-        # Only the latest of each key is decoded, however much is still uncompacted.
-        rows: dict[tuple[int, bytes], bytes] = {}
-        for row in self.bus.records(ends):
-            place = row.partition() or 0, row.key() or b""
-            if payload := row.value():
-                rows[place] = payload
-            else:
-                rows.pop(place, None)
-        for partition, full_key in list(rows):
-            table, _, key = full_key.decode().partition("/")
-            self.states[partition].restore(
-                Change(table, key, decode(rows.pop((partition, full_key))))
-            )
-        for partition in partitions:
-            self.states[partition].reindex()
+        restore({each: self.states[each] for each in partitions}, self.bus.records(ends))
 
     def place_in(self, topic: str, partition: int) -> TopicPartition:
         """Where the stage left off."""

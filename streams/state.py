@@ -9,6 +9,7 @@ from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, Unit
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
+from streams.shelf import Shelf
 from streams.topic import partition_of
 
 M = TypeVar("M", bound=Message)
@@ -28,7 +29,7 @@ _Earlier = tuple[str, str, Message | None]
 class Table(MutableMapping[str, M]):
     def __init__(self, name: str, log: list[_Earlier]) -> None:
         self.name = name
-        self.rows: dict[str, M] = {}
+        self.rows: MutableMapping[str, M] = {}
         self._log = log
         # The dictionary's own, since the mixin's raises and catches a KeyError for every miss.
         vars(self)["get"] = self.rows.get
@@ -67,6 +68,25 @@ class Table(MutableMapping[str, M]):
             del self[key]
 
 
+class DailyTable(Table[M]):
+    """A table whose keys begin with a day. Rows out of use leave memory for a shelf."""
+
+    def __init__(self, name: str, log: list[_Earlier]) -> None:
+        super().__init__(name, log)
+        self.rows = self.shelf = Shelf[M]()
+        vars(self)["get"] = self.shelf.get
+
+    def under(self, *parts: object) -> list[M]:
+        return [self[key] for key in self.shelf.starting("".join(f"{part}/" for part in parts))]
+
+    def days(self) -> list[date]:
+        return sorted(map(date.fromisoformat, {key.partition("/")[0] for key in self}))
+
+    def discard_before(self, day: date) -> None:
+        for key in self.shelf.between("", str(day)):
+            del self[key]
+
+
 class State:
     """What every stage knows. A subclass declares its own tables in `__init__`."""
 
@@ -75,6 +95,7 @@ class State:
         self.partition, self.partitions = 0, 1
         self._tables: dict[str, Table[Any]] = {}
         self._earlier: list[_Earlier] = []
+        self.shelves: dict[str, Shelf[Any]] = {}
         self.offsets = self.table("offsets", Offset)
         self.stamps = self.table("stamps", Stamp)
         self.clock = self.table("clock", Tick)
@@ -89,6 +110,11 @@ class State:
         if name not in self._tables:
             self._tables[name] = Table(name, self._earlier)
         return self._tables[name]
+
+    def daily_table(self, name: str, _: type[M]) -> DailyTable[M]:
+        table = self._tables[name] = DailyTable[M](name, self._earlier)
+        self.shelves[name] = table.shelf
+        return table
 
     def reindex(self) -> None:
         """Rebuild whatever a subclass derives from its tables, after a restore or an undo."""
@@ -132,6 +158,8 @@ class State:
     def keep_changes(self) -> None:
         """They are stored, and can no longer be undone."""
         self._earlier.clear()
+        for shelf in self.shelves.values():
+            shelf.tidy()
 
     def restore(self, change: Change) -> None:
         """Apply a change without recording it."""

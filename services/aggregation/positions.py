@@ -41,7 +41,7 @@ def take_point(state: AggregationState, entry: MeteringPointEntry) -> Iterator[M
     since = first_day_changed(entry, state.rulebook.day_of(state.now))
     state.layout.forget(since)
     if not (point := entry.versions[0]).has_interval_meter:
-        for day in sorted({total.day for total in state.sums.values() if total.day >= since}):
+        for day in (day for day in state.sums.days() if day >= since):
             yield from update_grid(state, point.grid_operator, day)
             yield from _update(state, [point.owner], day)
 
@@ -56,7 +56,7 @@ def pass_day(state: AggregationState, news: NewDay) -> Iterator[Message]:
     yield from validate_by_silence(state, news.today)
     oldest = news.today - state.rulebook.on(news.today).metering.correction_days * ONE_DAY
     for table in (state.sums, state.profiled, state.positions):
-        table.discard(lambda row: row.day < oldest)
+        table.discard_before(oldest)
     state.reindex()
 
 

@@ -131,6 +131,6 @@ def _apply(
         ProfileQuotas(grid_operator=grid, month=request.month, final=final, quotas=quotas)
     )
     # Final quotas also serve the months after, until those have their own.
-    for day in sorted({each.day for each in state.sums.values() if each.code == grid}):
-        if day >= days_of(request.month)[0]:
+    for day in state.sums.days():
+        if day >= days_of(request.month)[0] and state.sum_of(GridSum, grid, day):
             yield from update_grid(state, grid, day)

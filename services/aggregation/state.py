@@ -22,11 +22,11 @@ Parties = dict[str, list[str]]
 class AggregationState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
-        self.sums = self.table("sums", MeterSum)
+        self.sums = self.daily_table("sums", MeterSum)
         self.quotas = self.table("quotas", ProfileQuotas)
         self.registers = self.table("registers", RegisterHistory)
-        self.profiled = self.table("profiled", ProfiledEnergy)
-        self.positions = self.table("positions", MeteredPosition)
+        self.profiled = self.daily_table("profiled", ProfiledEnergy)
+        self.positions = self.daily_table("positions", MeteredPosition)
         self.validations = self.table("validations", MeteringValidation)
         self.layout = Layouts(self.register)
         self.parties: dict[date, Parties] = {}

@@ -1,6 +1,5 @@
 """A day's imbalances as far as they are known, by the formulas that will settle them."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -34,7 +33,6 @@ class KnownDay:
     contracted: dict[str, ContractedPosition] = field(default_factory=dict)
     metered: dict[str, MeteredPosition] = field(default_factory=dict)
     balancing: dict[str, BalancingEnergy] = field(default_factory=dict)
-    automatic: dict[str, Counter[Direction]] = field(default_factory=dict)
     trials: dict[str, TrialSum] = field(default_factory=dict)
 
 

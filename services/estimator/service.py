@@ -6,6 +6,7 @@ publishes what differs, so a crash can repeat an estimate but never leave a stal
 
 import asyncio
 import logging
+from itertools import chain
 from typing import Any
 
 import faust
@@ -13,6 +14,7 @@ import faust
 from schemas.messages.base import DeadLetter, Message
 from services.estimator.view import View
 from streams.catalogue import compacted_sources
+from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.estimator import ESTIMATOR, PARTY_ESTIMATES, SYSTEM_ESTIMATES
 from streams.codec import UnreadableError, decode
 from streams.faust_app import create_app, publish, run_app
@@ -38,7 +40,11 @@ class Estimator:
     def _restore(self) -> dict[str, int]:
         bus = self._context.bus
         ends = bus.ends(*self._sources.values(), PARTY_ESTIMATES, SYSTEM_ESTIMATES)
-        for record in bus.records(ends):
+        # The prices come first, as they say which days are too old to be worth decoding.
+        prices = [end for end in ends if end.topic == bus.name(DAY_AHEAD_PRICES)]
+        for record in chain(bus.records(prices), bus.records(set(ends) - set(prices))):
+            if (key := record.key()) and key < str(self._view.oldest).encode():
+                continue
             try:
                 self._view.take(decode(record.value() or b""))
             except UnreadableError:

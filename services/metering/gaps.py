@@ -26,11 +26,9 @@ def pass_day(state: MeteringState, news: NewDay) -> Iterator[Message]:
         for day in days_between(max(news.previous + ONE_DAY - wait, oldest), news.today - wait):
             if state.holds(day):
                 yield from _fill_day(state, day)
-    if (days := state.days()) and days[0] < oldest:
-        for table in (state.series, state.sums, state.gaps):
-            for key in [key for key in table if key < str(oldest)]:
-                del table[key]
-        state.reindex()
+    for table in (state.series, state.sums, state.gaps):
+        table.discard_before(oldest)
+    state.reindex()
 
 
 def strike_off(state: MeteringState, point: MeteringPoint, day: date) -> Iterator[MeterGaps]:

@@ -1,7 +1,4 @@
-"""What a partition of metering remembers: every point's series on one day of the week.
-
-Series are packed, which keeps a month of 10,000 points in a few hundred megabytes.
-"""
+"""What a partition of metering remembers: every point's series on one day of the week."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -28,16 +25,16 @@ INJECTED, WITHDRAWN, READINGS, ESTIMATES = range(4)
 class MeteringState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
-        self.series = self.table("series", PackedRows)
-        self.sums = self.table("sums", PackedRows)
-        self.gaps = self.table("gaps", MeterGaps)
+        self.series = self.daily_table("series", PackedRows)
+        self.sums = self.daily_table("sums", PackedRows)
+        self.gaps = self.daily_table("gaps", MeterGaps)
         self.layout = Layouts(self.register)
 
     def reindex(self) -> None:
         self.layout.forget()
 
     def days(self) -> list[date]:
-        return sorted(map(date.fromisoformat, {key.partition("/")[0] for key in self.sums}))
+        return self.sums.days()
 
     def series_of(self, point: str, day: date) -> Rows:
         return self.unpack(self.series, day, point, 3)

@@ -1,0 +1,97 @@
+"""Messages by key in a temporary file, for closed days that a correction may still reach.
+
+The file has no name and goes with the process. It is only a copy: the bus has the original.
+"""
+
+import sqlite3
+from collections import OrderedDict
+from collections.abc import Iterator, MutableMapping
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from schemas.errors import OperationError
+from schemas.messages.base import Message
+from streams.codec import decode, encode
+
+M = TypeVar("M", bound=Message)
+
+ROWS_AT_HAND = 1000
+_AFTER_ALL = "\U0010ffff"
+_SETUP = """
+pragma journal_mode = off;
+pragma cache_size = -256;
+create table rows (key text primary key, payload blob);
+"""
+
+
+class Shelf(MutableMapping[str, M]):
+    """The rows last used stay at hand, until `tidy` puts them away. Keys come in their order."""
+
+    def __init__(self) -> None:
+        self._at_hand: OrderedDict[str, M] = OrderedDict()
+        self._unsaved: set[str] = set()
+        self._has_file = False
+
+    def get(self, key: str, default: Any = None) -> Any:
+        if key in self._at_hand:
+            self._at_hand.move_to_end(key)
+        elif found := self._ask("select payload from rows where key = ?", key):
+            self._at_hand[key] = cast(M, decode(found[0]))
+        return self._at_hand.get(key, default)
+
+    def __getitem__(self, key: str) -> M:
+        if (row := self.get(key)) is None:
+            raise KeyError(key)
+        return cast(M, row)
+
+    def __setitem__(self, key: str, value: M) -> None:
+        self._at_hand[key] = value
+        self._unsaved.add(key)
+
+    def __delitem__(self, key: str) -> None:
+        if key not in self:
+            raise KeyError(key)
+        self.store(key, None)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.between("", _AFTER_ALL))
+
+    def __len__(self) -> int:
+        return len(self.between("", _AFTER_ALL))
+
+    def between(self, first: str, end: str) -> list[str]:
+        """The keys from `first` up to `end`, which is left out."""
+        saved = self._ask("select key from rows where key >= ? and key < ?", first, end)
+        return sorted({*saved, *(key for key in self._unsaved if first <= key < end)})
+
+    def starting(self, prefix: str) -> list[str]:
+        return self.between(prefix, prefix + _AFTER_ALL)
+
+    def store(self, key: str, payload: bytes | None) -> None:
+        """Put away a row that is already encoded, or delete it."""
+        self._at_hand.pop(key, None)
+        self._unsaved.discard(key)
+        if payload:
+            self._has_file = True
+            self._ask("insert or replace into rows values (?, ?)", key, payload)
+        else:
+            self._ask("delete from rows where key = ?", key)
+
+    def tidy(self) -> None:
+        while len(self._at_hand) > ROWS_AT_HAND:
+            key, row = self._at_hand.popitem(last=False)
+            if key in self._unsaved:
+                self.store(key, encode(row))
+
+    @cached_property
+    def _database(self) -> sqlite3.Connection:
+        # One transaction that never ends: nothing here has to survive a crash.
+        database = sqlite3.connect("", check_same_thread=False)
+        database.executescript(_SETUP)
+        return database
+
+    def _ask(self, sql: str, *values: str | bytes) -> list[Any]:
+        try:
+            return [row[0] for row in self._database.execute(sql, values)] if self._has_file else []
+        except sqlite3.Error as error:  # The disk's fault must not pass for a message's.
+            raise OperationError(f"cannot keep closed days in a temporary file: {error}") from None
