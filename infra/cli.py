@@ -8,7 +8,15 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from infra.commands import accounting, money, operations, operator_work, participant_work, prices
+from infra.commands import (
+    accounting,
+    money,
+    notes,
+    operations,
+    operator_work,
+    participant_work,
+    prices,
+)
 from infra.commands.options import (
     AsJson,
     HttpPort,
@@ -31,6 +39,7 @@ app = typer.Typer(
 app.add_typer(participant_work.app)
 app.add_typer(operator_work.app)
 app.add_typer(money.app)
+app.add_typer(notes.app)
 app.add_typer(accounting.app)
 app.add_typer(operations.app)
 app.add_typer(prices.app, name="prices")

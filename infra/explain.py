@@ -1,8 +1,9 @@
 """From an invoice, or a party and an interval, down to formulas and records."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from infra.archive import Archive
 from schemas.calendar import HOUR, instant_text, moment_of, month_of
@@ -140,8 +141,13 @@ def item_fields(item: Item) -> dict[str, object]:
 
 def item_lines(item: Item) -> Iterator[str]:
     """For a person."""
-    when = instant_text(item.start_ms) if item.start_ms else item.day or "the month"
-    yield f"{item.charge.words}, {when} {item.subject}".rstrip()
-    yield f"  {money_text(item.amount_cents)} = {item.formula} ({item.article})"
-    yield from (f"    {step}" for step in item.steps)
-    yield from (f"    from {record}" for record in item.records)
+    return field_lines(item_fields(item))
+
+
+def field_lines(item: Mapping[str, Any]) -> Iterator[str]:
+    """The same from an item's JSON, as the portal gives it."""
+    when = item["start"] or item["day"] or "the month"
+    yield f"{Charge(item['charge']).words}, {when} {item['subject']}".rstrip()
+    yield f"  {item['amount']} = {item['formula']} ({item['article']})"
+    yield from (f"    {step}" for step in item["steps"])
+    yield from (f"    from {record}" for record in item["records"])

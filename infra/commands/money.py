@@ -1,41 +1,19 @@
 """The commands about settled months: `settle`, `explain`, `invoice`, `compare` and `archive`."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
+from urllib.parse import quote
 
 import typer
 from typer import Argument, Option
 
 from infra.commands.options import AsJson, Kafka, MarketRules, OnBus, instant_of_text, month_of
+from infra.commands.stored import Month, Run, Stored, ending_of, opened, portal_for, write_file
 from schemas.errors import InputError
 
-if TYPE_CHECKING:
-    from infra.archive import Archive
-
 app = typer.Typer()
-
-Month = Annotated[str, Option(help="The delivery month, as YYYY-MM.")]
-Run = Annotated[int | None, Option(help="The run's number; the latest by default.")]
-Stored = Annotated[
-    Path | None, Option("--archive", help="Read a file from `wattbus archive`, and not the bus.")
-]
-
-
-@contextmanager
-def _opened(path: Path | None, kafka: str | None) -> Iterator["Archive"]:
-    from infra.archive import Archive
-    from infra.service import bus_of
-    from infra.settings import load_settings
-    from streams.client import Client
-
-    if path:
-        yield Archive.of_file(path)
-    else:
-        with Client(bus_of(load_settings(kafka=kafka))) as client:
-            yield Archive(client.find)
 
 
 @app.command()
@@ -79,21 +57,27 @@ def explain(
     as_json: AsJson = False,
 ) -> None:
     """Show each amount's formula with its figures, its article and the records behind it."""
-    from infra.explain import explain_interval, explain_invoice, item_fields, item_lines
+    from infra.explain import explain_interval, explain_invoice, field_lines, item_fields
     from schemas.files.text import printable
-    from schemas.units import money_text
 
-    with _opened(archive, kafka) as stored:
-        if at is None:
-            items = explain_invoice(stored, stored.invoice(subject))
-        else:
-            items = explain_interval(stored, subject, instant_of_text(at, "--at"), run)
-    total = money_text(sum(item.amount_cents for item in items))
+    instant = None if at is None else instant_of_text(at, "--at")
+    if not (portal := portal_for(archive, kafka)):
+        with opened(archive, kafka) as stored:
+            if instant is None:
+                found = explain_invoice(stored, stored.invoice(subject))
+            else:
+                found = explain_interval(stored, subject, instant, run)
+        items = list(map(item_fields, found))
+    elif instant is None:
+        items = portal.get(f"/api/invoices/{quote(subject, safe='')}")["items"]
+    else:
+        items = portal.get("/api/explanations", of=subject, at_ms=instant, run=run)["items"]
+    total = sum((Decimal(str(item["amount"])) for item in items), Decimal("0.00"))
     if as_json:
-        print(json.dumps({"items": list(map(item_fields, items)), "total": total}))
+        print(json.dumps({"items": items, "total": str(total)}))
         return
     for item in items:
-        print(*map(printable, item_lines(item)), sep="\n")
+        print(*map(printable, field_lines(item)), sep="\n")
     print(f"Total before tax: {total}, positive when the participant receives.")
 
 
@@ -106,9 +90,16 @@ def invoice(
 ) -> None:
     """Write an invoice as a document."""
     from infra.explain import explain_invoice
-    from schemas.files.invoices import write_invoice
+    from schemas.files.invoices import FORMATS, write_invoice
 
-    with _opened(archive, kafka) as stored:
+    endings = [ending_of(path, [each[1:] for each in FORMATS]) for path in out]
+    if portal := portal_for(archive, kafka):
+        for path, ending in zip(out, endings, strict=True):
+            write_file(
+                path, portal.call(f"/api/invoices/{quote(number, safe='')}", {"format": ending})
+            )
+        return
+    with opened(archive, kafka) as stored:
         found = stored.invoice(number)
         items = explain_invoice(stored, found)
     for path in out:
@@ -134,7 +125,7 @@ def compare(
     from streams.catalogue import outbox
     from streams.catalogue.settlement import STATEMENTS
 
-    with _opened(archive, kafka) as stored:
+    with opened(archive, kafka) as stored:
         statements = stored.all(
             STATEMENTS if archive else outbox(participant), Statement, month_of(month)
         )
@@ -153,7 +144,7 @@ def export_month(
     """Copy a month's runs with their input, its trades, notes and invoices into one file."""
     from schemas.files.archive import write_archive
 
-    with _opened(None, kafka) as stored:
+    with opened(None, kafka) as stored:
         if not (messages := list(stored.month(month_of(month)))):
             raise InputError(f"the market holds nothing of {month}")
     write_archive(out, messages)

@@ -55,13 +55,17 @@ def _one(call: Call) -> dict[str, object] | web.Response:
     # Another's invoice gets the same reply as none, so that numbers tell nothing.
     if not (found and isinstance(invoice := found[0], Invoice) and _may_see(call, invoice)):
         raise not_found(f"invoice {number!r} of yours")
-    items = explain_invoice(Archive(partial(_find, mirror)), invoice)
+    items = explain_invoice(archive_of(call), invoice)
     if ending == "json":
         return {**_fields(invoice), "items": [item_fields(item) for item in items]}
     from schemas.files.invoices import FORMATS  # Its libraries would slow every start.
 
     name = f"{number}.{ending}"
     return as_file(FORMATS[f".{ending}"](invoice, items), name, guess_type(name)[0] or XLSX)
+
+
+def archive_of(call: Call) -> Archive:
+    return Archive(partial(_find, call.portal.mirror))
 
 
 def _find(mirror: Mirror, topic: Topic, text: str) -> list[Message]:

@@ -3,6 +3,7 @@
 import csv
 import json
 from decimal import Decimal
+from importlib.metadata import files
 
 import pytest
 from lxml import etree
@@ -13,6 +14,7 @@ from infra.archive import Archive
 from schemas.explanation import Item
 from schemas.files.archive import write_archive
 from schemas.files.invoices import write_invoice
+from schemas.files.invoices.ubl import invoice_ubl
 from streams.catalogue.invoicing import INVOICES
 from tests.command import wattbus
 from tests.scene import Scene
@@ -90,6 +92,28 @@ def test_an_invoice_comes_in_four_forms_with_the_same_total(stored, tmp_path):
     assert etree.parse(ubl).findtext(".//{*}PayableAmount") == "66240.00"
 
 
+def test_a_party_gets_its_notes_of_the_run_that_it_names(stored, tmp_path):
+    asked = "--month", "2025-07", "--of", "A", "--run", 1, "--language", "ro"
+    done = wattbus("notes", *asked, "--archive", stored, "--out", tmp_path / "n.xlsx")
+    assert done.returncode == 0, done.stderr
+    book = load_workbook(tmp_path / "n.xlsx")
+    assert book.sheetnames[:4] == ["Anexa 7", "Anexa 8", "Anexa 14", "Anexa 1"]
+    *_, total = book["Anexa 7"].values
+    assert (total[1], total[3], total[-2]) == ("Total zi", -24, -55_200)
+
+
+def test_the_xml_is_valid_against_the_oasis_schema_of_ubl(scene, stored):
+    """With a correction at another tax rate, and with every optional detail of a party."""
+    xsd = next(f for f in files("factur-x") if f.name == "UBL-Invoice-2.1.xsd").locate()
+    schema, plain = etree.XMLSchema(file=str(xsd)), scene.read(INVOICES)[0]
+    back = plain.lines[0].but(month="2025-06", net_cents=-575, tax_rate_ppm=0, tax_cents=0)
+    payer = plain.payer.but(name=NAME, address="1 Main Street", tax_id="1003600000000")
+    for invoice in (plain, plain.but(lines=(*plain.lines, back), payer=payer, prepaid=True)):
+        schema.assertValid(root := etree.fromstring(invoice_ubl(invoice, [])))
+    root.remove(root.find("{*}IssueDate"))
+    assert not schema.validate(root)
+
+
 def test_names_and_remarks_stay_text_in_every_form(scene, stored, tmp_path):
     invoice = scene.read(INVOICES)[0]
     invoice = invoice.but(payer=invoice.payer.but(name=NAME, address="Line\x00"))
@@ -109,6 +133,7 @@ def test_names_and_remarks_stay_text_in_every_form(scene, stored, tmp_path):
         (("explain", "A", "--at", "2025-07-31 02:30"), "--at, value"),
         (("explain", "Z", "--at", "2025-07-31T02:30Z"), "'Z' has no statement"),
         (("invoice", NUMBER, "--out", "i.doc"), "ends in .pdf"),
+        (("notes", "--month", "2025-07", "--out", "n.csv"), "expected an annex out of 9, 12"),
     ],
 )
 def test_a_wrong_request_names_its_fault(stored, arguments, words):

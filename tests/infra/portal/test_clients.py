@@ -11,6 +11,7 @@ from infra.invented import invented_eic
 from tests.command import wattbus
 from tests.infra.portal.site import NEXT, TRADED
 from tests.infra.portal.web import take
+from tests.services.settlement.test_notes import stored_run
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
@@ -112,3 +113,20 @@ def test_health_names_a_stopped_service_and_what_waits_for_it(site, run):
 def test_a_run_of_an_unfinished_month_is_refused_with_the_reason(run):
     done = run("HIGHLINE", "start-run", "--month", "2025-10")
     assert (done.returncode, "2025-10 ends only at" in done.stderr) == (2, True)
+
+
+def test_a_party_gets_its_own_notes_and_explanations_with_its_token(site, run, tmp_path):
+    with site.market.client() as client:
+        client.publish("settlement", stored_run())
+    party, path = site.join("A"), "/api/settlement-notes/2025-06"
+    with site.operator.stream("settlement.runs", **{"from": "start"}) as events:
+        take(events, 1, "SettlementRun")
+    done = run("A", "notes", "--month", "2025-06", "--annex", 8, "--out", tmp_path / "8.csv")
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "8.csv").read_text().endswith(",-1400.00,-15450.00\n")
+    said = run("A", "explain", "A", "--at", "2025-06-01T00:15+02:00").stdout
+    assert "-1400.00 = 14.000 MWh" in said
+    asked = ({"of": "B"}, {"annex": 9}, {"annex": 17}, {"format": "csv"}, {})
+    assert [party.call("GET", path, **each).status for each in asked] == [403, 404, 400, 400, 200]
+    assert party.call("GET", "/api/explanations", of="B").status == 403
+    assert site.web("HIGHLINE").call("GET", path, annex=9).status == 200

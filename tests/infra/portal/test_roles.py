@@ -21,7 +21,7 @@ PUBLIC_TOPICS = "|".join(topic.name for topic in RESULTS if PUBLIC in topic.read
 # The first pattern that fits a path says who gets past its door.
 POLICY = {
     "/api/(submissions|files)/": SIGNED_IN - {"regulator"},
-    "/api/(outbox|invoices)": SIGNED_IN,
+    "/api/(outbox|invoices|settlement-notes|explanations)": SIGNED_IN,
     "/api/credentials/": {"market_operator"},
     "/api/health|/api/days/.*/merit-order": OPERATORS,
     "/api/publications/monthly-report/": OVERSEERS,
