@@ -60,11 +60,16 @@ class StartUpOffer(Submission):
 
 
 class AvailabilityDeclaration(Submission):
-    """The most that a unit can produce, or a load consume, in each interval of a day."""
+    """The most that a unit can produce, or a load consume, in each interval of a day.
+
+    A priority unit may also give `priority_kw`: the output, such as what its heat load calls for,
+    below which it is not ordered down.
+    """
 
     unit: Code
     day: Day
     power_kw: Annotated[tuple[PowerOrZero, ...], Field(max_length=MAX_INTERVALS)]
+    priority_kw: Annotated[tuple[PowerOrZero, ...], Field(max_length=MAX_INTERVALS)] = ()
 
 
 class OfferCurve(Record):

@@ -10,7 +10,9 @@ from schemas.messages.balancing_offers import (
     AvailableEnergy,
     AvailableSeries,
 )
+from schemas.messages.registry import Unit
 from schemas.messages.terms import FASTEST_FIRST, Direction, Product
+from schemas.rulebooks.sections import Rules
 from schemas.units import mw_text
 from services.balancing.pairs import total_kw, without_minimum
 from services.balancing.periods import Slot
@@ -28,6 +30,7 @@ def declare(state: BalancingState, declared: AvailabilityDeclaration) -> Iterato
         raise error("not-declarable", f"expected a day from {today} to {last}, got {day}", "day")
     rules.balancing.require_whole_day(rules.calendar, day, len(declared.power_kw), "power_kw")
     station = state.station(unit.code, day)
+    _check_priority(declared, unit, rules)
     for index, start_ms in enumerate(rules.calendar.starts(day)):
         power_kw, field = declared.power_kw[index], f"power_kw.{index}"
         if power_kw > unit.installed_kw:
@@ -41,14 +44,38 @@ def declare(state: BalancingState, declared: AvailabilityDeclaration) -> Iterato
                     f"got {mw_text(power_kw)}"
                 )
                 raise error("not-declarable", reason, field)
+            was_kw = station.priority_kw(index + 1)
+            if (
+                new_kw := replace(station, priority=declared.priority_kw).priority_kw(index + 1)
+            ) != was_kw:
+                reason = (
+                    f"interval {index + 1} has ended with {mw_text(was_kw)} MW of priority "
+                    f"production, got {mw_text(new_kw)}"
+                )
+                raise error("not-declarable", reason, f"priority_kw.{index}")
     state.declarations[f"{day}/{unit.code}"] = declared
     yield from announce(state, unit.code, day)
+
+
+def _check_priority(declared: AvailabilityDeclaration, unit: Unit, rules: Rules) -> None:
+    """Point 358.4."""
+    if not (priority := declared.priority_kw):
+        return
+    section = rules.balancing
+    if not unit.priority or unit.is_load:
+        reason = f"{unit.code} is not registered for priority dispatch"
+        raise section.error("not-priority", reason, "priority_kw")
+    section.require_whole_day(rules.calendar, declared.day, len(priority), "priority_kw")
+    for index, (power_kw, most_kw) in enumerate(zip(priority, declared.power_kw, strict=True)):
+        if power_kw > most_kw:
+            reason = f"expected at most the {mw_text(most_kw)} MW declared, got {mw_text(power_kw)}"
+            raise section.error("over-capacity", reason, f"priority_kw.{index}")
 
 
 def announce(state: BalancingState, code: str, day: date) -> Iterator[AvailableEnergy]:
     if not state.is_open(day) or not (station := state.station(code, day)):
         return
-    untouched, calendar = replace(station, trades=()), state.rulebook.on(day).calendar
+    untouched, calendar = replace(station, trades=(), curtailed=()), state.rulebook.on(day).calendar
     slots = [
         Slot(day, interval, start_ms, start_ms + calendar.minutes * MINUTE)
         for interval, start_ms in enumerate(calendar.starts(day), 1)

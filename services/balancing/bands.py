@@ -14,6 +14,7 @@ from schemas.units import mwh_text
 from services.balancing.confirmations import amend
 from services.balancing.congestion import allowed_by
 from services.balancing.demand import Candidate, Demand, Terms
+from services.balancing.memory import unpack
 from services.balancing.merit_order import by_unit
 from services.balancing.needs import check_congestion, interval_result, need_result, timely_power
 from services.balancing.orders import Orders
@@ -73,6 +74,8 @@ def take_report(state: BalancingState, report: ControllerReport) -> Iterator[Mes
     """What the controller ordered is the trade's quantity (point 392)."""
     rules = state.require_system_operator(report)
     calendar = state.rulebook.on(report.day).calendar
+    for code in sorted({line.unit for line in report.lines}):
+        unpack(state, code, report.day)
     reported: dict[str, BalancingEnergy] = {}
     for index, line in enumerate(report.lines):
         field = f"lines.{index}"

@@ -13,6 +13,7 @@ from schemas.messages.balancing import (
 )
 from schemas.messages.base import Message
 from services.balancing.delivery import measure
+from services.balancing.memory import unpack
 from services.balancing.state import CONFIRMED, BalancingState
 
 
@@ -72,6 +73,7 @@ def amend(state: BalancingState, energy: BalancingEnergy, now: int) -> Iterator[
 def contest(state: BalancingState, request: ContestBalancing) -> Iterator[Contest]:
     """The trades bind as they stand while it is open (point 405)."""
     rules, key = state.rulebook.on(request.day).balancing, f"{request.day}/{request.unit}"
+    unpack(state, request.unit, request.day)
     confirmation, earlier = state.confirmations.get(key), state.contests.get(key)
     if confirmation is None or confirmation.provider != request.participant:
         reason = f"{request.participant} has no confirmation for {request.unit} on {request.day}"
@@ -97,6 +99,7 @@ def contest(state: BalancingState, request: ContestBalancing) -> Iterator[Contes
 def decide(state: BalancingState, decision: DecideBalancingContest) -> Iterator[Message]:
     """Points 402 and 404."""
     rules, key = state.require_system_operator(decision), f"{decision.day}/{decision.unit}"
+    unpack(state, decision.unit, decision.day)
     contested = state.contests.get(key)
     if contested is None or contested.status is not BalancingContestStatus.OPEN:
         reason = f"there is no open contest for {decision.unit} on {decision.day}"

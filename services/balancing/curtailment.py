@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.calendar import MINUTE, instant_text
+from schemas.messages.balancing_memory import CurtailedIntervals
 from schemas.messages.grid_reports import Curtail, Curtailment
 from schemas.messages.registry import Role
 from schemas.messages.terms import Direction, Product
@@ -30,6 +31,10 @@ def curtail(state: BalancingState, order: Curtail) -> Iterator[Curtailment]:
                 f"from {instant_text(slot.start_ms)}"
             )
             raise rules.error("not-last-resort", reason, "unit")
+    for slot in slots:
+        known = state.curtailed.get(key := f"{slot.day}/{unit.code}")
+        intervals = {slot.interval, *(known.intervals if known else ())}
+        state.curtailed[key] = CurtailedIntervals(day=slot.day, intervals=tuple(sorted(intervals)))
     yield Curtailment(
         curtailment_id=order.submission_id,
         operator=order.participant,

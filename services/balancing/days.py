@@ -1,7 +1,6 @@
 """A delivery day opens at the gate, ends at midnight, is confirmed, and is at last forgotten."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
 
 from schemas.calendar import ONE_DAY, days_between
 from schemas.messages.base import Message, Tick
@@ -12,8 +11,9 @@ from schemas.messages.scheduling import UnitSchedule
 from services.balancing.availability import announce
 from services.balancing.candidates import prepare
 from services.balancing.confirmations import confirm_days
-from services.balancing.delivery import measure, peers
+from services.balancing.delivery import measure
 from services.balancing.final_check import make_firm
+from services.balancing.memory import forget, unpack
 from services.balancing.state import OPENED, BalancingState
 
 # Enough to hold the last working day, and the last day that was none.
@@ -31,33 +31,9 @@ def advance(state: BalancingState, tick: Tick) -> Iterator[Message]:
     yield from ended
     yield from confirm_days(state, tick.at_ms)
     if ended:
-        _forget(state, today)
+        forget(state, today)
+        state.prices.discard(lambda prices: prices.day < today - PRICE_HISTORY)
     prepare(state, tick.at_ms)
-
-
-def _forget(state: BalancingState, today: date) -> None:
-    """Yesterday says which units ran at midnight. Trades wait for corrections of the meters."""
-    yesterday = today - ONE_DAY
-    oldest = today - state.rulebook.on(today).balancing.correction_days * ONE_DAY
-    state.offers.discard(lambda offer: offer.day < yesterday)
-    state.declarations.discard(lambda declared: declared.day < yesterday)
-    state.prices.discard(lambda prices: prices.day < today - PRICE_HISTORY)
-    state.contracts.discard(lambda contract: contract.terms.last_day < today)
-    state.energy.discard(lambda energy: energy.day < oldest)
-    state.confirmations.discard(lambda confirmation: confirmation.day < oldest)
-    state.contests.discard(lambda contest: contest.day < oldest)
-    state.schedules.discard(lambda schedule: not _matters(state, schedule.unit, schedule.day))
-    state.outputs.discard(lambda output: not _matters(state, output.unit, output.day))
-    for code in state.register.units:
-        begun = [each for each in state.standing.under(code) if each.first_day <= today]
-        for replaced in begun[:-1]:
-            del state.standing[f"{code}/{replaced.first_day}"]
-
-
-def _matters(state: BalancingState, code: str, day: date) -> bool:
-    if day >= state.complete_through("balancing") or f"{day}/{code}" in state.energy:
-        return True
-    return any(f"{day}/{peer.code}" in state.energy for peer in peers(state, code, day))
 
 
 def take_prices(state: BalancingState, prices: DayAheadPrices) -> Iterator[Message]:
@@ -76,6 +52,7 @@ def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
 
 
 def take_schedule(state: BalancingState, schedule: UnitSchedule) -> Iterator[Message]:
+    unpack(state, schedule.unit, schedule.day)
     state.schedules.put(schedule)
     yield from announce(state, schedule.unit, schedule.day)
     yield from measure(state, schedule.unit, schedule.day)

@@ -9,6 +9,8 @@ from schemas.messages.metering import UnitOutput
 from schemas.messages.registry import Unit
 from schemas.messages.terms import Direction
 from schemas.units import energy_of
+from services.balancing.groups import peers
+from services.balancing.memory import unpack
 from services.balancing.state import BalancingState
 
 
@@ -30,18 +32,9 @@ def delivered(trades: Sequence[BalancingTrade], deviation_wh: int) -> Iterator[B
             yield trade.but(delivered_wh=delivered_wh)
 
 
-def peers(state: BalancingState, code: str, day: date) -> list[Unit]:
-    """A unit and the others of its provider group, which deliver together (point 289.6)."""
-    unit = state.register.unit(code, day)
-    if unit is None or unit.group is None:
-        return [unit] if unit else []
-    return [
-        u for u in state.register.units_on(day) if (u.owner, u.group) == (unit.owner, unit.group)
-    ]
-
-
 def take_output(state: BalancingState, output: UnitOutput) -> Iterator[BalancingEnergy]:
     if any(unit.products for unit in peers(state, output.unit, output.day)):
+        unpack(state, output.unit, output.day)
         state.outputs.put(output)
         yield from measure(state, output.unit, output.day)
 

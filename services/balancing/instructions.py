@@ -7,12 +7,16 @@ from schemas.messages.base import Message
 from schemas.messages.dispatch import AcknowledgeInstruction, InstructionAcknowledged
 from schemas.messages.grid_reports import ReportServiceFailure
 from services.balancing.confirmations import amend
+from services.balancing.memory import unpack
 from services.balancing.state import BalancingState
 
 
 def _energy_of(state: BalancingState, activation_id: str) -> BalancingEnergy | None:
     """An instruction's id is its day, its unit and a number."""
-    return state.energy.get(activation_id.rpartition(".")[0].replace(".", "/"))
+    key = activation_id.rpartition(".")[0].replace(".", "/")
+    if packed := state.packed.get(key):
+        unpack(state, key.partition("/")[2], packed.day)
+    return state.energy.get(key)
 
 
 def acknowledge(

@@ -5,6 +5,7 @@ from datetime import date
 
 from schemas.calendar import ONE_DAY, instant_text
 from schemas.messages.balancing import BalancingConfirmation, BalancingEnergy, Contest
+from schemas.messages.balancing_memory import CurtailedIntervals, PackedUnitDay
 from schemas.messages.balancing_offers import AvailabilityDeclaration, DailyOffer, StartUpOffer
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
@@ -54,6 +55,8 @@ class BalancingState(State):
         self.outputs = self.table("outputs", UnitOutput)
         self.confirmations = self.table("confirmations", BalancingConfirmation)
         self.contests = self.table("contests", Contest)
+        self.curtailed = self._source("curtailed", CurtailedIntervals)
+        self.packed = self.table("packed", PackedUnitDay)
 
     def _source(self, name: str, _: type[M]) -> Table[M]:
         self._tables[name] = table = _Source[M](name, self._earlier)
@@ -119,7 +122,7 @@ class BalancingState(State):
         if offer is None or unit is None or unit.owner != offer.provider:
             return None
         schedule, declared = self.schedules.rows.get(key), self.declarations.rows.get(key)
-        energy = self.energy.rows.get(key)
+        energy, curtailed = self.energy.rows.get(key), self.curtailed.rows.get(key)
         self._stations[key] = Station(
             unit,
             offer,
@@ -128,5 +131,7 @@ class BalancingState(State):
             energy.trades if energy else (),
             energy.services if energy else (),
             self.rulebook.on(offer.day).balancing,
+            declared.priority_kw if declared else (),
+            curtailed.intervals if curtailed else (),
         )
         return self._stations[key]

@@ -24,6 +24,8 @@ class Station:
     trades: tuple[BalancingTrade, ...]
     services: tuple[ServiceTrade, ...]
     rules: BalancingRules
+    priority: Series = ()
+    curtailed: tuple[int, ...] = ()
     _traded: set[int] = field(init=False)
     _ladders: dict[tuple[Slot | int, Product | None, Direction], Ladder] = field(init=False)
 
@@ -41,6 +43,10 @@ class Station:
             declared_kw = self.declaration[interval - 1] if self.declaration else 0
             return max(declared_kw, self.scheduled_kw(interval))
         return self.declaration[interval - 1] if self.declaration else self.unit.installed_kw
+
+    def priority_kw(self, interval: int) -> int:
+        """The output below which it is not ordered (points 358.4 and 368.4d)."""
+        return self.priority[interval - 1] if self.priority and self.unit.priority else 0
 
     def is_running(self, interval: int, instant: int) -> bool:
         """Whether it is synchronised, by its schedule or by an instruction."""
@@ -94,9 +100,13 @@ class Station:
     def _unsold(self, slot: Slot, direction: Direction) -> Ladder:
         """What its trades leave at every instant of a slot (points 353 and 368.2)."""
         interval = slot.interval
+        if interval in self.curtailed:  # Up would undo it, and down count the same energy twice.
+            return []
         scheduled_kw, available_kw = self.scheduled_kw(interval), self.available_kw(interval)
         curve = self.offer.curves[interval - 1]
         ladder = split(self.unit, curve, scheduled_kw, available_kw, direction)
+        if self.priority and direction is Direction.DOWN and not self.unit.is_load:
+            ladder = within(ladder, total_kw(ladder) - self.priority_kw(interval))
         if not (trades := self._during(slot)):
             return ladder
         running = {self.is_running(interval, instant) for instant in _changes(trades, slot)}

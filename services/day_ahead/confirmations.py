@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
 
 from schemas.calendar import MINUTE, instant_text
 from schemas.messages.base import Message
@@ -12,12 +11,15 @@ from schemas.messages.day_ahead_results import (
     ConfirmedTrade,
     ContestConfirmation,
     ContestStatus,
-    TradeConfirmation,
+    DecideContest,
 )
 from schemas.messages.terms import Side
 from schemas.messages.trades import Trade
+from schemas.register import require_operator
 from services.day_ahead.books import Auction
+from services.day_ahead.corrections import correct
 from services.day_ahead.gates import schedule_deadline
+from services.day_ahead.revisions import issue
 from services.day_ahead.state import DayAheadState
 from services.day_ahead.trades import block_power
 
@@ -31,28 +33,6 @@ def confirm(
     until = max(due, now) + rules.day_ahead.contest_minutes * MINUTE
     for participant, lines in sorted(_lines(auction, trades).items()):
         yield from issue(state, participant, day, lines, until)
-
-
-def issue(
-    state: DayAheadState, participant: str, day: date, lines: Iterable[ConfirmedTrade], until: int
-) -> Iterator[Message]:
-    """A confirmation, or its next revision. A contest that is waiting goes on waiting."""
-    key, registered = f"{day}/{participant}", state.register.participant(participant, day)
-    earlier = state.confirmed.get(key)
-    state.confirmed[key] = TradeConfirmation(
-        participant=participant,
-        name=registered.name if registered else participant,
-        day=day,
-        currency=state.rulebook.on(day).market.currency,
-        trades=tuple(lines),
-        contest_until_ms=until,
-        revision=earlier.revision + 1 if earlier else 1,
-    )
-    yield state.confirmed[key]
-    status = state.confirmations.get(key) or ConfirmationStatus(
-        participant=participant, day=day, contest_until_ms=until, status=ContestStatus.OPEN
-    )
-    yield state.confirmations.put(status.but(contest_until_ms=until))
 
 
 def _lines(auction: Auction, trades: Iterable[Trade]) -> dict[str, list[ConfirmedTrade]]:
@@ -105,6 +85,26 @@ def contest(state: DayAheadState, request: ContestConfirmation) -> Iterator[Conf
     yield state.confirmations.put(
         known.but(status=ContestStatus.CONTESTED, reason=request.reason, reply="")
     )
+
+
+def decide_contest(state: DayAheadState, request: DecideContest) -> Iterator[Message]:
+    """ANRE 283/2020, point 142."""
+    day, now = request.day, state.time_of(request)
+    rules = state.rulebook.on(day).day_ahead
+    require_operator(request, rules)
+    known = state.confirmations.get(f"{day}/{request.participant}")
+    if known is None or known.status is not ContestStatus.CONTESTED:
+        reason = f"{request.participant} has no undecided contest for {day}"
+        raise rules.error("no-contest", reason, "participant")
+    status = ContestStatus.UPHELD if request.upheld else ContestStatus.DISMISSED
+    decided = state.confirmations.put(known.but(status=status, reply=request.reply))
+    if not request.corrections:
+        yield decided
+        return
+    if now >= (until := correctable_until(state, known)) or known.key not in state.confirmed:
+        reason = f"the trades of {day} could be corrected until {instant_text(until)}"
+        raise rules.error("correction-too-late", reason, "corrections")
+    yield from correct(state, request)
 
 
 def correctable_until(state: DayAheadState, status: ConfirmationStatus) -> int:

@@ -1,4 +1,4 @@
-"""Deciding a contest, and correcting the trades if it is upheld (ANRE 283/2020, point 142).
+"""Correcting the trades after an upheld contest (ANRE 283/2020, point 142).
 
 No trade is rewritten. A wrong one is reversed by its negative, and the right one follows.
 """
@@ -7,37 +7,22 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from schemas.calendar import MINUTE, instant_text
+from schemas.calendar import MINUTE
 from schemas.exchange import no_trades, with_trades
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import DayAheadPrices
-from schemas.messages.day_ahead_results import ConfirmedTrade, ContestStatus, DecideContest
+from schemas.messages.day_ahead_results import ConfirmedTrade, DecideContest
 from schemas.messages.terms import Market, Side
 from schemas.messages.trades import Trade
-from schemas.register import require_operator
-from services.day_ahead.confirmations import correctable_until, issue
 from services.day_ahead.correction_checks import checked_changes, confirmed_lines
 from services.day_ahead.guarantees import use_for
+from services.day_ahead.revisions import issue
 from services.day_ahead.state import DayAheadState
 from services.day_ahead.trades import Place, trade_at
 
 
-def decide_contest(state: DayAheadState, request: DecideContest) -> Iterator[Message]:
+def correct(state: DayAheadState, request: DecideContest) -> Iterator[Message]:
     day, now = request.day, state.time_of(request)
-    rules = state.rulebook.on(day).day_ahead
-    require_operator(request, rules)
-    known = state.confirmations.get(f"{day}/{request.participant}")
-    if known is None or known.status is not ContestStatus.CONTESTED:
-        reason = f"{request.participant} has no undecided contest for {day}"
-        raise rules.error("no-contest", reason, "participant")
-    status = ContestStatus.UPHELD if request.upheld else ContestStatus.DISMISSED
-    decided = state.confirmations.put(known.but(status=status, reply=request.reply))
-    if not request.corrections:
-        yield decided
-        return
-    if now >= (until := correctable_until(state, known)) or known.key not in state.confirmed:
-        reason = f"the trades of {day} could be corrected until {instant_text(until)}"
-        raise rules.error("correction-too-late", reason, "corrections")
     changes = checked_changes(state, request)
     by_participant: defaultdict[str, dict[Place, int]] = defaultdict(dict)
     for place, change_kw in sorted(changes.items()):
@@ -55,7 +40,7 @@ def _correct(
     """One participant's trades, position, confirmation and guarantee."""
     rules, lines = state.rulebook.on(day), confirmed_lines(state, participant, day)
     earlier = state.confirmed.get(f"{day}/{participant}")
-    revision, used_cents, bought_cents = earlier.revision + 1 if earlier else 1, 0, 0
+    revision, used_cents, bought_cents = (earlier.revision + 1 if earlier else 1), 0, 0
 
     def traded(place: Place, power_kw: int) -> Trade:
         price_cents = state.prices[f"{day}/{place.zone}"].price_cents[place.interval - 1]

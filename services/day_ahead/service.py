@@ -22,8 +22,7 @@ from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from services.day_ahead.average_price import take_purchases
 from services.day_ahead.capacities import take_capacity
-from services.day_ahead.confirmations import contest
-from services.day_ahead.corrections import decide_contest
+from services.day_ahead.confirmations import contest, decide_contest
 from services.day_ahead.currency import take_rate
 from services.day_ahead.decoupling import (
     abandon_auction,

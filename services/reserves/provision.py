@@ -32,7 +32,7 @@ def close_days(state: ReservesState, marker: Complete) -> Iterator[Message]:
             yield from deliveries(
                 contracts, state.available.under(day), day, state.rulebook.on(day)
             )
-    state.available.discard(lambda each: each.day <= marker.through)
+    state.forget(marker.through)
     yield from state.mark_complete("reserves", marker.through)
 
 

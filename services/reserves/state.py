@@ -1,10 +1,14 @@
 """What the reserves stage remembers."""
 
+from datetime import date
+
 from schemas.messages.balancing_offers import AvailableEnergy
 from schemas.messages.registrations import ProviderBar
 from schemas.messages.reserves import (
     AnnounceReserveAuction,
+    ContractBasis,
     ReserveAuction,
+    ReserveAuctionStatus,
     ReserveContract,
     ReserveOffer,
 )
@@ -14,7 +18,7 @@ from streams.state import State
 
 
 class ReservesState(State):
-    """Auctions and contracts stay, so that no id is used twice. There are a few a month."""
+    """An auction's record, and a contract made without one, stay so that no id is used twice."""
 
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
@@ -24,3 +28,15 @@ class ReservesState(State):
         self.offers = self.table("offers", ReserveOffer)
         self.contracts = self.table("contracts", ReserveContract)
         self.available = self.table("available", AvailableEnergy)
+
+    def forget(self, through: date) -> None:
+        """Offers go too where a shortage was left undecided, since it can now only be cancelled."""
+        self.available.discard(lambda each: each.day <= through)
+        self.contracts.discard(
+            lambda each: each.basis is ContractBasis.AUCTION and each.terms.last_day <= through
+        )
+        self.offers.discard(lambda each: self._has_lapsed(self.auctions[each.auction_id], through))
+
+    @staticmethod
+    def _has_lapsed(auction: ReserveAuction, through: date) -> bool:
+        return auction.status is ReserveAuctionStatus.SHORT and auction.terms.first_day <= through

@@ -122,3 +122,13 @@ def test_renewables_are_curtailed_only_when_nothing_else_can_go_down():
         (wh(6), True),
         (wh(6), False),
     ]
+
+
+def test_a_curtailed_plant_is_not_also_activated_in_those_intervals():
+    room = Room().plant("W", (100, 30), running=30, is_renewable=True).open()
+    before = room.available("W")
+    room.accept(Curtail, "TSO", unit="W", power_kw=kw(30), reason="Storm", **room.period())
+    assert (room.need(10, direction="down"), room.shortfall) == ([], [10])
+    assert room.need(10, "11:00", "12:00", "down") == [("W", 10, 100)]
+    room.schedule("W", 30)
+    assert room.available("W") == before == {"aFRR down": 30}

@@ -11,7 +11,7 @@ from schemas.messages.balancing import (
     DecideBalancingContest,
     TradeCorrection,
 )
-from tests.scene import DAY, cents, rules, wh
+from tests.scene import DAY, cents, wh
 from tests.services.balancing.room import OWNER, Room
 
 FRIDAY = date(2025, 6, 20)
@@ -119,12 +119,3 @@ def test_a_dismissed_contest_changes_nothing_and_is_final():
     assert (delivered(room, "G"), room.mail(OWNER, Contest)[-1].status) == ([10, 5], "dismissed")
     room.refuse("no-contest", DecideBalancingContest, "TSO", **fields)
     room.refuse("contest-closed", ContestBalancing, OWNER, **fields)
-
-
-def test_a_day_leaves_the_state_once_it_can_no_longer_be_corrected():
-    room = activated(rules(balancing={"correction_days": 10})).at("2025-06-27 12:00")
-    room.meter("G", 52)
-    assert delivered(room, "G") == [10, 2]
-    state = room.at("2025-06-28 12:00").market.states["balancing"]
-    tables = (state.energy, state.outputs, state.schedules, state.confirmations, state.offers)
-    assert [len(table) for table in tables] == [0, 0, 0, 0, 2]

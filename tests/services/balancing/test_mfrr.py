@@ -2,6 +2,7 @@
 
 import pytest
 
+from schemas.messages.balancing_offers import AvailabilityDeclaration
 from schemas.messages.dispatch import (
     AcknowledgeInstruction,
     Activation,
@@ -9,7 +10,7 @@ from schemas.messages.dispatch import (
     InstructionAcknowledged,
 )
 from streams.catalogue.balancing import ACTIVATIONS
-from tests.scene import kw, wh
+from tests.scene import DAY, kw, wh
 from tests.services.balancing.room import OWNER, Room
 
 
@@ -178,3 +179,38 @@ def test_the_provider_gets_the_instruction_and_nobody_else_can_acknowledge_it():
     room.at("2025-06-17 09:46").accept(AcknowledgeInstruction, OWNER, activation_id=order.key)
     [receipt] = room.read(ACTIVATIONS, InstructionAcknowledged)
     assert (receipt.key, receipt.acknowledged_ms) == (order.key, order.issued_ms + 60_000)
+
+
+def cogeneration():
+    room = Room().plant("CHP", (100, 20), (300, 30), running=50, minimum_kw=kw(20), priority=True)
+    room.plant("G", (50, 40), running=40)
+    fields = {"day": DAY, "power_kw": (kw(40),) * 24, "priority_kw": (kw(35),) * 24}
+    return room, fields
+
+
+def test_priority_production_stays_out_of_the_downward_merit_order():
+    """Points 358.4 and 368.4d. Of its 50 MW the heat load calls for 35, which leaves 15."""
+    room, fields = cogeneration()
+    room.at(f"{room.eve} 10:00")
+    room.accept(AvailabilityDeclaration, OWNER, unit="CHP", **fields | {"power_kw": (kw(50),) * 24})
+    assert room.open().available("CHP") == {"aFRR down": 15}
+    assert room.need(10, direction="down") == [("CHP", 10, 300)]
+    assert room.need(50, direction="down") == [("CHP", 5, 300), ("G", 40, 50)]
+    assert room.shortfall == [5]
+    assert room.need(60, "11:00", "12:00", "down", product="RR") == [
+        ("CHP", 15, 300),
+        ("G", 40, 50),
+    ]
+
+
+def test_only_a_priority_unit_declares_priority_production_and_not_for_the_past():
+    room, fields = cogeneration()
+    room.open("00:30").refuse("not-priority", AvailabilityDeclaration, OWNER, unit="G", **fields)
+    fields["unit"] = "CHP"
+    for code, priority_kw in (("not-whole-day", (1,)), ("over-capacity", (kw(41),) * 24)):
+        room.refuse(code, AvailabilityDeclaration, OWNER, **fields | {"priority_kw": priority_kw})
+    room.accept(AvailabilityDeclaration, OWNER, **fields)
+    answer = room.at(f"{DAY} 01:00").refuse(
+        "not-declarable", AvailabilityDeclaration, OWNER, **fields | {"priority_kw": ()}
+    )
+    assert answer.field == "priority_kw.0"

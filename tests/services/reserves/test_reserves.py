@@ -179,3 +179,16 @@ def test_activated_capacity_was_provided_and_a_megawatt_serves_one_contract(room
     room.open().schedule("A", 15)
     room.need(85)
     assert paid(room) == {"FAST": (wh(20), cents(600), 0), "SLOW": (wh(15), cents(150), cents(450))}
+
+
+def test_an_ended_period_leaves_only_what_keeps_its_ids_from_being_used_again(room):
+    call(room, "SHORT")
+    offer(room, "A", (50, 40))
+    offer(room, "B", (50, 5), name="SHORT")
+    contract(room, "R", 5, 40, unit="B")
+    assert sorted(paid(room.at(CLOSES).open())) == ["R", "X.1"]
+    state = room.market.states["reserves"]
+    assert (list(state.contracts), list(state.offers)) == (["R"], [])
+    assert all(each.day > DAY for each in state.available.values())
+    assert (call(room).code, contract(room, "R", 5, 40).code) == ("id-in-use", "id-in-use")
+    room.accept(DecideShortage, "TSO", auction_id="SHORT", decision="cancel")
