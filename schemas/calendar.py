@@ -65,8 +65,21 @@ def month_of(day: date) -> str:
 
 
 @lru_cache(maxsize=4096)
+def day_text(day: date) -> str:
+    """For the keys that every order needs: formatting a day takes ten times as long."""
+    return day.isoformat()
+
+
+@lru_cache(maxsize=4096)
 def _local_instant(zone: str, day: date, clock: time) -> int:
     return instant_of(datetime.combine(day, clock, time_zone(zone)))
+
+
+@lru_cache(maxsize=4096)
+def _minutes_in(zone: str, day: date) -> int:
+    return (
+        _local_instant(zone, day + ONE_DAY, time()) - _local_instant(zone, day, time())
+    ) // MINUTE
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +98,7 @@ class Calendar:
 
     def count(self, day: date) -> int:
         """How many intervals the day has."""
-        return (self.end_of(day) - self.at(day)) // (self.minutes * MINUTE)
+        return _minutes_in(self.zone, day) // self.minutes
 
     def start(self, day: date, interval: int) -> int:
         return self.at(day) + (interval - 1) * self.minutes * MINUTE

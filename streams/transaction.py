@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 
 from confluent_kafka import KafkaException
 from confluent_kafka import Message as KafkaRecord
@@ -18,6 +19,7 @@ from streams.topic import MAX_MESSAGE_BYTES
 
 _RECORD_OVERHEAD_BYTES = 2000
 _OWN = "own"
+_KEY = attrgetter("key")
 _QUIET_SECONDS, _QUIET_RECORDS = 5, 2000
 
 log = logging.getLogger(__name__)
@@ -86,11 +88,9 @@ class Transaction:
         self._first_stamp = last.number + 1 if last else 1
         if self.messages:
             state.stamps[_OWN] = Stamp(number=self._first_stamp + len(self.messages) - 1)
-        payloads = {id(message): payload_for(message) for message in self.messages}
-        self._records = [
-            (places, message.key, payloads[id(message)])
-            for message, places in zip(self.messages, self._places, strict=True)
-        ]
+        encoded = list(map(payload_for, self.messages))
+        payloads = dict(zip(map(id, self.messages), encoded, strict=True))
+        self._records = list(zip(self._places, map(_KEY, self.messages), encoded, strict=True))
         changelog = [(self._context.bus.name(CHANGELOGS[self._stage]), self._partition, False)]
         for table, key, row in state.changes():
             payload = None if row is None else payloads.get(id(row)) or payload_for(row)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from schemas.calendar import day_text
 from schemas.messages.base import Message, Record, Submission
 from schemas.messages.terms import MAX_INTERVALS, Day, Id, Power, Price, Side
 
@@ -91,7 +92,7 @@ class ForContract(Message):
 
     @property
     def key(self) -> str:
-        return f"{self.day}/{self.interval}/{self.length}"
+        return f"{day_text(self.day)}/{self.interval}/{self.length}"
 
 
 class OrderStatus(StrEnum):
@@ -188,4 +189,4 @@ class IntradaySummary(ForContract):
 
     @property
     def key(self) -> str:
-        return f"{self.hour_ms}/{self.day}/{self.interval}/{self.length}"
+        return f"{self.hour_ms}/{day_text(self.day)}/{self.interval}/{self.length}"

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from schemas.calendar import day_text
 from schemas.messages.base import Message
 from schemas.messages.terms import Market, Side
 from schemas.units import energy_of, value_of
@@ -64,4 +65,4 @@ class ExchangePosition(Message):
 
     @property
     def key(self) -> str:
-        return f"{self.day}/{self.market}/{self.participant}"
+        return f"{day_text(self.day)}/{self.market}/{self.participant}"

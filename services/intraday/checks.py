@@ -30,9 +30,9 @@ def check_contract(request: PlaceOrder, rules: Rules) -> None:
     """A standard product (point 182), or a contract that the user defines (185¹)."""
     intraday, calendar = rules.intraday, rules.intraday_calendar
     intraday.require_interval(calendar, request.day, request.interval, "interval")
-    intraday.require_interval(
-        calendar, request.day, request.interval + request.length - 1, "length"
-    )
+    if request.length > 1:
+        last = request.interval + request.length - 1
+        intraday.require_interval(calendar, request.day, last, "length")
     is_aligned = (request.interval - 1) % request.length == 0
     is_standard = is_aligned and request.length * intraday.minutes in intraday.products
     if not (is_standard or intraday.user_defined_contracts):

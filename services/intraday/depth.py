@@ -10,19 +10,19 @@ CHANGES_BETWEEN_SNAPSHOTS = 1000
 
 
 def publish_change(
-    state: IntradayState, session: Session, moved_kw: Mapping[Level, int]
+    state: IntradayState, session: Session, moved_kw: Mapping[Level, int], **counters: int
 ) -> Iterator[DepthChange | DepthSnapshot]:
-    """Apply what an event moved, and store its session."""
-    depth, levels = state.depth[session.contract], []
+    """Apply what an event moved, and store its session with any new `counters`."""
+    day, interval, length = contract = session.contract
+    depth, levels = state.depth[contract], []
     for level, power_kw in moved_kw.items():
         if power_kw:
-            depth[level] += power_kw
-            levels.append(DepthLevel(side=level[0], price_cents=level[1], power_kw=depth[level]))
-            if not depth[level]:
+            depth[level] = open_kw = depth.get(level, 0) + power_kw
+            levels.append(DepthLevel(side=level[0], price_cents=level[1], power_kw=open_kw))
+            if not open_kw:
                 del depth[level]
-    session = state.sessions.put(session.but(changes=session.changes + bool(levels)))
+    session = state.sessions.put(session.but(changes=session.changes + bool(levels), **counters))
     if levels:
-        day, interval, length = session.contract
         yield DepthChange(
             day=day,
             interval=interval,

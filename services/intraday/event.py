@@ -1,9 +1,8 @@
 """One event in one contract: orders move, and the book, depth and guarantees move with them."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
-from schemas.calendar import HOUR
+from schemas.calendar import HOUR, day_text
 from schemas.exchange import no_trades, with_trades
 from schemas.messages.base import Message
 from schemas.messages.intraday import (
@@ -22,6 +21,8 @@ from services.intraday.checks import reserve_for
 from services.intraday.depth import publish_change
 from services.intraday.state import IntradayState, Level
 
+_OPEN = OrderStatus.OPEN
+
 
 class Event:
     """Call `withdraw` and `enter` as needed, and then `finish` for all that must be published."""
@@ -31,16 +32,17 @@ class Event:
         self._state = state
         self._rules = state.rulebook.on(day)
         self._book = state.books[contract]
-        known = state.sessions.get(f"{day}/{interval}/{length}")
+        known = state.sessions.get(f"{day_text(day)}/{interval}/{length}")
         self._session = known or Session(day=day, interval=interval, length=length)
+        self._stamps, self._trades = self._session.stamps, self._session.trades
         self._messages: list[Message] = []
         self._orders: dict[str, Order] = {}
-        self._depth: defaultdict[Level, int] = defaultdict(int)
-        self._reserved: defaultdict[str, int] = defaultdict(int)
-        self._used: defaultdict[str, int] = defaultdict(int)
+        self._depth: dict[Level, int] = {}
+        self._reserved: dict[str, int] = {}
+        self._used: dict[str, int] = {}
 
     def withdraw(self, order: Order, status: OrderStatus) -> Order:
-        if order.status is OrderStatus.OPEN:
+        if order.status is _OPEN:
             self._book.remove(order.key, order.side, order.price_cents)
         return self.store(order.but(status=status, reserved_cents=0))
 
@@ -53,43 +55,49 @@ class Event:
         ):
             self.store(order.but(status=OrderStatus.CANCELLED))
             return
-        session, reserved_cents = self._session, reserve_for(order, self._rules.intraday)
-        order = self.store(
-            order.but(
-                status=OrderStatus.OPEN, priority=session.stamps, reserved_cents=reserved_cents
-            )
-        )
-        matches = self._book.place(order.key, *terms)
-        for number, (resting_key, price_cents, power_kw) in enumerate(matches, session.trades + 1):
-            match = self._match(number, price_cents, power_kw, now)
+        reserved_cents = reserve_for(order, self._rules.intraday)
+        order = order.but(status=_OPEN, priority=self._stamps, reserved_cents=reserved_cents)
+        self._stamps += 1
+        self.store(order)
+        for resting_key, price_cents, power_kw in self._book.place(order.key, *terms):
+            self._trades += 1
+            match = self._match(self._trades, price_cents, power_kw, now)
             self._fill(self._state.orders[resting_key], match)
             order = self._fill(order, match)
-        self._session = session.but(stamps=session.stamps + 1, trades=session.trades + len(matches))
         if order.open_kw and execution is not Execution.REST:
             self.withdraw(order, OrderStatus.CANCELLED)
 
     def store(self, order: Order) -> Order:
-        for version, sign in ((self._state.orders.get(order.key), -1), (order, 1)):
-            if version and version.status is OrderStatus.OPEN:
-                self._depth[version.side, version.price_cents] += sign * version.open_kw
-                self._reserved[version.participant] += sign * version.reserved_cents
-        self._orders[order.key] = self._state.orders.put(order)
+        key, orders = order.key, self._state.orders
+        if (former := orders.get(key)) is not None:
+            self._count(former, -1)
+        self._count(order, 1)
+        self._orders[key] = orders[key] = order
         return order
 
     def finish(self) -> Iterator[Message]:
-        yield from self._messages
-        yield from self._orders.values()
+        messages = [*self._messages, *self._orders.values()]
         for participant, reserved in self._reserved.items():
-            if reserved or self._used[participant]:
-                yield self._state.standings.move(
-                    participant, reserved=reserved, used=self._used[participant]
+            if (used := self._used.get(participant, 0)) or reserved:
+                messages.append(
+                    self._state.standings.move(participant, reserved=reserved, used=used)
                 )
-        yield from publish_change(self._state, self._session, self._depth)
+        messages += publish_change(
+            self._state, self._session, self._depth, stamps=self._stamps, trades=self._trades
+        )
+        return iter(messages)
+
+    def _count(self, order: Order, sign: int) -> None:
+        """Put an open order into the depth and the guarantee, or take it out."""
+        if order.status is _OPEN:
+            level, owner = (order.side, order.price_cents), order.participant
+            self._depth[level] = self._depth.get(level, 0) + sign * order.open_kw
+            self._reserved[owner] = self._reserved.get(owner, 0) + sign * order.reserved_cents
 
     def _match(self, number: int, price_cents: int, power_kw: int, now: int) -> IntradayPrice:
         day, interval, length = self._session.contract
         match = IntradayPrice(
-            trade_id=f"ID-{day}-{interval}x{length}-{number}",
+            trade_id=f"ID-{day_text(day)}-{interval}x{length}-{number}",
             day=day,
             interval=interval,
             length=length,
@@ -121,18 +129,19 @@ class Event:
             traded_ms=match.traded_ms,
         )
         calendar, positions = self._rules.calendar, self._state.positions
-        position = positions.get(f"{order.day}/{Market.INTRADAY}/{order.participant}")
+        position = positions.get(f"{day_text(order.day)}/{Market.INTRADAY}/{order.participant}")
         position = position or no_trades(Market.INTRADAY, order.participant, order.day, calendar)
         self._messages += trade, positions.put(with_trades(position, [trade], calendar))
         # What it owes comes out of what it reserved, so that rounding can never overdraw.
         used_cents = min(max(0, -order.side.sign * trade.value_cents), order.reserved_cents)
-        self._used[order.participant] += used_cents
+        self._used[order.participant] = self._used.get(order.participant, 0) + used_cents
+        if order.open_kw == match.power_kw:
+            return self.store(order.but(open_kw=0, status=OrderStatus.FILLED, reserved_cents=0))
         left = order.but(open_kw=order.open_kw - match.power_kw)
-        reserved_cents = min(
-            reserve_for(left, self._rules.intraday), order.reserved_cents - used_cents
-        )
-        status = OrderStatus.OPEN if left.open_kw else OrderStatus.FILLED
-        return self.store(left.but(status=status, reserved_cents=reserved_cents))
+        if order.reserved_cents:
+            needed_cents = reserve_for(left, self._rules.intraday)
+            left = left.but(reserved_cents=min(needed_cents, order.reserved_cents - used_cents))
+        return self.store(left)
 
 
 def _tally(state: IntradayState, match: IntradayPrice) -> None:

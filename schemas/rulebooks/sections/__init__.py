@@ -1,6 +1,7 @@
 """A rulebook's parameters as they stand on one day, one section a stage."""
 
 from datetime import date
+from functools import cached_property
 
 from pydantic import BaseModel, ConfigDict
 
@@ -63,16 +64,16 @@ class Rules(BaseModel):
     publication: PublicationRules
     priority: PriorityRules
 
-    @property
+    @cached_property
     def calendar(self) -> Calendar:
         """The intervals of notifications, balancing, meters and settlement."""
         return Calendar(self.market.time_zone, self.market.minutes)
 
-    @property
+    @cached_property
     def day_ahead_calendar(self) -> Calendar:
         return Calendar(self.market.time_zone, self.day_ahead.minutes)
 
-    @property
+    @cached_property
     def intraday_calendar(self) -> Calendar:
         return Calendar(self.market.time_zone, self.intraday.minutes)
 
