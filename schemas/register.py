@@ -68,6 +68,15 @@ class Register:
         """Whose position a participant's energy enters: its party's, or failing that its own."""
         return self.party_of(code, day) or code
 
+    def members_from(self, party: str, day: date) -> list[str]:
+        """The others for whom a party answers on this day or is to answer on a later one."""
+        return [
+            code
+            for code, entry in sorted(self.participants.items())
+            if code != party
+            and any(self.party_of(code, max(day, v.valid_from)) == party for v in entry.versions)
+        ]
+
     def has_role(self, code: str, day: date, role: Role) -> bool:
         participant = self.participant(code, day)
         return participant is not None and role in participant.roles

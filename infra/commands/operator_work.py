@@ -38,6 +38,12 @@ def _hand_over(code: str, out: Path | None) -> None:
     return print(f"The credentials of {code} are in {out}.")
 
 
+def _contact(text: str) -> dict[str, str]:
+    if len(parts := [part.strip() for part in text.split(";")]) != 4:
+        raise InputError(f"--contact, value {text!r}: expected NAME;POSITION;PHONE;EMAIL")
+    return dict(zip(("name", "position", "phone", "email"), parts, strict=True))
+
+
 @app.command()
 def register(
     code: Code,
@@ -49,12 +55,26 @@ def register(
     ] = None,
     since: Annotated[str | None, Option(help="Its first day; today by default.")] = None,
     out: Out = None,
+    address: Annotated[str, Option(help="Its legal address, for the register and invoices.")] = "",
+    tax_id: Annotated[str, Option(help="Its tax identifier.")] = "",
+    contact: Annotated[
+        list[str] | None,
+        Option(help="'NAME;POSITION;PHONE;EMAIL' of one who acts for it; repeat it."),
+    ] = None,
 ) -> None:
     """Register a participant, and print its credentials."""
     first_day = day_of(since, "--since") if since else _remote().get("/api/market")["today"]
     roles = list(dict.fromkeys(role if party else [*role, "balance_responsible"]))
-    version = {"code": code, "name": name, "eic": eic, "roles": roles, "party": party}
-    _remote().submit("register-participant", {"version": version | {"valid_from": first_day}})
+    version: dict[str, Any] = {
+        "code": code,
+        "name": name,
+        "eic": eic,
+        "roles": roles,
+        "party": party,
+    }
+    details = {"address": address, "tax_id": tax_id, "contacts": [*map(_contact, contact or ())]}
+    version |= details | {"valid_from": first_day}
+    _remote().submit("register-participant", {"version": version})
     _hand_over(code, out)
 
 

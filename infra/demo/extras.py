@@ -14,6 +14,7 @@ from schemas.messages import accounting, priority, registrations, tenders
 from schemas.messages.average_price import Purchase, ReportPurchases
 from schemas.messages.base import Submission
 from schemas.messages.metering import MeterReadings
+from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import Role
 from schemas.messages.terms import Admission
 from schemas.rulebooks.sections import Rules
@@ -45,7 +46,7 @@ class Extras:
             2: (self._admit, self._support, self._prequalify),
             8: (self._announce,),
             14: (self._average_price,),
-            19: (self._award, self._plan_next_month),
+            19: (self._award, self._plan_next_month, self._form_priority_group),
         }
         for step in steps.get(day.day, ()):
             self._play(step())
@@ -68,6 +69,7 @@ class Extras:
         which = {"admission": Admission.DAY_AHEAD}
         yield self._new(registrations.ApplyForAdmission, CENTRAL, dossier="by post", **which)
         decision = {"holder": CENTRAL, "contract_from": self._days[2], "reason": "complete"}
+        decision["contract_number"] = "PZU-2025/14"
         yield self._new(registrations.DecideAdmission, "", **decision, **which)
         guarantee = {"holder": "VINEYARD", "amount_cents": 100_000_000}
         yield self._new(registrations.PostBalancingGuarantee, cast.TRANSMISSION, **guarantee)
@@ -83,6 +85,11 @@ class Extras:
             yield self._new(
                 priority.ReportDeliveries, load.owner, month=before, energy_wh=energy_wh
             )
+
+    def _form_priority_group(self) -> Iterator[Submission]:
+        """From next month the central supplier answers for the solar park."""
+        terms = {"central_supplier": CENTRAL, "valid_from": self._days[-1] + ONE_DAY}
+        yield self._new(FormPriorityGroup, cast.TRANSMISSION, **terms)
 
     def _prequalify(self) -> Iterator[Submission]:
         for bidder in BIDS:
@@ -123,7 +130,7 @@ class Extras:
     def _plan_next_month(self) -> Iterator[Submission]:
         """Its seller never confirms, so the distributor is warned."""
         supply = accounting.Supply(seller="EMBER", buyer=cast.DISTRIBUTION, energy_wh=500 * GWH)
-        plan = {"consumption_wh": supply.energy_wh, "supplies": (supply,)}
+        plan = {"consumption_wh": supply.energy_wh, "supplies": (supply,), "load_kw": (690_000,)}
         month = month_of(self._days[-1] + ONE_DAY)
         yield self._new(accounting.PlanMonth, cast.DISTRIBUTION, month=month, **plan)
 

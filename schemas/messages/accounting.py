@@ -4,28 +4,58 @@ from datetime import date
 from enum import StrEnum
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from schemas.messages.aggregation import Total
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import Code, Month, PowerOrZero
+from schemas.messages.terms import Code, Id, Month, PowerOrZero
 
 MAX_ROWS = 10_000
 MAX_DISTRIBUTORS = 100
+HOURS = 24
 
 Year = Annotated[int, Field(ge=2001, le=2099)]
 TwelveMonths = Annotated[tuple[Total, ...], Field(min_length=12, max_length=12)]
 
 
+def _whole_day(power_kw: tuple[int, ...]) -> tuple[int, ...]:
+    if len(power_kw) not in (0, 1, HOURS):
+        raise ValueError(
+            f"expected one value for the day, or {HOURS} by the hour, got {len(power_kw)}"
+        )
+    return power_kw
+
+
+Hourly = Annotated[tuple[PowerOrZero, ...], Field(max_length=HOURS), AfterValidator(_whole_day)]
+
+
+class LoadCurve(Record):
+    """The hourly load, or available power, on a characteristic day that the parties have named."""
+
+    day: Id
+    power_kw: Annotated[Hourly, Field(min_length=1)]
+
+
+class CurveBalance(Record):
+    """All forecasts for one characteristic day, by the hour."""
+
+    day: str
+    load_kw: tuple[int, ...]
+    available_kw: tuple[int, ...]
+    uncovered_kw: tuple[int, ...]
+
+
 class ForecastYear(Submission):
     """A buyer's consumption in each month of a year, or else a producer's deliveries.
 
-    `peak_kw` is the buyer's peak load, or the producer's available power.
+    `peak_kw` is the buyer's peak load, or the producer's available power. It stands for every
+    hour of a characteristic day that `curves` leave out.
     """
 
     year: Year
     energy_wh: TwelveMonths
     peak_kw: PowerOrZero
+    curves: Annotated[tuple[LoadCurve, ...], Field(max_length=100)] = ()
 
 
 class YearlyBalance(Message):
@@ -37,6 +67,7 @@ class YearlyBalance(Message):
     uncovered_wh: tuple[int, ...]
     peak_kw: int
     available_kw: int
+    curves: tuple[CurveBalance, ...] = ()
 
     @property
     def key(self) -> str:
@@ -44,34 +75,50 @@ class YearlyBalance(Message):
 
 
 class Supply(Record):
-    """A month's energy under a contract, as it enters the transmission grid."""
+    """A month's energy under a contract, as it enters the transmission grid.
+
+    In a plan, `power_kw` is its curve on the month's characteristic day; without one it is even.
+    """
 
     seller: Code
     buyer: Code
     energy_wh: Total
+    power_kw: Hourly = ()
 
 
 class PlanMonth(Submission):
-    """A buyer's forecast for a month, and the contracts that are to cover it."""
+    """A buyer's forecast for a month, and the contracts that are to cover it.
+
+    With `load_kw`, its load on the month's characteristic day, power is balanced as well.
+    """
 
     month: Month
     consumption_wh: Total
     supplies: Annotated[tuple[Supply, ...], Field(max_length=100)]
+    load_kw: Hourly = ()
 
 
 class ConfirmSupply(Submission):
-    """How much of a buyer's plan the seller will supply."""
+    """How much of a buyer's plan the seller will supply.
+
+    Without `power_kw` it confirms the same part of the planned power as of the energy.
+    """
 
     month: Month
     buyer: Code
     energy_wh: Total
+    power_kw: Hourly = ()
 
 
 class PlanRegulated(Submission):
-    """What a regulated source plans to deliver in a month, to be shared among the distributors."""
+    """What a regulated source plans to deliver in a month, to be shared among the distributors.
+
+    `power_kw` is its curve on the month's characteristic day; without one it is even.
+    """
 
     month: Month
     energy_wh: Total
+    power_kw: Hourly = ()
 
 
 class BalanceLevel(StrEnum):
@@ -79,6 +126,15 @@ class BalanceLevel(StrEnum):
     UNCONFIRMED = "unconfirmed"
     DEFICIT = "deficit"
     CRITICAL = "critical"
+
+
+class PowerBalance(Record):
+    """A buyer's characteristic day, by the hour."""
+
+    load_kw: tuple[int, ...]
+    regulated_kw: tuple[int, ...]
+    confirmed_kw: tuple[int, ...]
+    deficit_kw: tuple[int, ...]
 
 
 class MonthlyBalance(Message):
@@ -94,6 +150,7 @@ class MonthlyBalance(Message):
     confirmed_wh: int
     deficit_wh: int
     unconfirmed: tuple[str, ...]
+    power: PowerBalance | None = None
 
     @property
     def key(self) -> str:

@@ -83,6 +83,30 @@ class GuaranteeCall(Message):
         return self.participant
 
 
+class CallBalancingGuarantee(Submission):
+    """The transmission operator draws an overdue invoice of its own from the payer's guarantee."""
+
+    reference: Reference
+    reason: Explanation
+
+
+class BalancingGuaranteeCall(Message):
+    """The part of an overdue invoice that is drawn from the party's balancing guarantee."""
+
+    reference: str
+    participant: str
+    amount_cents: int
+    reason: str
+
+    @property
+    def key(self) -> str:
+        return self.reference
+
+    @property
+    def recipient(self) -> str:
+        return self.participant
+
+
 class MonthlyNetting(Message):
     """A month's invoices on the exchange against its daily orders. One more order evens them."""
 

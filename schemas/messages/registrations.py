@@ -8,7 +8,7 @@ from pydantic import Field
 
 from schemas.messages.base import Message, Submission
 from schemas.messages.standing import MAX_AMOUNT_CENTS
-from schemas.messages.terms import Admission, Code, Day, Explanation
+from schemas.messages.terms import Admission, Code, Day, Explanation, Power
 
 
 class ApplyForAdmission(Submission):
@@ -25,6 +25,7 @@ class DecideAdmission(Submission):
     admission: Admission
     contract_from: Day | None
     reason: Explanation
+    contract_number: Annotated[str, Field(max_length=100)] = ""
 
 
 class WithdrawAdmission(Submission):
@@ -114,10 +115,26 @@ class ProviderBar(Message):
 
 
 class PostBalancingGuarantee(Submission):
-    """The transmission operator sets the whole of a party's guarantee for its imbalances."""
+    """The transmission operator sets the whole of a party's guarantee for its imbalances.
+
+    `size_limit_kw` is the most that the party may notify against it, in or out, in an interval.
+    """
 
     holder: Code
     amount_cents: Annotated[int, Field(ge=0, le=MAX_AMOUNT_CENTS)]
+    size_limit_kw: Power | None = None
+
+
+class BalancingGuarantee(Message):
+    """A party's guarantee for its imbalances, as it was posted."""
+
+    party: str
+    amount_cents: int
+    size_limit_kw: int | None = None
+
+    @property
+    def key(self) -> str:
+        return self.party
 
 
 class CoverLevel(StrEnum):

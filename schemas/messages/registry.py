@@ -8,6 +8,7 @@ from typing import Annotated, Self, TypeVar
 from pydantic import Field, model_validator
 
 from schemas.messages.base import Message, Record, Submission
+from schemas.messages.contacts import AdmissionContract, Contact
 from schemas.messages.terms import Admission, Code, Day, Power, PowerOrZero, Product
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
@@ -48,6 +49,8 @@ class Participant(Version):
     party: Code | None = None
     tax_id: Annotated[str, Field(max_length=40)] = ""
     address: Annotated[str, Field(max_length=300)] = ""
+    contacts: Annotated[tuple[Contact, ...], Field(max_length=50)] = ()
+    contracts: Annotated[tuple[AdmissionContract, ...], Field(max_length=20)] = ()
 
     @property
     def responsible_party(self) -> str | None:
@@ -113,6 +116,8 @@ class MeteringPoint(Version):
 
     A connection counts for its owner, and so does a profiled one, which has no interval meter.
     The other kinds bound a grid: their `neighbour` is another grid operator, or a foreign zone.
+    `user` is the consumer or producer there, and `grid_contract` the number of the contract for
+    transmission or distribution.
     """
 
     owner: Code
@@ -121,6 +126,10 @@ class MeteringPoint(Version):
     kind: PointKind = PointKind.CONNECTION
     neighbour: Annotated[str, Field(max_length=40)] = ""
     under_test: bool = False
+    approved_kw: Power | None = None
+    contracted_kw: Power | None = None
+    user: Contact | None = None
+    grid_contract: Annotated[str, Field(max_length=100)] = ""
 
     @property
     def has_interval_meter(self) -> bool:

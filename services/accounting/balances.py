@@ -1,25 +1,20 @@
-"""The yearly and the monthly balance (ANRE 75/2002, 6.1-6.3)."""
+"""The forecasts and confirmations behind the balances (ANRE 75/2002, 6.1-6.3)."""
 
 from collections.abc import Iterator
 from datetime import date
 
-from schemas.calendar import ONE_DAY, days_of, month_of, months_after
+from schemas.calendar import days_of, month_of, months_after
 from schemas.messages.accounting import (
-    BalanceLevel,
-    ConfirmationRequest,
     ConfirmSupply,
     ForecastYear,
-    MonthlyBalance,
     PlanMonth,
     PlanRegulated,
     SetRegulatedShares,
-    YearlyBalance,
 )
 from schemas.messages.base import Message, NewDay, Submission
 from schemas.messages.registry import Role
 from schemas.rulebooks.sections import AccountingRules
-from schemas.series import summed
-from schemas.units import share_out
+from services.accounting.review import review
 from services.accounting.state import AccountingState
 
 YEARS_KEPT = 2
@@ -41,9 +36,14 @@ def take_forecast(state: AccountingState, forecast: ForecastYear) -> Iterator[Me
     today, rules = _ahead(state, forecast, date(forecast.year, 1, 1), "year")
     if not (is_buyer := state.is_buyer(forecast.participant, today)):
         state.register.require_role(forecast.participant, today, Role.PRODUCER, rules)
+    days = [curve.day for curve in forecast.curves]
+    for index, day in enumerate(days):
+        if day in days[:index]:
+            reason = f"expected one curve for each characteristic day, got two for {day!r}"
+            raise rules.error("repeated-curve", reason, f"curves.{index}.day")
     table = state.consumption if is_buyer else state.production
     table[f"{forecast.year}/{forecast.participant}"] = forecast
-    return _review(state, today)
+    return review(state, today)
 
 
 def take_plan(state: AccountingState, plan: PlanMonth) -> Iterator[Message]:
@@ -58,7 +58,7 @@ def take_plan(state: AccountingState, plan: PlanMonth) -> Iterator[Message]:
             reason = f"expected each seller once, to {buyer}; got {supply.seller} to {supply.buyer}"
             raise rules.error("not-a-buyer", reason, f"supplies.{index}")
     state.plans[f"{plan.month}/{buyer}"] = plan
-    return _review(state, today)
+    return review(state, today)
 
 
 def take_regulated(state: AccountingState, plan: PlanRegulated) -> Iterator[Message]:
@@ -67,7 +67,7 @@ def take_regulated(state: AccountingState, plan: PlanRegulated) -> Iterator[Mess
     if not state.weights(plan.month):
         raise rules.error("no-shares", f"there are no shares for {plan.month[:4]} yet", "month")
     state.regulated[f"{plan.month}/{plan.participant}"] = plan
-    return _review(state, today)
+    return review(state, today)
 
 
 def confirm(state: AccountingState, answer: ConfirmSupply) -> Iterator[Message]:
@@ -77,7 +77,7 @@ def confirm(state: AccountingState, answer: ConfirmSupply) -> Iterator[Message]:
         reason = f"{answer.buyer} has planned nothing from {answer.participant} in {answer.month}"
         raise rules.error("not-planned", reason, "buyer")
     state.confirmations[f"{answer.month}/{answer.buyer}/{answer.participant}"] = answer
-    return _review(state, today)
+    return review(state, today)
 
 
 def set_shares(state: AccountingState, request: SetRegulatedShares) -> Iterator[Message]:
@@ -95,84 +95,16 @@ def set_shares(state: AccountingState, request: SetRegulatedShares) -> Iterator[
             reason = "expected the eligible consumers' part to be less than the consumption"
             raise rules.error("no-shares", reason, f"consumption.{index}.eligible_wh")
     state.shares[str(request.year)] = request
-    return _review(state, today)
+    return review(state, today)
 
 
 def pass_day(state: AccountingState, news: NewDay) -> Iterator[Message]:
     """A balance that fell due on a day that was skipped is still issued."""
     if news.previous and month_of(news.previous) < month_of(news.today):
-        yield from _review(state, days_of(month_of(news.previous))[-1])
-    yield from _review(state, news.today)
+        yield from review(state, days_of(month_of(news.previous))[-1])
+    yield from review(state, news.today)
     oldest = str(news.today.year - YEARS_KEPT)
     tables = (state.consumption, state.production, state.years, state.shares, state.plans)
     for table in (*tables, state.regulated, state.confirmations, state.balances, state.losses):
         for key in [key for key in table if key < oldest]:
             del table[key]
-
-
-def _review(state: AccountingState, today: date) -> Iterator[Message]:
-    """From its day on, a balance is issued whenever it changes."""
-    rules, year = state.rulebook.on(today).accounting, today.year + 1
-    if today >= date(today.year, rules.yearly_month, rules.yearly_day):
-        balance = _yearly(state, year)
-        if state.consumption.under(year) and state.years.get(balance.key) != balance:
-            yield state.years.put(balance)
-    if (level := _level_if_short(state, today)) is not None:
-        for plan in state.plans.under(month_of(months_after(today, 1))):
-            yield from _monthly(state, plan, level, today)
-
-
-def _yearly(state: AccountingState, year: int) -> YearlyBalance:
-    buyers, producers = state.consumption.under(year), state.production.under(year)
-    used, made = (summed((each.energy_wh for each in side), 12) for side in (buyers, producers))
-    return YearlyBalance(
-        year=year,
-        consumption_wh=used,
-        production_wh=made,
-        uncovered_wh=tuple(max(0, out - into) for out, into in zip(used, made, strict=True)),
-        peak_kw=sum(each.peak_kw for each in buyers),
-        available_kw=sum(each.peak_kw for each in producers),
-    )
-
-
-def _level_if_short(state: AccountingState, today: date) -> BalanceLevel | None:
-    """A date that is no working day moves to the working day before it (6.2.8)."""
-    rules = state.rulebook.on(today)
-    for day, level in (
-        (rules.accounting.critical_day, BalanceLevel.CRITICAL),
-        (rules.accounting.warning_day, BalanceLevel.DEFICIT),
-        (rules.accounting.notice_day, BalanceLevel.UNCONFIRMED),
-    ):
-        if today >= rules.working_days.shift(today.replace(day=day) + ONE_DAY, -1):
-            return level
-    return None
-
-
-def _monthly(
-    state: AccountingState, plan: PlanMonth, level: BalanceLevel, today: date
-) -> Iterator[Message]:
-    month, buyer = plan.month, plan.participant
-    planned_wh = sum(each.energy_wh for each in state.regulated.under(month))
-    regulated_wh = share_out(planned_wh, state.weights(month)).get(buyer, 0)
-    confirmed_wh = sum(state.confirmed(month, each).energy_wh for each in plan.supplies)
-    waiting = [each for each in plan.supplies if state.confirmed(month, each) != each]
-    deficit_wh = max(0, plan.consumption_wh - regulated_wh - confirmed_wh)
-    balance = MonthlyBalance(
-        copy_for=buyer,
-        buyer=buyer,
-        month=month,
-        issued_on=today,
-        level=level if deficit_wh else BalanceLevel.COVERED,
-        consumption_wh=plan.consumption_wh,
-        regulated_wh=regulated_wh,
-        confirmed_wh=confirmed_wh,
-        deficit_wh=deficit_wh,
-        unconfirmed=tuple(each.seller for each in waiting),
-    )
-    told = state.balances.get(balance.key)
-    if told is None or told.but(issued_on=today) != balance:
-        yield state.balances.put(balance)
-        for code in state.register.with_role(Role.TRANSMISSION_OPERATOR, today):
-            yield balance.but(copy_for=code)
-        if balance.level in (BalanceLevel.DEFICIT, BalanceLevel.CRITICAL):
-            yield from (ConfirmationRequest(month=month, supply=each) for each in waiting)

@@ -4,6 +4,7 @@ from schemas.messages import balancing, balancing_offers, dispatch, grid_reports
 from schemas.messages.base import Barrier, Tick
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
+from schemas.messages.priority_group import MeetPriorityImbalance, PriorityImbalance
 from schemas.messages.registrations import ProviderBar
 from schemas.messages.registry import UnitEntry
 from schemas.messages.reserves import ReserveContract
@@ -16,6 +17,7 @@ from services.balancing import (
     instructions,
     needs,
     offers,
+    priority_imbalance,
     starts,
 )
 from services.balancing.availability import declare
@@ -37,6 +39,8 @@ STAGE = Stage(
         dispatch.BandNeed: bands.meet_band,
         dispatch.BalancingNeed: needs.meet_need,
         dispatch.CounterActivation: needs.counter_activate,
+        MeetPriorityImbalance: priority_imbalance.meet,
+        PriorityImbalance: priority_imbalance.take,
         dispatch.StartUnit: starts.start_unit,
         dispatch.HoldHotReserve: starts.hold_hot,
         grid_reports.Curtail: curtail,

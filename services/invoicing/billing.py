@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator
 from datetime import date
 from itertools import groupby
 
-from schemas.calendar import days_of
+from schemas.calendar import days_of, month_of
 from schemas.messages.base import Message
 from schemas.messages.invoicing import Accrual, Billing, Invoice, InvoiceLine
 from schemas.messages.payments import MonthlyNetting
@@ -76,6 +76,21 @@ def bill_exchange(state: InvoicingState) -> Iterator[Message]:
             invoices = yield from _bill(state, MARKET_OPERATOR, month, state.today)
             yield from _net(state, month, invoices)
             yield _billed(state, MARKET_OPERATOR, month, state.today, invoices)
+
+
+def forget_billed(state: InvoicingState) -> None:
+    """The exchange's accruals go with the month's last note, after which nothing can move them.
+
+    The others stay, since a month can be settled again and only the difference may be billed.
+    """
+    noted = {month_of(note.day) for note in state.notes.values()}
+    state.accruals.discard(
+        lambda each: (
+            each.operator == MARKET_OPERATOR
+            and each.month not in noted
+            and each.amount_cents == each.billed_cents
+        )
+    )
 
 
 def _billed(

@@ -5,13 +5,17 @@ from datetime import date
 
 from schemas.messages.base import Message
 from schemas.messages.payments import (
+    BalancingGuaranteeCall,
+    CallBalancingGuarantee,
     GuaranteeCall,
     PaymentMethod,
     PaymentOrder,
     RecordPayment,
     RefuseDebit,
 )
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.standing import Guarantee, Payment
+from schemas.messages.terms import SYSTEM_OPERATOR
 from schemas.rulebooks.sections import Section
 from schemas.units import money_text
 from services.invoicing.deadlines import require_issuer
@@ -63,8 +67,42 @@ def refuse_debit(state: InvoicingState, request: RefuseDebit) -> Iterator[Messag
     yield from interest_on_delay(state, order, called_cents, today, today)
 
 
+def take_balancing_guarantee(state: InvoicingState, posted: BalancingGuarantee) -> list[Message]:
+    state.balancing_guarantees.put(posted)
+    return []
+
+
+def call_guarantee(state: InvoicingState, request: CallBalancingGuarantee) -> Iterator[Message]:
+    """Points 471, 644 and 717. Interest runs until the call, and the rest stays owed."""
+    today = state.rulebook.day_of(request.received_ms)
+    rules = state.rulebook.on(today).invoicing
+    order = _open_order(state, request, rules)
+    if order.operator != SYSTEM_OPERATOR or order.amount_cents > 0:
+        reason = f"expected an invoice that is owed to {SYSTEM_OPERATOR}, got {order.reference}"
+        raise rules.error("cannot-call", reason, "reference")
+    if today <= order.due_on:
+        reason = f"{order.reference} can be paid until {order.due_on}"
+        raise rules.error("cannot-call", reason, "reference")
+    posted = state.balancing_guarantees.get(order.participant)
+    if posted is None or not (cents := min(order.open_cents, posted.amount_cents)):
+        reason = f"{order.participant} has no balancing guarantee left"
+        raise rules.error("cannot-call", reason, "reference")
+    state.balancing_guarantees.put(posted.but(amount_cents=posted.amount_cents - cents))
+    yield BalancingGuaranteeCall(
+        reference=order.reference,
+        participant=order.participant,
+        amount_cents=cents,
+        reason=request.reason,
+    )
+    yield book_payment(order, cents, today, "guarantee called")
+    yield from _settle(state, order, cents, today, cents)
+    yield from interest_on_delay(state, order, cents, today, today)
+
+
 def _open_order(
-    state: InvoicingState, request: RecordPayment | RefuseDebit, rules: Section
+    state: InvoicingState,
+    request: RecordPayment | RefuseDebit | CallBalancingGuarantee,
+    rules: Section,
 ) -> PaymentOrder:
     """Who asks is checked first, so that nobody learns of another's orders."""
     order = state.orders.get(request.reference)

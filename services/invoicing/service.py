@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 from schemas.messages.base import Complete, Message, NewDay
 from schemas.messages.disputes import CorrectNote, DecideDispute, RaiseDispute
-from schemas.messages.payments import RecordPayment, RefuseDebit
+from schemas.messages.payments import CallBalancingGuarantee, RecordPayment, RefuseDebit
 from schemas.messages.priority import SupportRun, SupportStatement
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.settlement import SettlementRun, Statement
 from schemas.messages.standing import Guarantee
 from schemas.messages.trades import Trade
 from services.invoicing.billing import (
     bill_exchange,
+    forget_billed,
     take_run,
     take_statement,
     take_support,
@@ -19,7 +21,13 @@ from services.invoicing.billing import (
 from services.invoicing.deadlines import accept_in_silence
 from services.invoicing.disputes import correct_note, decide_dispute, raise_dispute
 from services.invoicing.notes import issue_notes, take_trade
-from services.invoicing.payments import record_payment, refuse_debit, take_guarantee
+from services.invoicing.payments import (
+    call_guarantee,
+    record_payment,
+    refuse_debit,
+    take_balancing_guarantee,
+    take_guarantee,
+)
 from services.invoicing.state import InvoicingState
 from streams.runner import service
 from streams.stage import Stage
@@ -30,6 +38,7 @@ def pass_time(state: InvoicingState, news: NewDay | Complete) -> Iterator[Messag
     yield from bill_exchange(state)
     if isinstance(news, NewDay):
         yield from accept_in_silence(state)
+        forget_billed(state)
 
 
 STAGE = Stage(
@@ -44,6 +53,8 @@ STAGE = Stage(
         Guarantee: take_guarantee,
         RecordPayment: record_payment,
         RefuseDebit: refuse_debit,
+        BalancingGuarantee: take_balancing_guarantee,
+        CallBalancingGuarantee: call_guarantee,
         RaiseDispute: raise_dispute,
         DecideDispute: decide_dispute,
         CorrectNote: correct_note,

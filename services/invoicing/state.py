@@ -6,6 +6,7 @@ from schemas.messages.charges import Charge
 from schemas.messages.disputes import Dispute
 from schemas.messages.invoicing import Accrual, Billing, DailyNote, InvoiceCounter, NoteLine
 from schemas.messages.payments import MonthlyNetting, PaymentOrder
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.standing import Guarantee
 from schemas.rulebooks.rulebook import Rulebook
 from streams.state import State
@@ -22,6 +23,7 @@ class InvoicingState(State):
         self.counters = self.table("counters", InvoiceCounter)
         self.orders = self.table("orders", PaymentOrder)
         self.guarantees = self.table("guarantees", Guarantee)
+        self.balancing_guarantees = self.table("balancing-guarantees", BalancingGuarantee)
         self.disputes = self.table("disputes", Dispute)
 
     @property

@@ -17,9 +17,9 @@ class PriorityState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
         self.units = self.table("priority-units", priority.PriorityUnit)
-        self.cogeneration = self.table("cogeneration", priority.DeclareCogeneration)
-        self.sums = self.table("sums", UnitSum)
-        self.prices = self.table("prices", DayAheadPrices)
+        self.cogeneration = self.daily_table("cogeneration", priority.DeclareCogeneration)
+        self.sums = self.daily_table("sums", UnitSum)
+        self.prices = self.daily_table("prices", DayAheadPrices)
         self.deliveries = self.table("deliveries", priority.ReportDeliveries)
         self.moves = self.table("moves", priority.ReportSupplierChange)
         self.unbought = self.table("unbought", priority.ReportUnbought)
@@ -44,7 +44,7 @@ class PriorityState(State):
 def pass_day(state: PriorityState, news: NewDay) -> list[Message]:
     oldest = state.oldest_day(news.today)
     for days in (state.sums, state.prices, state.cogeneration):
-        days.discard(lambda row: row.day < oldest)
+        days.discard_before(oldest)
     for months in (state.unbought, state.runs):
         months.discard(lambda row: row.month < month_of(oldest))
     forgotten = months_after(oldest, -2 * state.rulebook.on(oldest).priority.quota_months)

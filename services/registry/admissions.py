@@ -8,6 +8,7 @@ from datetime import date
 
 from schemas.calendar import ONE_DAY, months_after
 from schemas.messages.base import Message
+from schemas.messages.contacts import AdmissionContract
 from schemas.messages.registrations import AdmissionStatus as Status
 from schemas.messages.registrations import (
     ApplyForAdmission,
@@ -18,11 +19,13 @@ from schemas.messages.registrations import (
     SuspendProvider,
     WithdrawAdmission,
 )
-from schemas.messages.registry import RegisterParticipant
+from schemas.messages.registry import Participant, RegisterParticipant
 from schemas.messages.standing import SetSuspension
 from schemas.messages.terms import MARKET_OPERATOR, Admission
-from services.registry.effects import HELD, begin_responsibility, end_responsibility, record
+from services.registry.effects import HELD, amend, begin_responsibility, end_responsibility, record
+from services.registry.emergency import follow_market
 from services.registry.entries import register_participant
+from services.registry.priority_group import require_stays
 from services.registry.state import RegistryState
 
 
@@ -31,11 +34,15 @@ def enter(state: RegistryState, request: RegisterParticipant) -> Iterator[Messag
     code, today = request.version.code, state.rulebook.day_of(request.received_ms)
     is_new = code not in state.register.participants
     entries = list(register_participant(state, request))
+    if (day := request.version.valid_from) > today:
+        require_stays(state, code, request.version.party, day, "version.party")
     for admission in dict.fromkeys(request.must_apply if is_new else ()):
         if admission is not Admission.RESPONSIBILITY:  # Its roles say whether it is a party.
             status = Status.NOT_ADMITTED
             out = Registration(copy_for=code, holder=code, admission=admission, status=status)
             yield from record(state, out, today)
+    for closed in state.suspended_markets.values() if is_new else ():
+        yield from follow_market(state, code, closed.market)
     yield from entries
 
 
@@ -74,6 +81,14 @@ def decide(state: RegistryState, request: DecideAdmission) -> Iterator[Message]:
     yield from record(state, found.but(status=Status.ACCEPTED, due_on=effective_on), today)
     if request.admission is Admission.RESPONSIBILITY:
         yield from begin_responsibility(state, request.holder, effective_on)
+    if number := request.contract_number:
+        new = AdmissionContract(admission=request.admission, number=number, signed_on=today)
+
+        def with_contract(version: Participant) -> Participant:
+            others = (each for each in version.contracts if each.admission is not new.admission)
+            return version.but(contracts=(*others, new))
+
+        yield from amend(state, request.holder, effective_on, with_contract)
 
 
 def suspend(state: RegistryState, request: SetSuspension | SuspendProvider) -> Iterator[Message]:

@@ -1,16 +1,18 @@
 """Watching a party's guarantee against what its imbalances cost.
 
-ANRE 283/2020, points 479(1), 641 and 644. It rests on estimates, so it warns and decides nothing.
+ANRE 283/2020, points 479(1) and 641-644. It rests on estimates, so it only warns.
 """
 
 from collections.abc import Iterator
 from datetime import date
 
 from schemas.calendar import month_of
+from schemas.messages.base import Message
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.invoicing import Billing
-from schemas.messages.payments import PaymentOrder
+from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
 from schemas.messages.registrations import (
+    BalancingGuarantee,
     CoverLevel,
     GuaranteeCover,
     PostBalancingGuarantee,
@@ -22,16 +24,38 @@ from schemas.units import rounded
 from services.registry.state import RegistryState
 
 
-def post_cover(state: RegistryState, request: PostBalancingGuarantee) -> Iterator[GuaranteeCover]:
+def post_cover(state: RegistryState, request: PostBalancingGuarantee) -> Iterator[Message]:
     today, party = state.require_keeper(request, Admission.RESPONSIBILITY), request.holder
     state.registration(party, Admission.RESPONSIBILITY, today)
     posted = GuaranteeCover(copy_for=party, party=party, posted_cents=request.amount_cents)
-    return _tell(state, state.covers.put(_measure(state, posted, today)), today)
+    terms = request.model_dump(include={"amount_cents", "size_limit_kw"})
+    yield state.guarantees.put(BalancingGuarantee(party=party, **terms))
+    yield from _tell(state, state.covers.put(_measure(state, posted, today)), today)
 
 
-def release_cover(state: RegistryState, party: str, today: date) -> Iterator[GuaranteeCover]:
+def pass_on_covers(state: RegistryState) -> Iterator[BalancingGuarantee]:
+    """Version 0.1.0 kept a guarantee to itself, and invoicing must know it to call it."""
+    for party in sorted(state.covers.keys() - state.guarantees.keys()):
+        cents = state.covers[party].posted_cents
+        yield state.guarantees.put(BalancingGuarantee(party=party, amount_cents=cents))
+
+
+def release_cover(state: RegistryState, party: str, today: date) -> Iterator[Message]:
+    if state.guarantees.pop(party, None):
+        yield BalancingGuarantee(party=party, amount_cents=0)
     if state.covers.pop(party, None):
         yield from _tell(state, GuaranteeCover(copy_for=party, party=party, posted_cents=0), today)
+
+
+def take_call(state: RegistryState, call: BalancingGuaranteeCall) -> Iterator[GuaranteeCover]:
+    """The debt falls with the guarantee at once, so that no warning comes between the two."""
+    key = f"{call.participant}/{SYSTEM_OPERATOR}/{call.reference}"
+    if order := state.orders.get(key):
+        state.orders[key] = order.but(open_cents=order.open_cents - call.amount_cents)
+    if cover := state.covers.get(call.participant):
+        today = state.rulebook.day_of(state.now)
+        cover = cover.but(posted_cents=max(0, cover.posted_cents - call.amount_cents))
+        yield from _tell(state, state.covers.put(_measure(state, cover, today)), today)
 
 
 def take_estimate(state: RegistryState, estimate: ImbalanceEstimate) -> Iterator[GuaranteeCover]:

@@ -9,14 +9,14 @@ from schemas.messages.registrations import AdmissionStatus, ProviderBar, Registr
 from schemas.messages.registry import Participant, ParticipantEntry, Role, in_force
 from schemas.messages.standing import Guarantee, Suspension
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Admission, Market
-from services.registry.cover import release_cover
+from services.registry.cover import pass_on_covers, release_cover
 from services.registry.state import RegistryState
 
 HELD = (AdmissionStatus.ACTIVE, AdmissionStatus.SUSPENDED)
 
 
 def record(state: RegistryState, new: Registration, today: date) -> Iterator[Message]:
-    """Tell the holder, its party or members and the transmission operator, and then the market.
+    """Tell the holder, its party or members and the grid operators, and then the market.
 
     ANRE 283/2020, points 480, 802, 805 and 808.
     """
@@ -26,15 +26,23 @@ def record(state: RegistryState, new: Registration, today: date) -> Iterator[Mes
     told.update(register.with_role(Role.TRANSMISSION_OPERATOR, today))
     if new.admission is Admission.RESPONSIBILITY:
         told.update(c for c in register.participants if register.party_of(c, today) == holder)
+        told.update(register.with_role(Role.DISTRIBUTION_OPERATOR, today))
     yield from (new.but(copy_for=code) for code in sorted(told))
-    shut = new.status is not AdmissionStatus.ACTIVE
-    if shut or (old and old.status is not AdmissionStatus.ACTIVE):
-        reason = new.reason if new.status in HELD else f"its registration is {new.status}"
-        if new.admission is Admission.BALANCING:
-            yield ProviderBar(provider=holder, barred=shut, reason=reason)
-        elif new.admission.operator == MARKET_OPERATOR:
-            market = Market(new.admission)
-            yield Suspension(participant=holder, market=market, suspended=shut, reason=reason)
+    if any(each and each.status is not AdmissionStatus.ACTIVE for each in (old, new)):
+        yield from tell_market(state, new)
+
+
+def tell_market(state: RegistryState, held: Registration) -> Iterator[Message]:
+    """A holder is shut out unless its registration is active and the market itself is open."""
+    shut = held.status is not AdmissionStatus.ACTIVE
+    reason = held.reason if held.status in HELD else f"its registration is {held.status}"
+    if not shut and (closed := state.suspended_markets.get(held.admission)):
+        shut, reason = True, f"the whole market is, by {closed.decision}"
+    if held.admission is Admission.BALANCING:
+        yield ProviderBar(provider=held.holder, barred=shut, reason=reason)
+    elif held.admission.operator == MARKET_OPERATOR:
+        market = Market(held.admission)
+        yield Suspension(participant=held.holder, market=market, suspended=shut, reason=reason)
 
 
 def begin_responsibility(state: RegistryState, holder: str, day: date) -> Iterator[Message]:
@@ -43,7 +51,7 @@ def begin_responsibility(state: RegistryState, holder: str, day: date) -> Iterat
     def with_role(version: Participant) -> Participant:
         return version.but(roles=tuple(dict.fromkeys((*version.roles, Role.BALANCE_RESPONSIBLE))))
 
-    return _amend(state, holder, day, with_role)
+    return amend(state, holder, day, with_role)
 
 
 def end_responsibility(state: RegistryState, holder: str, day: date) -> Iterator[Message]:
@@ -58,10 +66,10 @@ def end_responsibility(state: RegistryState, holder: str, day: date) -> Iterator
 
     for code, entry in sorted(state.register.participants.items()):
         if code == holder or any(version.party == holder for version in entry.versions):
-            yield from _amend(state, code, day, without)
+            yield from amend(state, code, day, without)
 
 
-def _amend(
+def amend(
     state: RegistryState, code: str, day: date, change: Callable[[Participant], Participant]
 ) -> Iterator[ParticipantEntry]:
     """Change every version from a day on, those that are still to come too."""
@@ -77,6 +85,7 @@ def _amend(
 
 def pass_day(state: RegistryState, news: NewDay) -> Iterator[Message]:
     today = news.today
+    yield from pass_on_covers(state)
     for _, each in sorted(state.registrations.items()):
         if each.status is AdmissionStatus.ACCEPTED and each.due_on and each.due_on <= today:
             yield from record(state, each.but(status=AdmissionStatus.ACTIVE, due_on=None), today)

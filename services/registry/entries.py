@@ -48,10 +48,13 @@ def _check_transfer(state: State, request: RegisterParticipant, rules: Section) 
     if new.party == new.code or register.party_of(new.party or "", new.valid_from) != new.party:
         reason = f"{new.party} is not a party that answers for itself on {new.valid_from}"
         raise rules.error("no-such-party", reason, "version.party")
-    for code in register.participants:
-        if code != new.code and register.party_of(code, new.valid_from) == new.code:
-            reason = f"{new.code} still answers for {code} on {new.valid_from}"
+    for later in register.participants[new.party or ""].versions:
+        if later.valid_from > new.valid_from and later.party not in (None, later.code):
+            reason = f"{later.code} itself joins the group of {later.party} on {later.valid_from}"
             raise rules.error("no-such-party", reason, "version.party")
+    if members := register.members_from(new.code, new.valid_from):
+        reason = f"{new.code} still answers for {members[0]} on or after {new.valid_from}"
+        raise rules.error("no-such-party", reason, "version.party")
 
 
 def register_unit(state: State, request: RegisterUnit) -> Iterator[Entry]:

@@ -3,9 +3,11 @@
 from schemas.messages import registrations
 from schemas.messages.access import SetAccess
 from schemas.messages.base import NewDay
+from schemas.messages.emergency import SuspendMarkets
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.invoicing import Billing
-from schemas.messages.payments import PaymentOrder
+from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
+from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import (
     RegisterMeteringPoint,
     RegisterParticipant,
@@ -13,9 +15,9 @@ from schemas.messages.registry import (
     RequestTransfer,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension
-from services.registry import admissions, cover, effects
+from services.registry import admissions, cover, effects, emergency, priority_group
 from services.registry.access import set_access
-from services.registry.entries import register_point, register_unit
+from services.registry.entries import register_point
 from services.registry.standing import post_guarantee
 from services.registry.state import RegistryState
 from services.registry.transfers import request_transfer
@@ -27,7 +29,10 @@ STAGE = Stage(
     RegistryState,
     {
         RegisterParticipant: admissions.enter,
-        RegisterUnit: register_unit,
+        RegisterUnit: priority_group.enter_unit,
+        FormPriorityGroup: priority_group.form,
+        SuspendMarkets: emergency.suspend_markets,
+        BalancingGuaranteeCall: cover.take_call,
         SetAccess: set_access,
         RegisterMeteringPoint: register_point,
         RequestTransfer: request_transfer,

@@ -3,10 +3,13 @@
 from datetime import date
 
 from schemas.messages.base import Submission
+from schemas.messages.emergency import MarketSuspension
 from schemas.messages.invoicing import Billing
 from schemas.messages.payments import PaymentOrder
+from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registrations import (
     AdmissionStatus,
+    BalancingGuarantee,
     GuaranteeCover,
     Registration,
     RunningCost,
@@ -27,6 +30,9 @@ class RegistryState(State):
         self.costs = self.table("costs", RunningCost)
         self.orders = self.table("orders", PaymentOrder)
         self.billings = self.table("billings", Billing)
+        self.guarantees = self.table("balancing-guarantees", BalancingGuarantee)
+        self.priority_group = self.table("priority-group", FormPriorityGroup)
+        self.suspended_markets = self.table("suspended-markets", MarketSuspension)
 
     def registration(self, holder: str, admission: Admission, day: date) -> Registration:
         """One of which nothing is on record stands as the market operator entered it."""

@@ -1,11 +1,13 @@
 """Transfers of balance responsibility (ANRE 283/2020, points 482-489)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 from schemas.messages.base import Message
 from schemas.messages.registry import RegisterParticipant, RequestTransfer, Role, TransferStatus
-from schemas.messages.terms import MARKET_OPERATOR
+from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from services.registry.entries import register_participant
+from services.registry.priority_group import require_stays
 from services.registry.state import RegistryState
 
 REGULATED = {Role.DISTRIBUTION_OPERATOR, Role.REGULATED_SUPPLIER}
@@ -26,6 +28,8 @@ def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator
     if member != party and REGULATED & set(current.roles):
         reason = "a regulated company needs the regulator's opinion; the market operator enters it"
         raise rules.error("needs-regulator", reason, "member")
+    _check_standing(state, request, current.roles, today)
+    require_stays(state, member, party, day, "party")
     if member == party:
         state.register.require_role(member, day, Role.BALANCE_RESPONSIBLE, rules)
     state.transfers.discard(lambda asked: asked.valid_from <= today)
@@ -45,3 +49,19 @@ def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator
         yield TransferStatus(
             copy_for=reader, member=member, party=party, valid_from=day, agreed=agreed
         )
+
+
+def _check_standing(
+    state: RegistryState, request: RequestTransfer, roles: Sequence[Role], today: date
+) -> None:
+    """Points 464 and 484. Each side hears only of its own debts."""
+    rules = state.rulebook.on(today).registry
+    if request.member == request.party:
+        return
+    if Role.TRANSMISSION_OPERATOR in roles:
+        reason = f"{request.member} is the transmission operator, and keeps its responsibility"
+        raise rules.error("not-transferable", reason, "member")
+    for order in state.orders.under(request.participant, SYSTEM_OPERATOR):
+        if order.amount_cents < 0 and order.due_on < today:
+            reason = f"{request.participant} has not paid {order.reference}, due on {order.due_on}"
+            raise rules.error("overdue", reason, "participant")

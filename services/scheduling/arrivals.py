@@ -10,6 +10,7 @@ from schemas.series import Series
 from services.scheduling.exchanges import counterparties, split_by_party
 from services.scheduling.positions import update
 from services.scheduling.returns import return_parties
+from services.scheduling.size import check_size
 from services.scheduling.state import SchedulingState, by_reference
 from services.scheduling.validation import (
     check_final_intervals,
@@ -29,6 +30,7 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
         raise rules.scheduling.error("stale-version", reason, "version")
     now = max(notification.received_ms, state.now)
     check_final_intervals(_named_lines(earlier), _named_lines(notification), day, now, rules)
+    check_size(state, notification, earlier)
     touched = counterparties(state, party, day)
     if state.is_left_bank(party, day):
         touched |= return_parties(state, day)

@@ -64,7 +64,7 @@ def plan_return(state: SchedulingState, news: NewDay) -> Iterator[Message]:
     rules = state.rulebook.on(news.today)
     oldest = news.today - rules.metering.correction_days * ONE_DAY - 2 * WEEK
     for table in (state.left_metered, state.left_notified, state.left_balancing, state.returned):
-        table.discard(lambda row: row.day < oldest)
+        table.discard_before(oldest)
     day, register = news.today + rules.scheduling.return_notice_days * ONE_DAY, state.register
     virtual, returning = (
         register.with_role(r, day) for r in (Role.VIRTUAL_PARTY, Role.RETURN_PARTY)
@@ -74,7 +74,9 @@ def plan_return(state: SchedulingState, news: NewDay) -> Iterator[Message]:
     count = state.rulebook.on(day).calendar.count(day)
     parties = [c for c in register.with_role(Role.LEFT_BANK, day) if register.party_of(c, day) == c]
     owed, weights = [0] * count, {party: [0] * count for party in parties}
-    metered = (each.day for each in state.left_metered.values() if each.party == virtual[0])
+    metered = (
+        each for each in state.left_metered.days() if f"{each}/{virtual[0]}" in state.left_metered
+    )
     for source in sorted(
         each for each in metered if each.weekday() == day.weekday() and each < day
     ):

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from schemas.messages.base import Message
+from schemas.messages.priority_group import PriorityImbalance
+from schemas.messages.registry import Role
 from schemas.messages.scheduling import (
     ContractedPosition,
     LineKind,
@@ -70,9 +72,11 @@ def _imbalance(position: ContractedPosition) -> Series:
 def _planned_imbalances(
     state: SchedulingState, position: ContractedPosition, earlier: ContractedPosition | None
 ) -> Iterator[Message]:
-    """What the transmission operator must expect to balance (points 47 and 267)."""
+    """What the transmission operator must expect to balance (points 47, 267 and 625)."""
     imbalance = _imbalance(position)
     yield PlannedImbalance(party=position.party, day=position.day, imbalance_wh=imbalance)
+    if state.register.has_role(position.party, position.day, Role.CENTRAL_SUPPLIER):
+        yield PriorityImbalance(day=position.day, imbalance_wh=imbalance)
     parts = [imbalance, negated(_imbalance(earlier))] if earlier else [imbalance]
     if system := state.system.get(str(position.day)):
         parts.append(system.imbalance_wh)

@@ -4,6 +4,7 @@ from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Complete, NewDay, Tick
 from schemas.messages.intraday import SessionsClosed
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.scheduling import AllocateCapacity, Notification, ScheduleDocument
 from schemas.messages.trades import ExchangePosition
@@ -16,6 +17,7 @@ from services.scheduling.arrivals import (
 from services.scheduling.documents import take_document
 from services.scheduling.finality import finalise, take_sessions
 from services.scheduling.left_bank import plan_return, take_balancing, take_metered
+from services.scheduling.size import take_guarantee
 from services.scheduling.state import SchedulingState
 from streams.runner import service
 from streams.stage import Stage
@@ -32,6 +34,7 @@ STAGE = Stage(
         SessionsClosed: take_sessions,
         MeteredPosition: take_metered,
         BalancingEnergy: take_balancing,
+        BalancingGuarantee: take_guarantee,
         NewDay: plan_return,
         Tick: finalise,
         Complete: finalise,

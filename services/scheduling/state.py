@@ -9,6 +9,7 @@ from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.left_bank import ReturnPlan, ReturnSchedule, VirtualImbalance
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import Role
 from schemas.messages.scheduling import (
     AllocateCapacity,
@@ -39,12 +40,13 @@ class SchedulingState(State):
         self.system = self.table("system", PlannedSystemImbalance)
         self.sessions = self.table("sessions", SessionsClosed)
         self.final = self.table("final", FinalUntil)
-        self.left_metered = self.table("left-metered", MeteredPosition)
-        self.left_notified = self.table("left-notified", ContractedPosition)
-        self.left_balancing = self.table("left-balancing", BalancingEnergy)
-        self.returned = self.table("returned", VirtualImbalance)
+        self.left_metered = self.daily_table("left-metered", MeteredPosition)
+        self.left_notified = self.daily_table("left-notified", ContractedPosition)
+        self.left_balancing = self.daily_table("left-balancing", BalancingEnergy)
+        self.returned = self.daily_table("returned", VirtualImbalance)
         self.plans = self.table("return-plans", ReturnPlan)
         self.returns = self.table("returns", ReturnSchedule)
+        self.guarantees = self.table("guarantees", BalancingGuarantee)
 
     def is_left_bank(self, party: str, day: date) -> bool:
         roles = Role.LEFT_BANK, Role.VIRTUAL_PARTY

@@ -69,7 +69,7 @@ def run_month(state: SettlementState, run: PinnedRun) -> Iterator[Message]:
     days = month_input(run.month, run.basis, run.messages, state.rulebook)
     settled = settle_month(run.month, days, state.rulebook)
     last = state.last_runs.get(run.month)
-    state.last_runs[run.month] = record = SettlementRun(
+    record = SettlementRun(
         month=run.month,
         run=last.run + 1 if last else 1,
         issued_ms=run.received_ms,
@@ -80,6 +80,7 @@ def run_month(state: SettlementState, run: PinnedRun) -> Iterator[Message]:
         rulebook=state.rulebook.to_toml(),
         offsets=run.offsets,
     )
+    state.last_runs[run.month] = record.but(rulebook="", offsets=())  # Only its number is needed.
     yield from (RunInput(month=record.month, run=record.run, input=day) for day in days)
     yield from results(days, settled, record, state.rulebook)
     yield record

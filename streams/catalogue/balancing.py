@@ -39,6 +39,7 @@ from schemas.messages.grid_reports import (
     ReportServiceFailure,
 )
 from schemas.messages.metering import UnitOutput
+from schemas.messages.priority_group import MeetPriorityImbalance, PriorityImbalance
 from schemas.messages.registrations import ProviderBar
 from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract
@@ -77,6 +78,7 @@ _FROM_OPERATORS = (
     BalancingNeed,
     BandNeed,
     CounterActivation,
+    MeetPriorityImbalance,
     StartUnit,
     HoldHotReserve,
     ControllerReport,
@@ -93,6 +95,7 @@ TOPICS = StageTopics(
         DayAheadPrices,
         ReserveContract,
         UnitSchedule,
+        PriorityImbalance,
         UnitOutput,
         Tick,
         Barrier,

@@ -4,6 +4,8 @@ from schemas.messages.base import Complete, NewDay
 from schemas.messages.disputes import CorrectNote, DecideDispute, Dispute, RaiseDispute
 from schemas.messages.invoicing import Billing, DailyNote, Invoice
 from schemas.messages.payments import (
+    BalancingGuaranteeCall,
+    CallBalancingGuarantee,
     GuaranteeCall,
     LedgerEntry,
     MonthlyNetting,
@@ -12,6 +14,7 @@ from schemas.messages.payments import (
     RefuseDebit,
 )
 from schemas.messages.priority import SupportRun, SupportStatement
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.settlement import SettlementRun, Statement
 from schemas.messages.standing import Guarantee, Payment
@@ -19,7 +22,7 @@ from schemas.messages.trades import Trade
 from streams.catalogue.entry import OPERATORS, StageTopics, journal
 
 _STAGE = "invoicing"
-_MONEY = (PaymentOrder, GuaranteeCall, MonthlyNetting)
+_MONEY = (PaymentOrder, GuaranteeCall, MonthlyNetting, BalancingGuaranteeCall)
 
 NOTES = journal("notes", (DailyNote,), "day/market/participant", _STAGE, OPERATORS)
 INVOICES = journal("invoices", (Invoice, Billing), "number, or month/operator", _STAGE, OPERATORS)
@@ -44,6 +47,8 @@ TOPICS = StageTopics(
         NewDay,
         Complete,
         ParticipantEntry,
+        CallBalancingGuarantee,
+        BalancingGuarantee,
     ),
     sources=("gateway", "registry", "day-ahead", "intraday", "settlement", "priority"),
     results=(NOTES, INVOICES, PAYMENTS, DISPUTES, LEDGER),

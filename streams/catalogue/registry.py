@@ -3,9 +3,11 @@
 from schemas.messages import registrations
 from schemas.messages.access import AccessGrant, SetAccess
 from schemas.messages.base import NewDay
+from schemas.messages.emergency import MarketSuspension, SuspendMarkets
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.invoicing import Billing
-from schemas.messages.payments import PaymentOrder
+from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
+from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import (
     ParticipantEntry,
     RegisterMeteringPoint,
@@ -15,7 +17,7 @@ from schemas.messages.registry import (
     TransferStatus,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension, Suspension
-from streams.catalogue.entry import ENTRIES, OPERATORS, StageTopics, compacted
+from streams.catalogue.entry import ENTRIES, OPERATORS, PUBLIC, StageTopics, compacted
 
 REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
 GRANTS = compacted("access", (AccessGrant,), "holder", "registry", "portal")
@@ -23,6 +25,7 @@ _STANDING = (registrations.Registration, registrations.GuaranteeCover)
 REGISTRATIONS = compacted(
     "registrations", _STANDING, "holder/admission, or party", "registry", OPERATORS
 )
+SUSPENSIONS = compacted("market.suspensions", (MarketSuspension,), "market", "registry", PUBLIC)
 
 TOPICS = StageTopics(
     "registry",
@@ -44,8 +47,11 @@ TOPICS = StageTopics(
         Billing,
         NewDay,
         SetAccess,
+        FormPriorityGroup,
+        SuspendMarkets,
+        BalancingGuaranteeCall,
     ),
     sources=("gateway", "estimator", "invoicing"),
-    results=(REGISTER, REGISTRATIONS, GRANTS),
+    results=(REGISTER, REGISTRATIONS, GRANTS, SUSPENSIONS),
     private=(ParticipantEntry, TransferStatus, Suspension, *_STANDING),
 )

@@ -7,6 +7,8 @@ from schemas.messages.batches import Notifications
 from schemas.messages.documents import Document
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.left_bank import ReturnSchedule, VirtualImbalance
+from schemas.messages.priority_group import PriorityImbalance
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.scheduling import (
     AllocateCapacity,
@@ -36,6 +38,9 @@ PLANNED_IMBALANCES = compacted(
     "scheduling",
     OPERATORS,
 )
+PRIORITY_IMBALANCES = compacted(
+    "scheduling.priority", (PriorityImbalance,), "day", "scheduling", OPERATORS
+)
 UNIT_SCHEDULES = compacted("scheduling.units", (UnitSchedule,), "day/unit", "scheduling", OPERATORS)
 VIRTUAL_IMBALANCES = compacted(
     "left-bank.imbalances", (VirtualImbalance,), "day/party", "scheduling", OPERATORS
@@ -58,9 +63,17 @@ TOPICS = StageTopics(
         BalancingEnergy,
         ParticipantEntry,
         UnitEntry,
+        BalancingGuarantee,
     ),
     sources=("gateway", "registry", "day-ahead", "intraday", "aggregation", "balancing"),
-    results=(CONTRACTED_POSITIONS, UNIT_SCHEDULES, PLANNED_IMBALANCES, VIRTUAL_IMBALANCES, RETURNS),
+    results=(
+        CONTRACTED_POSITIONS,
+        UNIT_SCHEDULES,
+        PLANNED_IMBALANCES,
+        VIRTUAL_IMBALANCES,
+        RETURNS,
+        PRIORITY_IMBALANCES,
+    ),
     private=(
         NotificationCheck,
         ContractedPosition,

@@ -21,7 +21,7 @@ PUBLIC_TOPICS = "|".join(topic.name for topic in RESULTS if PUBLIC in topic.read
 # The first pattern that fits a path says who gets past its door.
 POLICY = {
     "/api/(submissions|files)/": SIGNED_IN - {"regulator"},
-    "/api/(outbox|invoices|settlement-notes|explanations)": SIGNED_IN,
+    "/api/(outbox|invoices|settlement-notes|explanations|register)": SIGNED_IN,
     "/api/credentials/": {"market_operator"},
     "/api/health|/api/days/.*/merit-order": OPERATORS,
     "/api/publications/monthly-report/": OVERSEERS,
@@ -161,3 +161,12 @@ def test_the_asyncapi_document_has_every_topic_with_its_avro_schemas(site):
             place = place[step]
     served = site.public.get("/registry/subjects/wattbus.Trade/versions/latest/schema")
     assert document["components"]["messages"]["Trade"]["payload"]["schema"] == served
+
+
+def test_a_participant_consults_its_own_entry_and_a_distributor_what_lies_in_its_grid(site):
+    own = site.web("STEPPE").get("/api/register")
+    codes = [own["party"]["code"], *(each["code"] for each in own["units"] + own["points"])]
+    assert codes == ["GREENPOOL", "STEPPE-1", "STEPPE-1"]
+    assert site.web("STEPPE").call("GET", "/api/register", of="LINDEN").status == 403
+    seen = [site.web("TOWNWIRE").get("/api/register", of=code) for code in ("STEPPE", "LINDEN")]
+    assert [(each["units"], len(each["points"])) for each in seen] == [([], 0), ([], 1)]

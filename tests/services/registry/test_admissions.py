@@ -6,6 +6,7 @@ import pytest
 
 from infra.invented import registration
 from schemas.messages import registrations as life
+from schemas.messages.contacts import Contact
 from schemas.messages.day_ahead import ReferencePrices
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.intraday import PlaceOrder
@@ -182,3 +183,26 @@ def test_on_the_bus_the_estimator_sets_off_the_warning(on_bus):
     scene.market.publish("scheduling", [short])
     *_, last = scene.market.wait_for(outbox("A"), life.GuaranteeCover, lambda told: len(told) > 1)
     assert (last.level, last.running_cents) == ("running_out", cents(33_120))
+
+
+def test_the_register_holds_contacts_and_each_contracts_number_from_its_first_day():
+    """Points 492 and 811."""
+    scene, desk = Scene().at("2025-06-09 09:00"), Contact(name="Duty desk", email="a@example.com")
+    version = registration("NEW", LONG_AGO, Role.PRODUCER).version.but(contacts=(desk,))
+    scene.accept(RegisterParticipant, version=version, must_apply=["intraday"])
+    scene.accept(life.ApplyForAdmission, "NEW", admission="intraday", dossier="by post")
+    decision = {"admission": "intraday", "contract_from": date(2025, 7, 1), "reason": "whole"}
+    scene.accept(life.DecideAdmission, holder="NEW", contract_number="PPZ-7", **decision)
+    before, after = scene.mail("NEW", ParticipantEntry)[-1].versions
+    assert (before.contracts, after.contacts, after.valid_from) == ((), (desk,), date(2025, 7, 1))
+    assert [(c.number, c.signed_on) for c in after.contracts] == [("PPZ-7", date(2025, 6, 9))]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(("A", "B", 8), ("B", "C", 7)), (("B", "C", 8), ("A", "B", 7))]
+)
+def test_two_transfers_for_different_days_make_no_chain_of_parties(first, second):
+    scene = Scene().at("2025-06-09 09:00").join("A", "B", "C")
+    for (code, party, month), expected in ((first, ""), (second, "no-such-party")):
+        version = registration(code, date(2025, month, 1), Role.TRADER, party=party).version
+        assert scene.submit(RegisterParticipant, version=version).code == expected
