@@ -26,7 +26,8 @@ def declare(state: BalancingState, declared: AvailabilityDeclaration) -> Iterato
     error, now = rules.balancing.error, state.time_of(declared)
     unit = state.own_unit(declared, declared.unit, day)
     today = state.rulebook.day_of(now)
-    if not today <= day <= (last := today + rules.balancing.days_ahead * ONE_DAY):
+    last = today + rules.balancing.days_ahead * ONE_DAY
+    if not today <= day <= last:
         raise error("not-declarable", f"expected a day from {today} to {last}, got {day}", "day")
     rules.balancing.require_whole_day(rules.calendar, day, len(declared.power_kw), "power_kw")
     station = state.station(unit.code, day)

@@ -1,7 +1,8 @@
 """What an ended day leaves in the state.
 
 Trades can be corrected for months, but seldom are. So once a day is confirmed, each unit's rows
-are packed into one small record, and unpacked until the next midnight if something comes for it.
+are packed into one small record on a shelf, and unpacked until the next midnight if something
+comes for it.
 """
 
 import zlib
@@ -50,7 +51,7 @@ def forget(state: BalancingState, today: date) -> None:
         table.discard(lambda row: row.day < yesterday and not _traded(state, row.unit, row.day))
     _pack(state, through=min(yesterday - ONE_DAY, state.complete_through(CONFIRMED)))
     oldest = today - state.rulebook.on(today).balancing.correction_days * ONE_DAY
-    state.packed.discard(lambda packed: packed.day < oldest)
+    state.packed.discard_before(oldest)
 
 
 def _traded(state: BalancingState, code: str, day: date) -> bool:

@@ -56,7 +56,7 @@ class BalancingState(State):
         self.confirmations = self.table("confirmations", BalancingConfirmation)
         self.contests = self.table("contests", Contest)
         self.curtailed = self._source("curtailed", CurtailedIntervals)
-        self.packed = self.table("packed", PackedUnitDay)
+        self.packed = self.daily_table("packed", PackedUnitDay)
 
     def _source(self, name: str, _: type[M]) -> Table[M]:
         self._tables[name] = table = _Source[M](name, self._earlier)

@@ -68,7 +68,8 @@ def _first_gate(state: ReservesState, terms: ReserveTerms) -> int:
 def _check_closing(
     state: ReservesState, terms: ReserveTerms, now: int, closes_ms: int, rules: ReservesRules
 ) -> None:
-    if not now < closes_ms <= (gate := _first_gate(state, terms)):
+    gate = _first_gate(state, terms)
+    if not now < closes_ms <= gate:
         reason = (
             f"expected a closing time after {instant_text(now)} and by {instant_text(gate)}, "
             f"got {instant_text(closes_ms)}"

@@ -172,3 +172,11 @@ def test_wind_offers_no_more_than_it_notified_unless_it_declares_more():
     assert declare(room, "W", [10] * 11 + [50] * 13).accepted
     assert room.available("W") == {"mFRR down": 30}
     assert room.available("W", 12) == {"mFRR up": 20, "mFRR down": 30}
+
+
+@pytest.mark.parametrize("day", [date(2025, 6, 16), date(2025, 6, 25)])
+def test_a_declaration_is_for_today_or_the_week_ahead(day):
+    room = Room().plant("G", (100, 10)).open()
+    fields = {"unit": "G", "day": day, "power_kw": (0,) * 24}
+    answer = room.refuse("not-declarable", AvailabilityDeclaration, OWNER, **fields)
+    assert "from 2025-06-17 to 2025-06-24" in answer.reason

@@ -192,3 +192,8 @@ def test_an_ended_period_leaves_only_what_keeps_its_ids_from_being_used_again(ro
     assert all(each.day > DAY for each in state.available.values())
     assert (call(room).code, contract(room, "R", 5, 40).code) == ("id-in-use", "id-in-use")
     room.accept(DecideShortage, "TSO", auction_id="SHORT", decision="cancel")
+
+
+@pytest.mark.parametrize("closes", ["2025-06-01 12:00", "2025-06-16 17:01"])
+def test_an_auction_closes_between_now_and_the_balancing_gate(room, closes):
+    assert call(room, "Y", closes=closes).code == "bad-closing-time"
