@@ -12,6 +12,7 @@ from random import Random
 
 import psutil
 
+from infra.demo.bank import payments
 from infra.invented import invented_eic, registration
 from infra.market import RunningMarket, trial_market
 from infra.replay.venue import set_clock
@@ -24,13 +25,14 @@ from schemas.messages.dispatch import BalancingNeed
 from schemas.messages.intraday import PlaceOrder
 from schemas.messages.invoicing import Billing
 from schemas.messages.metering import MeterReadings
+from schemas.messages.payments import PaymentOrder
 from schemas.messages.registry import MeteringPoint, RegisterMeteringPoint, RegisterUnit, Role, Unit
 from schemas.messages.scheduling import Notification, NotificationLine
 from schemas.messages.settlement import SettleMonth
 from schemas.messages.standing import PostGuarantee
 from schemas.messages.terms import Market
 from schemas.rulebooks.rulebook import load_rulebook
-from streams.catalogue.invoicing import INVOICES
+from streams.catalogue.invoicing import INVOICES, PAYMENTS
 from streams.client import Client, submit_all
 
 RULEBOOK = load_rulebook("moldova")
@@ -141,6 +143,7 @@ def play_month(client: Client, companies: Companies, month: str) -> None:
 
     for day in days_of(month):
         at(CALENDAR.at(day, clock(1)), companies.readings(day - ONE_DAY) if day.day > 1 else [])
+        submit_all(client, list(payments(client.read(PAYMENTS, PaymentOrder), day)))
         at(CALENDAR.at(day, clock(8)) - 15 * MINUTE, [companies.need(CALENDAR.at(day, clock(8)))])
         at(CALENDAR.at(day, clock(9)), companies.offers(day + ONE_DAY))
         at(CALENDAR.at(day, clock(20)), companies.evening(day + ONE_DAY))
