@@ -35,7 +35,6 @@ class DemoDay:
     def __init__(self, day: date, rules: Rules, seed: int) -> None:
         self.day = day
         self._rules = rules
-        self._minutes = rules.market.minutes
         self._random = Random(f"{seed}/{day}")
         self._hours = local_hours(day, rules.calendar)
         self._count = len(self._hours)
