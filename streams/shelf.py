@@ -18,8 +18,9 @@ M = TypeVar("M", bound=Message)
 ROWS_AT_HAND = 1000
 _AFTER_ALL = "\U0010ffff"
 _SETUP = """
+pragma page_size = 16384;
 pragma journal_mode = off;
-pragma cache_size = -256;
+pragma cache_size = -512;
 create table rows (key text primary key, payload blob);
 """
 
