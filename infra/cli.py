@@ -16,6 +16,7 @@ from infra.commands import (
     operator_work,
     participant_work,
     prices,
+    reading,
 )
 from infra.commands.options import (
     AsJson,
@@ -40,6 +41,7 @@ app.add_typer(participant_work.app)
 app.add_typer(operator_work.app)
 app.add_typer(money.app)
 app.add_typer(notes.app)
+app.add_typer(reading.app)
 app.add_typer(accounting.app)
 app.add_typer(operations.app)
 app.add_typer(prices.app, name="prices")

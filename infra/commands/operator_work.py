@@ -57,6 +57,7 @@ def register(
     out: Out = None,
     address: Annotated[str, Option(help="Its legal address, for the register and invoices.")] = "",
     tax_id: Annotated[str, Option(help="Its tax identifier.")] = "",
+    iban: Annotated[str, Option(help="The account that its invoices name.")] = "",
     contact: Annotated[
         list[str] | None,
         Option(help="'NAME;POSITION;PHONE;EMAIL' of one who acts for it; repeat it."),
@@ -72,7 +73,12 @@ def register(
         "roles": roles,
         "party": party,
     }
-    details = {"address": address, "tax_id": tax_id, "contacts": [*map(_contact, contact or ())]}
+    details = {
+        "address": address,
+        "tax_id": tax_id,
+        "iban": iban,
+        "contacts": [*map(_contact, contact or ())],
+    }
     version |= details | {"valid_from": first_day}
     _remote().submit("register-participant", {"version": version})
     _hand_over(code, out)

@@ -2,10 +2,24 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from schemas.messages.base import Record
 from schemas.messages.terms import Admission, Day, Id
+
+
+def _checked_iban(text: str) -> str:
+    if not text:
+        return text
+    from stdnum import iban  # Its tables would slow every start.
+
+    if not iban.is_valid(text):
+        raise ValueError(f"expected an IBAN with its check digits, got {text!r}")
+    return iban.compact(text)
+
+
+# The account into which a company is paid (points 634-637).
+Iban = Annotated[str, Field(max_length=50), AfterValidator(_checked_iban)]
 
 
 class Contact(Record):

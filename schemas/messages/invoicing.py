@@ -57,6 +57,7 @@ class Company(Record):
     eic: str
     tax_id: str = ""
     address: str = ""
+    iban: str = ""
 
 
 class InvoiceLine(Record):

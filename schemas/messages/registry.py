@@ -8,7 +8,7 @@ from typing import Annotated, Self, TypeVar
 from pydantic import Field, model_validator
 
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.contacts import AdmissionContract, Contact
+from schemas.messages.contacts import AdmissionContract, Contact, Iban
 from schemas.messages.terms import Admission, Code, Day, Power, PowerOrZero, Product
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
@@ -49,6 +49,7 @@ class Participant(Version):
     party: Code | None = None
     tax_id: Annotated[str, Field(max_length=40)] = ""
     address: Annotated[str, Field(max_length=300)] = ""
+    iban: Iban = ""
     contacts: Annotated[tuple[Contact, ...], Field(max_length=50)] = ()
     contracts: Annotated[tuple[AdmissionContract, ...], Field(max_length=20)] = ()
 

@@ -62,7 +62,7 @@ def _company(state: InvoicingState, code: str, today: date) -> Company:
         invoicing = rules.invoicing
         own = invoicing.market_operator if code == MARKET_OPERATOR else invoicing.system_operator
         eic = rules.market.operator_eics[code]
-        return Company(code=code, name=own.name, eic=eic, tax_id=own.tax_id, address=own.address)
+        return Company(code=code, eic=eic, **own.model_dump(exclude={"articles"}))
     entry = state.register.participants.get(code)
     known = state.register.participant(code, today) or (entry.versions[-1] if entry else None)
     if known is None:

@@ -11,13 +11,14 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from infra.archive import Archive
+from schemas.errors import InputError
 from schemas.explanation import Item
 from schemas.files.archive import write_archive
 from schemas.files.invoices import write_invoice
 from schemas.files.invoices.ubl import invoice_ubl
 from streams.catalogue.invoicing import INVOICES
 from tests.command import wattbus
-from tests.scene import Scene
+from tests.scene import Scene, rules
 from tests.services.settlement.july import LAST, meter, opened, run, settled
 
 NUMBER = "SYSTEM-OPERATOR-000001"
@@ -92,6 +93,18 @@ def test_an_invoice_comes_in_four_forms_with_the_same_total(stored, tmp_path):
     assert etree.parse(ubl).findtext(".//{*}PayableAmount") == "66240.00"
 
 
+def test_an_invoice_names_the_issuers_account_and_a_mistyped_one_is_refused(tmp_path):
+    details = {"name": "Grid", "iban": "MD24 AG00 0225 1000 1310 4168"}
+    scene = settled(opened(Scene(rules(invoicing={"system_operator": {"value": details}}))))
+    for end in ("pdf", "xml"):
+        write_invoice(tmp_path / f"i.{end}", scene.read(INVOICES)[0], [])
+    account = details["iban"].replace(" ", "")
+    assert f"into {account}," in PdfReader(tmp_path / "i.pdf").pages[0].extract_text()
+    assert etree.parse(tmp_path / "i.xml").findtext(".//{*}PayeeFinancialAccount/{*}ID") == account
+    with pytest.raises(InputError, match="expected an IBAN"):
+        rules(invoicing={"system_operator": {"value": details | {"iban": account[:-1] + "9"}}})
+
+
 def test_a_party_gets_its_notes_of_the_run_that_it_names(stored, tmp_path):
     asked = "--month", "2025-07", "--of", "A", "--run", 1, "--language", "ro"
     done = wattbus("notes", *asked, "--archive", stored, "--out", tmp_path / "n.xlsx")
@@ -108,6 +121,7 @@ def test_the_xml_is_valid_against_the_oasis_schema_of_ubl(scene, stored):
     schema, plain = etree.XMLSchema(file=str(xsd)), scene.read(INVOICES)[0]
     back = plain.lines[0].but(month="2025-06", net_cents=-575, tax_rate_ppm=0, tax_cents=0)
     payer = plain.payer.but(name=NAME, address="1 Main Street", tax_id="1003600000000")
+    plain = plain.but(issuer=plain.issuer.but(iban="MD24AG000225100013104168"))
     for invoice in (plain, plain.but(lines=(*plain.lines, back), payer=payer, prepaid=True)):
         schema.assertValid(root := etree.fromstring(invoice_ubl(invoice, [])))
     root.remove(root.find("{*}IssueDate"))

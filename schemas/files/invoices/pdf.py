@@ -34,7 +34,8 @@ _FLUSH: list[Any] = [
 def invoice_pdf(invoice: Invoice, items: Sequence[Item]) -> bytes:
     _load_fonts()
     parties = [_company("From", invoice.issuer), _company("To", invoice.payer)]
-    payment = f"Please pay by {invoice.due_on}, and quote {invoice.number}."
+    account = f" into {invoice.issuer.iban}" if invoice.issuer.iban else ""
+    payment = f"Please pay by {invoice.due_on}{account}, and quote {invoice.number}."
     if invoice.prepaid:
         payment = "Paid day by day under the daily notes. The monthly netting evens any cents."
     story = [

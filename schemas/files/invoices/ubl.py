@@ -22,7 +22,7 @@ _NAMES = {
     "cbc": f"{_URN}CommonBasicComponents-2",
 }
 _ROOT, _GROUP, _FIELD = (ElementMaker(namespace=name, nsmap=_NAMES) for name in _NAMES.values())
-_COMMERCIAL_INVOICE, _PIECE = "380", "C62"
+_COMMERCIAL_INVOICE, _PIECE, _CREDIT_TRANSFER = "380", "C62", "30"
 
 
 def invoice_ubl(invoice: Invoice, _: Sequence[Item]) -> bytes:
@@ -37,6 +37,7 @@ def invoice_ubl(invoice: Invoice, _: Sequence[Item]) -> bytes:
         _period(invoice.month),
         _GROUP.AccountingSupplierParty(_party(invoice.issuer)),
         _GROUP.AccountingCustomerParty(_party(invoice.payer)),
+        *_payment_means(invoice),
         _tax_total(invoice),
         _GROUP.LegalMonetaryTotal(
             _amount("LineExtensionAmount", invoice.net_cents, invoice),
@@ -69,6 +70,14 @@ def _party(company: Company) -> Element:
         party.append(_GROUP.PartyTaxScheme(tax_id, _GROUP.TaxScheme(_FIELD.ID("VAT"))))
     party.append(_GROUP.PartyLegalEntity(_FIELD.RegistrationName(printable(company.name))))
     return party
+
+
+def _payment_means(invoice: Invoice) -> list[Element]:
+    if invoice.prepaid or not invoice.issuer.iban:
+        return []
+    account = _GROUP.PayeeFinancialAccount(_FIELD.ID(invoice.issuer.iban))
+    means = _FIELD.PaymentMeansCode(_CREDIT_TRANSFER), _FIELD.PaymentID(invoice.number), account
+    return [_GROUP.PaymentMeans(*means)]
 
 
 def _category(name: str, rate_ppm: int) -> Element:

@@ -79,7 +79,7 @@ def _fill(sheet: Any, note: Note, language: Language) -> None:
     headings, heading_row = _headings(note, language), len(note.facts) + 3
     for number in range(1, max(2, len(headings)) + 1):
         sheet.column_dimensions[get_column_letter(number)].width = 19
-    sheet.row_dimensions[heading_row].height = 78
+    sheet.row_dimensions[heading_row].height = 92
     sheet.freeze_panes = f"A{heading_row + 1}"
     sheet.append([styled(FORMS[note.annex].title.text(language), font=Font(bold=True, size=13))])
     for words, fact in note.facts:

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from schemas.messages.contacts import Iban
 from schemas.rulebooks.sections.base import Cents, Count, Section, Share
 
 
@@ -9,6 +10,7 @@ class OperatorDetails(Section):
     name: str
     tax_id: str = ""
     address: str = ""
+    iban: Iban = ""
 
 
 class InvoicingRules(Section):

@@ -130,3 +130,9 @@ def test_a_party_gets_its_own_notes_and_explanations_with_its_token(site, run, t
     assert [party.call("GET", path, **each).status for each in asked] == [403, 404, 400, 400, 200]
     assert party.call("GET", "/api/explanations", of="B").status == 403
     assert site.web("HIGHLINE").call("GET", path, annex=9).status == 200
+
+
+def test_show_prints_what_the_callers_role_may_read(run):
+    lines = run("EMBER", "show", "outbox", "type=Trade", "side=sell").stdout.splitlines()
+    assert {(t["participant"], t["side"]) for t in map(json.loads, lines)} == {("EMBER", "sell")}
+    assert "not participant" in run("EMBER", "show", "trades").stderr

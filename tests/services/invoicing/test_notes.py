@@ -139,6 +139,17 @@ def test_the_monthly_netting_evens_the_tax_cents_and_leaves_every_account_at_zer
     assert own == [1, 2, 3]
 
 
+def test_a_months_notes_and_totals_leave_memory_once_it_is_billed_and_beyond_dispute(scene):
+    state = scene.market.states["invoicing"]
+    scene.at("2025-06-20 09:00").at("2025-06-30 09:00")
+    assert state.accruals
+    scene.at("2025-07-01 09:00").at("2025-07-02 09:00")
+    assert [len(t) for t in (state.notes, state.disputes, state.accruals, state.nettings)] == [
+        0
+    ] * 4
+    assert len(scene.mail("B", Invoice)) == 2
+
+
 def test_a_note_that_nobody_disputes_in_two_working_days_is_accepted(scene):
     assert scene.at("2025-06-17 23:59").mail("B", Dispute) == []
     assert scene.at("2025-06-18 00:00").mail("B", Dispute)[-1].status == "accepted"

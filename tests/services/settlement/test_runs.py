@@ -10,12 +10,15 @@ from schemas.messages.aggregation import ConfirmMetering
 from schemas.messages.base import Barrier, Complete
 from schemas.messages.charges import Charge
 from schemas.messages.invoicing import Billing, Invoice
+from schemas.messages.payments import CallBalancingGuarantee
+from schemas.messages.registrations import GuaranteeCover, PostBalancingGuarantee
 from schemas.messages.registry import Role
 from schemas.messages.scheduling import AllocateCapacity, LineKind
 from schemas.messages.settlement import MemberShare, SettleMonth, StartRun, SystemResult
 from schemas.messages.terms import SYSTEM_OPERATOR
 from services.settlement.runs import BEHIND_METERING, UPSTREAM, SettlementState
 from services.settlement.service import STAGE
+from streams.catalogue import outbox
 from streams.catalogue.invoicing import INVOICES
 from streams.catalogue.settlement import STATEMENTS, SYSTEM_RESULTS
 from tests.scene import Scene, cents, kw, rules, wh
@@ -64,6 +67,10 @@ def test_a_reading_corrected_after_invoicing_is_exactly_the_difference_on_the_ne
     items = explain_invoice(Archive(scene.market.find), august)
     assert (len(items), items[-1].amount_cents) == (32, cents(575))
     assert sum(item.amount_cents for item in items) == -august.net_cents
+    scene.accept(PostBalancingGuarantee, "TSO", holder="A", amount_cents=cents(70_000))
+    scene.accept(CallBalancingGuarantee, "TSO", reference=july[0].number, reason="July is unpaid")
+    left = cents(70_000 - 66_240)
+    scene.market.wait_for(outbox("A"), GuaranteeCover, lambda told: told[-1].posted_cents == left)
 
 
 def test_a_charge_that_a_correction_removes_is_paid_back(scene):
