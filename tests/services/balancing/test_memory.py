@@ -89,3 +89,10 @@ def test_the_operators_late_reports_reach_a_packed_day():
     start = room.energy("COLD").services[0].activation_id
     room.accept(ReportServiceFailure, "TSO", activation_id=start, reason="It was late")
     assert [each.delivered for each in room.energy("COLD").services] == [False]
+
+
+def test_yesterday_still_says_that_a_unit_ran_until_midnight_and_needs_no_start():
+    room = Room().plant("G", (300, 10), minimum_kw=10_000, start=500, running=10).open()
+    room.day = DAY + timedelta(1)
+    assert room.at(f"{room.day} 00:00").order(StartUnit, 10, "00:00", "01:00", unit="G")
+    assert room.services == []
