@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
+from unicodedata import normalize
 
 from schemas.errors import InputError
 from schemas.files.quantities import identifier, power_kw, price_cents
@@ -49,9 +50,15 @@ class OfferRows:
 def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
     """The offers by participant, zone and side. The order of the file's rows means nothing."""
     orders: dict[str, list[OrderRow]] = {}
+    zones: dict[str, OrderRow] = {}
 
     def take(row: Row) -> None:
         order = _order(row)
+        # A slip in a zone's name would otherwise clear the order in a zone of its own.
+        first = zones.setdefault(normalize("NFKC", order.zone).casefold().rstrip("."), order)
+        if first.zone != order.zone:
+            rule = f"expected one spelling of a zone, and line {first.row.line} has {first.zone!r}"
+            raise row.error("zone", rule)
         if order.order_id in orders:
             _check_same_block(order, orders[order.order_id][0])
         orders.setdefault(order.order_id, []).append(order)

@@ -41,6 +41,7 @@ def test_a_romanian_book_clears_once_in_euro_with_no_guarantee_whoever_is_in_it(
         ("k,A,RO,block,sell,2,50,11,\nk,A,RO,block,sell,1,50,10,\n", "line 2.*quantity.*annex 1"),
         ("k,A,RO,block,sell,1,50,10,\nk,A,RO,block,sell,3,50,10,\n", "line 3.*interval.*annex 1"),
         ("a,A,RO,step,sell,1,5,99999,\nb,A,RO,step,sell,1,6,1,\n", "line 3.*quantity.*6.3.48"),
+        ("a,A,RO,step,sell,1,5,1,\nb,B,ro,step,buy,1,6,1,\n", "line 3.*zone.*line 2 has 'RO'"),
     ],
 )
 def test_a_refusal_points_to_its_cell(clear, orders, words):
