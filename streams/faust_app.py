@@ -18,8 +18,13 @@ from streams.topic import MAX_MESSAGE_BYTES
 log = logging.getLogger(__name__)
 
 
+class _AppWithoutTables(faust.App):
+    def _create_directories(self) -> None:
+        """Faust would leave empty ones in the working folder, or fail where that is read-only."""
+
+
 def create_app(name: str, context: Context) -> faust.App:
-    return faust.App(
+    return _AppWithoutTables(
         f"{context.bus.prefix}.{name}",
         broker=[f"kafka://{address}" for address in context.bus.address.split(",")],
         broker_credentials=_credentials(context.bus.login),
