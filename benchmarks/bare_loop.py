@@ -8,6 +8,8 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,7 +27,17 @@ from streams.topic import Topic
 PATIENCE_SECONDS = 120
 
 
-def copy(bus: Bus, name: str, source: str, sink: str, changelog: str) -> None:
+def copy(
+    bus: Bus,
+    name: str,
+    source: str,
+    sink: str,
+    changelog: str,
+    copies: int = 0,
+    partitions: int = 1,
+) -> None:
+    """Further `copies` of each message, not encoded again, go round the changelog's partitions."""
+    places = cycle(range(partitions))
     producer, consumer = bus.producer(name), bus.consumer(name)
     producer.init_transactions()
     consumer.assign([TopicPartition(source, 0, OFFSET_BEGINNING)])
@@ -34,7 +46,10 @@ def copy(bus: Bus, name: str, source: str, sink: str, changelog: str) -> None:
             producer.begin_transaction()
             for record in batch:
                 message = decode(payload_of(record))
-                produce(producer, sink, 0, message.key, encode(message))
+                key, payload = message.key, encode(message)
+                produce(producer, sink, 0, key, payload)
+                for place in islice(places, copies) if copies else ():
+                    produce(producer, changelog, place, key, payload)
             after = Offset(topic=source, partition=0, offset=batch[-1].offset() + 1)
             produce(producer, changelog, 0, source, encode(after))
             producer.commit_transaction()
@@ -90,12 +105,17 @@ class Stopwatch:
 
 
 @contextmanager
-def bare_loop(bus: Bus, hops: int = 1) -> Iterator[Stopwatch]:
-    """A row of loops, each in a process of its own. Two match the gateway and a stage."""
-    names = [f"bare-{hop}-of-{hops}" for hop in range(hops + 1)]
+def bare_loop(
+    bus: Bus, hops: int = 1, records: int = 1, partitions: int = 2
+) -> Iterator[Stopwatch]:
+    """A row of loops, each in a process of its own. Two match the gateway and a stage.
+
+    Each writes so many `records` a message, and its transactions span so many `partitions`.
+    """
+    names = [f"bare-{hop}-of-{hops}-{records}" for hop in range(hops + 1)]
     topics = [journal(name, (), "", name, name) for name in names]
     changelogs = [compacted(f"{name}.state", (), "", name, name) for name in names[:-1]]
-    bus.create([*topics, *changelogs])
+    bus.create([*topics, *(replace(each, partitions=partitions - 1) for each in changelogs)])
     root, processes = Path(__file__).parents[1], []
     stopwatch = Stopwatch(bus, topics[0], topics[-1], is_new=True)
     with TemporaryDirectory() as logs, closing(stopwatch):
@@ -110,6 +130,8 @@ def bare_loop(bus: Bus, hops: int = 1) -> Iterator[Stopwatch]:
                     bus.prefix,
                     names[hop],
                     *places,
+                    str(records - 1),
+                    str(partitions - 1),
                 ]
                 processes.append(spawn(command, log=Path(logs) / "log", cwd=root))
             stopwatch.seconds([Tick(at_ms=0)], Tick)
@@ -124,4 +146,4 @@ def percentile(seconds: Sequence[float], percent: int) -> float:
 
 
 if __name__ == "__main__":
-    copy(Bus(*sys.argv[1:3]), *sys.argv[3:])
+    copy(Bus(*sys.argv[1:3]), *sys.argv[3:7], *map(int, sys.argv[7:]))

@@ -5,6 +5,7 @@ Run it from the repository's root: python -m benchmarks.intraday
 
 import argparse
 import time
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from datetime import date
@@ -24,7 +25,8 @@ from schemas.messages.standing import PostGuarantee
 from schemas.messages.terms import Market, Side
 from schemas.rulebooks.rulebook import load_rulebook
 from services.intraday.book import Book
-from streams.catalogue import INPUTS
+from streams.bus import Bus
+from streams.catalogue import INPUTS, SHARED, outbox
 from streams.catalogue.intraday import INTRADAY_PRICES
 from streams.client import Access, submit_all
 
@@ -104,8 +106,17 @@ def open_market(market: Access) -> None:
     submit_all(market, [set_clock(EVENING), *registrations, *guarantees])
 
 
+def fan_out(bus: Bus, watch: Stopwatch, batch: list[PlaceOrder]) -> tuple[int, int]:
+    """The records that the stage writes for an order, and the partitions that they go to."""
+    topics = [t for t in (*SHARED, *map(outbox, TRADERS)) if t != INPUTS["intraday"]]
+    before = bus.ends(*topics)
+    watch.seconds(batch, Answer, len(batch))
+    written = Counter((r.topic(), r.partition()) for r in bus.records(bus.ends(*topics), before))
+    return round(written.total() / len(batch)), len(written)
+
+
 def time_bus(burst: int, seconds: int, gap_cents: int) -> None:
-    """The stage and the loop take turns. Each is timed from its input to its committed answer."""
+    """The stage and the loops take turns. Each is timed from its input to its committed answer."""
     with ExitStack() as stack:
         market = stack.enter_context(
             trial_market(Settings(insecure=True), RULEBOOK, ("gateway", "registry", "intraday"))
@@ -114,27 +125,38 @@ def time_bus(burst: int, seconds: int, gap_cents: int) -> None:
             open_market(client)
         # The gateway would only compete for the two cores, as nothing comes through it.
         market.supervisor.stop("gateway")
-        bare, stream = stack.enter_context(bare_loop(market.bus)), orders(Random(2), gap_cents)
-        real = stack.enter_context(
-            closing(Stopwatch(market.bus, INPUTS["intraday"], INPUTS["gateway"]))
-        )
-        paths = (bare, PlaceOrder), (real, Answer)
-        rates, delays = ([], []), ([], [])
-        for _ in range(ROUNDS + 1):  # The first warms up.
+        bus, stream = market.bus, orders(Random(2), gap_cents)
+        real = stack.enter_context(closing(Stopwatch(bus, INPUTS["intraday"], INPUTS["gateway"])))
+        records, partitions = fan_out(bus, real, list(islice(stream, burst)))
+        paths = {
+            "wattbus": (real, Answer),
+            "bare loop": (stack.enter_context(bare_loop(bus)), PlaceOrder),
+            f"loop with {records} records in {partitions} partitions": (
+                stack.enter_context(bare_loop(bus, 1, records, partitions)),
+                PlaceOrder,
+            ),
+        }
+        rates, delays = defaultdict(list), defaultdict(list)
+        for _ in range(ROUNDS):
             batch = list(islice(stream, burst))
-            for found, (watch, awaited) in zip(rates, paths, strict=True):
-                found.append(burst / watch.seconds(batch, awaited, burst))
+            for name, (watch, awaited) in paths.items():
+                rates[name].append(burst / watch.seconds(batch, awaited, burst))
         for _ in range(ROUNDS):
             batch = list(islice(stream, 1000 * seconds))
-            for found, (watch, awaited) in zip(delays, paths, strict=True):
-                found += watch.delays(batch, awaited, per_second=1000)
-        matches = market.bus.records(market.bus.ends(INTRADAY_PRICES))
+            for name, (watch, awaited) in paths.items():
+                delays[name] += watch.delays(batch, awaited, per_second=1000)
+        matches = bus.records(bus.ends(INTRADAY_PRICES))
         print(f"{sum(1 for _ in matches) / int(next(stream).order_id):.2f} trades an order")
-    loop, ours = (percentile(found[1:], 50) for found in rates)
-    print(f"rate: {ours:,.0f} orders/s, bare {loop:,.0f}, ratio {ours / loop:.2f}")
-    for percent in (50, 99):
-        loop, ours = (1000 * percentile(found, percent) for found in delays)
-        print(f"p{percent} at 1,000/s: {ours:.1f} ms, bare {loop:.1f}, ratio {ours / loop:.2f}")
+    figures = {
+        name: [percentile(rates[name], 50), *(1000 * percentile(delays[name], p) for p in (50, 99))]
+        for name in paths
+    }
+    for name, (rate, median, p99) in figures.items():
+        ratios = (ours / its for ours, its in zip(figures["wattbus"], figures[name], strict=True))
+        print(
+            f"{name}: {rate:,.0f} orders/s; at 1,000/s, p50 {median:.0f} ms and p99 {p99:.0f} ms; "
+            f"wattbus's ratios {', '.join(f'{ratio:.2f}' for ratio in ratios)}"
+        )
 
 
 if __name__ == "__main__":
