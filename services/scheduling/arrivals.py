@@ -37,6 +37,7 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
     state.notifications[f"{day}/{party}"] = notification.but(
         version=notification.version or last + 1
     )
+    state.index(notification)
     for each in (party, *sorted(touched | counterparties(state, party, day))):
         yield from update(state, each, day)
     was, comes = unit_schedules(earlier), unit_schedules(notification)
@@ -87,6 +88,7 @@ def take_exchange_position(state: SchedulingState, position: ExchangePosition) -
 
 def regroup(state: SchedulingState, _: ParticipantEntry) -> Iterator[Message]:
     """A change of party moves the member's trades and rights, on the days that it reaches."""
+    state.reindex()
     affected = {(position.day, position.party) for position in state.positions.values()}
     for traded in state.exchange.values():
         affected |= {(traded.day, party) for party in split_by_party(state, traded)}

@@ -8,7 +8,8 @@ from schemas.messages.trades import ExchangePosition
 from schemas.series import Series, negated, summed
 from services.scheduling.state import SchedulingState
 
-EXCHANGE_PARTIES = frozenset(market.party for market in Market)
+_MARKETS = {market.party: market for market in Market}
+EXCHANGE_PARTIES = frozenset(_MARKETS)
 
 
 def validate_exchange(
@@ -28,7 +29,7 @@ def counterparties(state: SchedulingState, party: str, day: date) -> set[str]:
     """The parties that this one names, and those that name it."""
     naming_it = {
         other.participant
-        for other in state.notifications.under(day)
+        for other in state.may_name(party, day)
         for line in other.lines
         if line.reference == party and line.kind is LineKind.EXCHANGE
     }
@@ -100,7 +101,8 @@ def _their_view(state: SchedulingState, party: str, other: str, day: date) -> Se
         return theirs and negated(theirs)
     members = [
         share
-        for position in state.exchange.under(day)
-        if position.market.party == other and (share := split_by_party(state, position).get(party))
+        for member in state.possible_members(party, day)
+        if (position := state.exchange.get(f"{day}/{_MARKETS[other]}/{member}"))
+        and (share := split_by_party(state, position).get(party))
     ]
     return summed(members, len(members[0])) if members else None

@@ -50,6 +50,7 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
             state.returns,
         ):
             table.discard(lambda row: row.day <= finished)
+        state.reindex()
         yield marker
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from schemas.calendar import MINUTE
+from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.intraday import SessionsClosed
@@ -47,6 +47,35 @@ class SchedulingState(State):
         self.plans = self.table("return-plans", ReturnPlan)
         self.returns = self.table("returns", ReturnSchedule)
         self.guarantees = self.table("guarantees", BalancingGuarantee)
+        # Indexes, so that one party's news costs the same however many parties there are.
+        # They may hold too much, but never too little.
+        self._named_by: defaultdict[tuple[date, str], set[str]] = defaultdict(set)
+        self._members: dict[date, defaultdict[str, set[str]]] = {}
+
+    def reindex(self) -> None:
+        self._named_by.clear()
+        self._members.clear()
+        for notification in self.notifications.values():
+            self.index(notification)
+
+    def index(self, notification: Notification) -> None:
+        for line in notification.lines:
+            if line.kind is LineKind.EXCHANGE:
+                self._named_by[notification.day, line.reference].add(notification.participant)
+
+    def may_name(self, party: str, day: date) -> list[Notification]:
+        """The notifications that have an exchange with a party, and perhaps some that had."""
+        keys = (f"{day}/{other}" for other in self._named_by.get((day, party), ()))
+        return [self.notifications[key] for key in keys if key in self.notifications]
+
+    def possible_members(self, party: str, day: date) -> set[str]:
+        """A delivery day can reach into the national days on either side."""
+        if day not in self._members:
+            members = self._members[day] = defaultdict(set)
+            for code in self.register.participants:
+                for on in (day - ONE_DAY, day, day + ONE_DAY):
+                    members[self.register.account_of(code, on)].add(code)
+        return self._members[day][party] | {party}
 
     def is_left_bank(self, party: str, day: date) -> bool:
         roles = Role.LEFT_BANK, Role.VIRTUAL_PARTY
