@@ -94,7 +94,6 @@ class Bus:
             "session.timeout.ms": 10_000,
             "heartbeat.interval.ms": 500,
             "max.poll.interval.ms": 3_600_000,  # A new owner first reads the changelog.
-            "queued.max.messages.kbytes": 16_384,
         }
         return Consumer(
             self._config
@@ -106,6 +105,9 @@ class Bus:
                 "auto.offset.reset": "earliest",
                 "enable.partition.eof": report_ends,
                 "fetch.wait.max.ms": 20 if report_ends else 250,
+                # A backlog waits on the broker, and not in this process's memory.
+                "queued.max.messages.kbytes": 16_384,
+                "queued.min.messages": 10_000,
                 "fetch.queue.backoff.ms": 10,
                 "fetch.error.backoff.ms": 20,
             }

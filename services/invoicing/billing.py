@@ -83,7 +83,7 @@ def forget_billed(state: InvoicingState) -> None:
 
     The others stay, since a month can be settled again and only the difference may be billed.
     """
-    noted = {month_of(note.day) for note in state.notes.values()}
+    noted = set(map(month_of, state.notes.days()))
     state.accruals.discard(
         lambda each: (
             each.operator == MARKET_OPERATOR

@@ -67,4 +67,6 @@ def accept_in_silence(state: InvoicingState) -> Iterator[Dispute]:
             and max(dispute.due_on, last_late_day(state, dispute)) + REMEMBERED < today
         ):
             del state.disputes[key]
-    state.notes.discard(lambda note: note.number not in state.disputes)
+    disputable = {document.rpartition("/")[0] for document in state.disputes}  # Any revision.
+    for key in [key for key in state.notes if key not in disputable]:
+        del state.notes[key]

@@ -16,7 +16,7 @@ class InvoicingState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
         self.unnoted = self.table("unnoted", NoteLine)
-        self.notes = self.table("notes", DailyNote)
+        self.notes = self.daily_table("notes", DailyNote)
         self.accruals = self.table("accruals", Accrual)
         self.nettings = self.table("nettings", MonthlyNetting)
         self.billings = self.table("billings", Billing)
