@@ -1,5 +1,6 @@
 """A day's imbalances as far as they are known, by the formulas that will settle them."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -33,6 +34,8 @@ class KnownDay:
     contracted: dict[str, ContractedPosition] = field(default_factory=dict)
     metered: dict[str, MeteredPosition] = field(default_factory=dict)
     balancing: dict[str, BalancingEnergy] = field(default_factory=dict)
+    # No estimate reads it. It stays for programs that pass it.
+    automatic: dict[str, Counter[Direction]] = field(default_factory=dict)
     trials: dict[str, TrialSum] = field(default_factory=dict)
 
 
