@@ -165,8 +165,11 @@ def usage(market: RunningMarket) -> dict[str, tuple[float, float]]:
     }
 
 
-def run(multiple: int) -> None:
-    """After each month every service is killed. Its CPU time until it is ready is the restart."""
+def run(multiple: int, restarts: bool = True) -> None:
+    """After each month every service is killed. Its CPU time until it is ready is the restart.
+
+    Reading its state back leaves a process larger, so memory is best compared without `restarts`.
+    """
     companies, rows = Companies(multiple), {}
     with trial_market(Settings(insecure=True), RULEBOOK) as market, market.client() as client:
         submit_all(
@@ -180,11 +183,11 @@ def run(multiple: int) -> None:
             play_month(client, companies, month)
             print(f"{multiple} times, {month}: {time.perf_counter() - started:.0f} s on the clock")
             after = usage(market)
-            market.supervisor.start(list(market.supervisor.processes))
+            market.supervisor.start(list(market.supervisor.processes) if restarts else [])
             for name, (restart, _) in usage(market).items():
                 cells = f"{after[name][0] - before[name][0]:.1f}", f"{after[name][1]:.0f}"
                 rows.setdefault(name, []).extend(
-                    (*cells, "" if name == "broker" else f"{restart:.1f}")
+                    (*cells, f"{restart:.1f}" if restarts and name != "broker" else "")
                 )
     print("| Service", *["CPU, s", "MB", "Restart, s"] * len(MONTHS), sep=" | ", end=" |\n")
     for name, cells in rows.items():
@@ -194,5 +197,7 @@ def run(multiple: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--multiples", type=int, nargs="+", default=[1, 10])
-    for each in parser.parse_args().multiples:
-        run(each)
+    parser.add_argument("--restarts", action=argparse.BooleanOptionalAction, default=True)
+    options = parser.parse_args()
+    for each in options.multiples:
+        run(each, options.restarts)
