@@ -40,6 +40,8 @@ class _Sparing(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         if not record.getMessage().startswith("FAIL"):
             return True
+        if record.getMessage().endswith("transport failure (after 0ms in state DOWN)"):
+            return False  # A short-lived reader closed while it was still signing in.
         if is_due := record.created >= self._quiet_until:
             self._quiet_until = record.created + TIMEOUT_SECONDS
         return is_due
