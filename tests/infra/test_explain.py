@@ -113,6 +113,10 @@ def test_a_party_gets_its_notes_of_the_run_that_it_names(stored, tmp_path):
     assert book.sheetnames[:4] == ["Anexa 7", "Anexa 8", "Anexa 14", "Anexa 1"]
     *_, total = book["Anexa 7"].values
     assert (total[1], total[3], total[-2]) == ("Total zi", -24, -55_200)
+    wide = book["Anexa 7"]
+    assert wide.page_setup.orientation == "landscape"
+    assert wide.sheet_properties.pageSetUpPr.fitToPage
+    assert (wide.print_title_rows, wide["A7"].value) == ("$7:$7", "Ziua de livrare")
 
 
 def test_the_xml_is_valid_against_the_oasis_schema_of_ubl(scene, stored):

@@ -9,6 +9,7 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
 
 from schemas.errors import InputError
 from schemas.files.notes.forms import FORMS, Cell, Language, Measure, Note, Words
@@ -17,7 +18,9 @@ from schemas.files.text import printable
 from schemas.units import decimal_text, money_text, mwh_text
 
 _ANNEX = Words("Annex", "Anexa")
-_BOLD, _HEADING = Font(bold=True), PatternFill("solid", fgColor="E8EBEF")
+_BOLD, _TITLE = (Font("Calibri", size, bold=True) for size in (11, 13))
+_HEADING = PatternFill("solid", fgColor="E8EBEF")
+_TITLE_COLUMNS, _PORTRAIT_COLUMNS = 4, 6
 _WRAPPED = Alignment(horizontal="center", vertical="center", wrap_text=True)
 
 
@@ -65,6 +68,21 @@ def notes_xlsx(notes: Sequence[Note], language: Language) -> bytes:
     return content.getvalue()
 
 
+def _lay_out(sheet: Any, columns: int, heading_row: int) -> None:
+    """On screen and on A4, a row is whole and has its headings above it."""
+    letters = [get_column_letter(number + 1) for number in range(max(_TITLE_COLUMNS, columns))]
+    for letter in letters:
+        sheet.column_dimensions[letter].width = 19
+    sheet.merged_cells.add(f"A1:{letters[-1]}1")
+    sheet.row_dimensions[1].height, sheet.row_dimensions[heading_row].height = 54, 92
+    sheet.freeze_panes = f"A{heading_row + 1}"
+    sheet.print_title_rows = f"{heading_row}:{heading_row}"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    page = sheet.page_setup
+    page.paperSize, page.fitToHeight = Worksheet.PAPERSIZE_A4, 0
+    page.orientation = "landscape" if columns > _PORTRAIT_COLUMNS else "portrait"
+
+
 def _fill(sheet: Any, note: Note, language: Language) -> None:
     def styled(value: Any, **style: Any) -> Any:
         cell = WriteOnlyCell(sheet, value)
@@ -77,11 +95,9 @@ def _fill(sheet: Any, note: Note, language: Language) -> None:
         return cell
 
     headings, heading_row = _headings(note, language), len(note.facts) + 3
-    for number in range(1, max(2, len(headings)) + 1):
-        sheet.column_dimensions[get_column_letter(number)].width = 19
-    sheet.row_dimensions[heading_row].height = 92
-    sheet.freeze_panes = f"A{heading_row + 1}"
-    sheet.append([styled(FORMS[note.annex].title.text(language), font=Font(bold=True, size=13))])
+    _lay_out(sheet, len(headings), heading_row)
+    title = FORMS[note.annex].title.text(language)
+    sheet.append([styled(title, font=_TITLE, alignment=Alignment(vertical="top", wrap_text=True))])
     for words, fact in note.facts:
         sheet.append([words.text(language), styled(printable(fact))])
     sheet.append([])
