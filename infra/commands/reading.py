@@ -44,9 +44,6 @@ def show(
         if json.loads(portal.call(path, query))["more"]:
             raise InputError(f"{out}: expected under {MAX_PAGE:,} messages; name a day or a type")
         return write_file(out, portal.call(path, query | {"format": ending}))
-    page = {"more": True, "next": 0}
-    while page["more"]:
-        page = found = json.loads(portal.call(path, query | {"from": page["next"]}))
-        for item in found["items"]:
-            print(json.dumps({"type": item["type"], **item["message"]}))
+    for item in portal.items(path, query):
+        print(json.dumps({"type": item["type"], **item["message"]}))
     return None

@@ -2,7 +2,7 @@
 
 import json
 import ssl
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlencode
@@ -32,12 +32,14 @@ class Remote:
 
     def pages(self, path: str, **query: object) -> list[dict[str, Any]]:
         """The messages on every page of a query."""
+        return [item["message"] for item in self.items(path, query)]
+
+    def items(self, path: str, query: Mapping[str, object]) -> Iterator[dict[str, Any]]:
+        """Each message with its type, fetched a page at a time."""
         page: dict[str, Any] = {"more": True, "next": 0}
-        messages = []
         while page["more"]:
-            page = self.get(path, **query, **{"from": page["next"]})
-            messages += [item["message"] for item in page["items"]]
-        return messages
+            page = json.loads(self.call(path, {**query, "from": page["next"]}))
+            yield from page["items"]
 
     def submit(self, kind: str, fields: Mapping[str, object], key: str | None = None) -> Any:
         body = json.dumps(fields, default=str).encode()
