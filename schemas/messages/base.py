@@ -26,8 +26,12 @@ class Record(BaseModel):
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. It is `model_copy` at a fraction of the cost."""
+        fields = self.__dict__ | changes
+        if len(fields) > len(self.__dict__):
+            unknown = ", ".join(sorted(changes.keys() - self.__dict__.keys()))
+            raise TypeError(f"{type(self).__name__} has no field named {unknown}")
         copy = object.__new__(type(self))
-        _set_fields(copy, self.__dict__ | changes)
+        _set_fields(copy, fields)
         _set_given(copy, self.__pydantic_fields_set__)
         _set_extra(copy, None)
         _set_private(copy, None)
