@@ -38,6 +38,7 @@ class BalancingTrade(Record):
     `balancing_share_ppm` is the part that served balancing; the rest relieved congestion.
     `pair` counts from 1 in the unit's offer. For aFRR, `power_kw` is the pair's part of the band
     on one side, `band_wh` is that on both, and nothing is ordered until the controller reports.
+    `renotified_wh` is how much more the unit and its group have notified since the instruction.
     """
 
     activation_id: str
@@ -56,6 +57,7 @@ class BalancingTrade(Record):
     start_ms: int = 0
     end_ms: int = 0
     awaits_report: bool = False
+    renotified_wh: int = 0
 
     @property
     def counted_wh(self) -> int:

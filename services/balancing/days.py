@@ -11,7 +11,7 @@ from schemas.messages.scheduling import UnitSchedule
 from services.balancing.availability import announce
 from services.balancing.candidates import prepare
 from services.balancing.confirmations import confirm_days
-from services.balancing.delivery import measure
+from services.balancing.delivery import keep_baseline, measure
 from services.balancing.final_check import make_firm
 from services.balancing.memory import forget, unpack
 from services.balancing.state import OPENED, BalancingState
@@ -53,9 +53,11 @@ def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
 
 def take_schedule(state: BalancingState, schedule: UnitSchedule) -> Iterator[Message]:
     unpack(state, schedule.unit, schedule.day)
+    changed = {energy.key: energy for energy in keep_baseline(state, schedule)}
     state.schedules.put(schedule)
     yield from announce(state, schedule.unit, schedule.day)
-    yield from measure(state, schedule.unit, schedule.day)
+    changed |= {energy.key: energy for energy in measure(state, schedule.unit, schedule.day)}
+    yield from changed.values()
 
 
 def take_contract(state: BalancingState, contract: ReserveContract) -> Iterable[Message]:

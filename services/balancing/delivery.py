@@ -7,6 +7,7 @@ from datetime import date
 from schemas.messages.balancing import BalancingEnergy, BalancingTrade
 from schemas.messages.metering import UnitOutput
 from schemas.messages.registry import Unit
+from schemas.messages.scheduling import UnitSchedule
 from schemas.messages.terms import Direction
 from schemas.units import energy_of
 from services.balancing.groups import peers
@@ -32,6 +33,28 @@ def delivered(trades: Sequence[BalancingTrade], deviation_wh: int) -> Iterator[B
             yield trade.but(delivered_wh=delivered_wh)
 
 
+def keep_baseline(state: BalancingState, schedule: UnitSchedule) -> Iterator[BalancingEnergy]:
+    """The trades that a new schedule comes after, with what it changes.
+
+    They are delivered by changing the output, and not the notification (point 385).
+    """
+    day, units = schedule.day, peers(state, schedule.unit, schedule.day)
+    earlier = state.schedules.get(schedule.key)
+    for unit in (each for each in units if each.code == schedule.unit):
+        minutes = state.rulebook.on(day).market.minutes
+        for energy in _energies(state, units, day):
+            trades = tuple(
+                trade.but(
+                    renotified_wh=trade.renotified_wh
+                    + _scheduled_wh(unit, schedule, trade.interval, minutes)
+                    - _scheduled_wh(unit, earlier, trade.interval, minutes)
+                )
+                for trade in energy.trades
+            )
+            if trades != energy.trades:
+                yield state.energy.put(energy.but(trades=trades))
+
+
 def take_output(state: BalancingState, output: UnitOutput) -> Iterator[BalancingEnergy]:
     if any(unit.products for unit in peers(state, output.unit, output.day)):
         unpack(state, output.unit, output.day)
@@ -42,7 +65,7 @@ def take_output(state: BalancingState, output: UnitOutput) -> Iterator[Balancing
 def measure(state: BalancingState, code: str, day: date) -> Iterator[BalancingEnergy]:
     """The trades of a unit and its group, where the meters now say something new of them."""
     units = peers(state, code, day)
-    energies = [energy for unit in units if (energy := state.energy.get(f"{day}/{unit.code}"))]
+    energies = _energies(state, units, day)
     intervals: defaultdict[int, list[BalancingTrade]] = defaultdict(list)
     for energy in energies:
         for trade in energy.trades:
@@ -52,11 +75,25 @@ def measure(state: BalancingState, code: str, day: date) -> Iterator[BalancingEn
         deviations = [_deviation_wh(state, unit, day, interval) for unit in units]
         if None not in deviations:
             deviation_wh = sum(filter(None, deviations))
-            measured |= {trade.activation_id: trade for trade in delivered(trades, deviation_wh)}
+            measured |= {t.activation_id: t for t in _each_by_its_schedule(trades, deviation_wh)}
     for energy in energies:
         updated = energy.but(trades=tuple(measured.get(t.activation_id, t) for t in energy.trades))
         if updated != energy:
             yield state.energy.put(updated)
+
+
+def _energies(state: BalancingState, units: Sequence[Unit], day: date) -> list[BalancingEnergy]:
+    return [energy for unit in units if (energy := state.energy.get(f"{day}/{unit.code}"))]
+
+
+def _each_by_its_schedule(
+    trades: Sequence[BalancingTrade], deviation_wh: int
+) -> Iterator[BalancingTrade]:
+    """`deviation_wh` is from the last schedule. A trade goes by the one that it was ordered on."""
+    for renotified_wh in {trade.renotified_wh for trade in trades}:
+        for trade in delivered(trades, deviation_wh + renotified_wh):
+            if trade.renotified_wh == renotified_wh:
+                yield trade
 
 
 def _deviation_wh(state: BalancingState, unit: Unit, day: date, interval: int) -> int | None:
@@ -65,6 +102,11 @@ def _deviation_wh(state: BalancingState, unit: Unit, day: date, interval: int) -
     output, schedule = state.outputs.get(key), state.schedules.get(key)
     if output is None or (metered_wh := output.energy_wh[interval - 1]) is None:
         return None
-    scheduled_kw = schedule.power_kw[interval - 1] if schedule else 0
-    scheduled_wh = energy_of(scheduled_kw, state.rulebook.on(day).market.minutes)
-    return metered_wh + scheduled_wh if unit.is_load else metered_wh - scheduled_wh
+    minutes = state.rulebook.on(day).market.minutes
+    return metered_wh - _scheduled_wh(unit, schedule, interval, minutes)
+
+
+def _scheduled_wh(unit: Unit, schedule: UnitSchedule | None, interval: int, minutes: int) -> int:
+    """Into the grid. A unit that was not notified is scheduled at zero (point 243)."""
+    energy_wh = energy_of(schedule.power_kw[interval - 1], minutes) if schedule else 0
+    return -energy_wh if unit.is_load else energy_wh

@@ -119,3 +119,53 @@ def test_a_dismissed_contest_changes_nothing_and_is_final():
     assert (delivered(room, "G"), room.mail(OWNER, Contest)[-1].status) == ([10, 5], "dismissed")
     room.refuse("no-contest", DecideBalancingContest, "TSO", **fields)
     room.refuse("contest-closed", ContestBalancing, OWNER, **fields)
+
+
+@pytest.mark.parametrize("product", ["RR", "mFRR"])
+@pytest.mark.parametrize(
+    ("direction", "renotified", "metered", "expected"),
+    [
+        pytest.param("up", 20, 40, 0, id="notifying less is no delivery upward"),
+        pytest.param("down", 60, 40, 0, id="notifying more is no delivery downward"),
+        pytest.param("up", 20, 47, 7, id="what the output did rise counts"),
+        pytest.param("up", 60, 50, 10, id="a later sale takes nothing from a delivery"),
+    ],
+)
+def test_delivery_is_measured_from_the_schedule_that_stood_at_the_instruction(
+    product, direction, renotified, metered, expected
+):
+    """Point 385. The unit was to run at 40 MW when it was ordered to move by 10."""
+    room = Room().plant("G", (50, 40), (100, 40), running=40).open("09:00")
+    room.need(10, direction=direction, product=product)
+    room.schedule("G", 5)
+    room.schedule("G", renotified)
+    room.meter("G", metered)
+    assert delivered(room, "G") == [expected]
+
+
+def test_a_load_does_not_deliver_by_notifying_more():
+    room = Room().plant("L", (0, 2), (100, 10), is_load=True, running=12, size=30).open("07:00")
+    room.need(10, product="RR")
+    room.schedule("L", 22)
+    room.meter("L", -12)
+    assert delivered(room, "L") == [0]
+
+
+def test_a_group_does_not_deliver_by_notifying_another_of_its_units_lower():
+    room = Room().plant("G", (100, 20), group="SITE")
+    room.plant("H", (900, 50), group="SITE", running=30).open("07:00")
+    room.need(20, product="RR")
+    room.schedule("H", 10)
+    room.meter("G", 0)
+    room.meter("H", 30)
+    assert delivered(room, "G") == [0]
+
+
+def test_two_instructions_are_each_measured_from_their_own_schedule():
+    """The first asked for 40 + 10. After a sale of 20 more, the second asked for 60 + 10 + 5."""
+    room = Room().plant("G", (50, 40), (100, 10), (200, 50), running=40).open("07:00")
+    room.need(10, product="RR")
+    room.schedule("G", 60)
+    room.at(f"{DAY} 09:45").need(5)
+    room.meter("G", 72)
+    assert delivered(room, "G") == [10, 2]
