@@ -7,6 +7,7 @@ from schemas.messages.registry import ParticipantEntry, Role
 from schemas.messages.scheduling import AllocateCapacity, Notification, UnitSchedule
 from schemas.messages.trades import ExchangePosition
 from schemas.series import Series
+from services.scheduling._units import shared_schedules
 from services.scheduling.exchanges import counterparties, split_by_party
 from services.scheduling.positions import update
 from services.scheduling.returns import return_parties
@@ -40,7 +41,10 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
     state.index(notification)
     for each in (party, *sorted(touched | counterparties(state, party, day))):
         yield from update(state, each, day)
-    was, comes = unit_schedules(earlier), unit_schedules(notification)
+    was, comes = (
+        unit_schedules(each) | shared_schedules(each, state.register, rules)
+        for each in (earlier, notification)
+    )
     for unit in sorted(was.keys() | comes.keys()):
         if was.get(unit) != comes.get(unit):
             nothing = (0,) * rules.calendar.count(day)

@@ -9,6 +9,7 @@ from schemas.register import Register
 from schemas.rulebooks.sections import Rules
 from schemas.series import Series
 from schemas.units import mw_text
+from services.scheduling._units import check_by_unit
 from services.scheduling.exchanges import EXCHANGE_PARTIES
 from services.scheduling.state import by_reference, final_at
 
@@ -57,6 +58,7 @@ def check_notification(notification: Notification, register: Register, rules: Ru
         if (unit := register.unit(code, day)) and max(power_kw) > unit.installed_kw:
             reason = f"{code} has {mw_text(unit.installed_kw)} MW, got {mw_text(max(power_kw))}"
             raise error("over-capacity", reason, "lines")
+    check_by_unit(notification, register, rules)
 
 
 def _check_reference(
