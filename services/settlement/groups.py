@@ -5,6 +5,7 @@ ANRE 283/2020, points 488¹-490 and annex 3.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from schemas.calendar import Calendar
@@ -73,11 +74,10 @@ def _shares(
     series = {member: _imbalance(member, group.party, day, calendar) for member in group.members}
     whole = tuple(priced.imbalance_wh[row].tolist())
     series[group.party] = summed([whole, *map(negated, series.values())], count)
-    for index, (cents, prices) in enumerate(
-        zip(priced.amount_cents[row].tolist(), priced.prices, strict=True)
-    ):
+    for index, cents in enumerate(priced.amount_cents[row].tolist()):
         own = {member: energy_wh[index] for member, energy_wh in series.items()}
         if any(own.values()):
+            prices = _applied_prices(priced, row, index)
             shares = (
                 share_in_proportion(cents, own)
                 if group.proportional
@@ -85,6 +85,16 @@ def _shares(
             )
             for member, wh in own.items():
                 yield index, member, (wh, rounded(alone(wh, prices)), shares[member])
+
+
+def _applied_prices(priced: PricedDay, row: int, index: int) -> IntervalPrices:
+    """Step 2 takes the prices "applied by the operator", which point 691.4 or 50 may lower."""
+    prices = priced.prices[index]
+    if priced.parties[row] in priced.in_kind:
+        return replace(prices, deficit_cents=0, surplus_cents=0)
+    if priced.imbalance_wh[row, index] > 0:
+        return replace(prices, surplus_cents=int(priced.price_cents[row, index]))
+    return prices
 
 
 def _imbalance(member: str, party: str, day: DayInput, calendar: Calendar) -> Series:

@@ -173,3 +173,19 @@ def test_a_plant_under_test_is_paid_the_base_price_and_makes_no_imbalance(scene)
     statement = settled(scene).read(STATEMENTS)[-1]
     assert statement.total(Charge.TRIAL_ENERGY) == cents(24 * 3 * 2000)
     assert statement.imbalance_wh[-1] == wh(2)
+
+
+def test_a_group_that_got_the_corrected_price_shares_by_that_price():
+    """Annex 3. 90 MWh at 200 are 18,000, against 20,000 - 23,000 alone: 21,000 for 110 MWh."""
+    scene = Scene().at("2025-07-30 09:00").join("P").join("LONG", "SHORT", party="P")
+    scene.join("TSO", role=Role.TRANSMISSION_OPERATOR)
+    for member in ("LONG", "SHORT"):
+        scene.point(member, member, "TSO", valid_from=LAST)
+    meter(scene.at("2025-08-01 09:00"), "LONG", 100, *[0] * 23)
+    meter(scene, "SHORT", -10, *[0] * 23)
+    assert run(scene).accepted
+    shares = [scene.mail(member, MemberShare)[-1] for member in ("LONG", "SHORT")]
+    assert [(sum(share.alone_cents), sum(share.amount_cents)) for share in shares] == [
+        (cents(20_000), cents(39_090.91)),
+        (cents(-23_000), cents(-21_090.91)),
+    ]
