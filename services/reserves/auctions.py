@@ -116,8 +116,13 @@ def close_auctions(state: ReservesState, tick: Tick) -> Iterator[Message]:
     """In the order of their closing, because each award takes capacity from the next."""
     undecided = [state.auctions[auction_id] for auction_id in state.announcements]
     for auction in sorted(undecided, key=lambda each: (each.closes_ms, each.auction_id)):
-        if auction.status is Status.OPEN and auction.closes_ms <= tick.at_ms:
+        if auction.status is not Status.OPEN or tick.at_ms < auction.closes_ms:
+            continue
+        if state.rulebook.day_of(tick.at_ms) < auction.terms.first_day:
             yield from _close(state, auction)
+        else:  # The market stood still, and nobody can hold reserve for the past.
+            offered_kw = _supplied_kw(_supply(state, auction))
+            yield _finish(state, auction.but(status=Status.CANCELLED, offered_kw=offered_kw))
 
 
 def _close(state: ReservesState, auction: ReserveAuction) -> Iterator[Message]:

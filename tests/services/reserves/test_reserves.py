@@ -197,3 +197,19 @@ def test_an_ended_period_leaves_only_what_keeps_its_ids_from_being_used_again(ro
 @pytest.mark.parametrize("closes", ["2025-06-01 12:00", "2025-06-16 17:01"])
 def test_an_auction_closes_between_now_and_the_balancing_gate(room, closes):
     assert call(room, "Y", closes=closes).code == "bad-closing-time"
+
+
+@pytest.mark.parametrize(
+    ("resumed", "outcome", "expected"),
+    [
+        ("2025-06-16 23:59", "awarded", [("A", 40, 50)]),
+        ("2025-06-17 00:00", "cancelled", []),
+        ("2025-07-20 09:00", "cancelled", []),
+    ],
+)
+def test_after_an_outage_no_reserve_is_bought_for_a_period_that_has_begun(
+    room, resumed, outcome, expected
+):
+    offer(room, "A", (50, 40))
+    assert (awards(room.at(resumed)), status(room)) == (expected, outcome)
+    assert room.mail(OWNER, ReserveDelivery) == []
