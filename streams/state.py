@@ -45,7 +45,8 @@ class Table(MutableMapping[str, M]):
         self._log.append((self.name, key, self.rows.pop(key)))
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.rows)
+        """In key order: that of arrival would not survive a compacted changelog."""
+        return iter(sorted(self.rows))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -75,6 +76,9 @@ class DailyTable(Table[M]):
         super().__init__(name, log)
         self.rows = self.shelf = Shelf[M]()
         vars(self)["get"] = self.shelf.get
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.shelf)
 
     def under(self, *parts: object) -> list[M]:
         return [self[key] for key in self.shelf.starting("".join(f"{part}/" for part in parts))]

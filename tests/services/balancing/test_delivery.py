@@ -169,3 +169,16 @@ def test_two_instructions_are_each_measured_from_their_own_schedule():
     room.at(f"{DAY} 09:45").need(5)
     room.meter("G", 72)
     assert delivered(room, "G") == [10, 2]
+
+
+@pytest.mark.parametrize("registered", ["GH", "HG"])
+def test_a_tie_in_a_group_goes_by_code_and_not_by_the_order_of_the_register(registered):
+    """A restart from a compacted changelog can read the units back in either order."""
+    room = Room()
+    for code in registered:
+        room.plant(code, (100, 10), group="SITE", products=("mFRR" if code == "G" else "RR",))
+    room.open("08:00").need(10, product="RR")
+    room.at(f"{DAY} 09:45").need(10)
+    room.meter("G", 5)
+    room.meter("H", 5)
+    assert (delivered(room, "G"), delivered(room, "H")) == ([10], [0])
