@@ -102,7 +102,8 @@ class MeteredPosition(Message):
 
     `estimated` marks the intervals that rest on an estimate or on provisional quotas, and
     `provisional` says that such quotas are in use. `members` is empty unless it leads a group.
-    An imbalance that is settled `in_kind` has no price.
+    An imbalance that is settled `in_kind` has no price. It includes what the plants under test
+    of the participants in `under_test` drew, and never what they delivered.
     """
 
     is_running_total = True
@@ -115,6 +116,7 @@ class MeteredPosition(Message):
     provisional: bool = False
     members: tuple[MemberPosition, ...] = ()
     in_kind: bool = False
+    under_test: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from schemas.calendar import ONE_DAY
 from schemas.messages.aggregation import MemberPosition, MeteredPosition
 from schemas.messages.base import Message, NewDay
-from schemas.messages.metering import GridSum, MeterSum, OwnerSum, Unknowns
+from schemas.messages.metering import GridSum, MeterSum, OwnerSum, TrialSum, Unknowns
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry
 from schemas.meter_layout import Layout, first_day_changed
 from services.aggregation.profile import share_residual
@@ -100,6 +100,7 @@ def _position(
             for member, own in parts.items()
             if own and len(parts) > 1
         ),
+        under_test=tuple(member for member in parts if state.sum_of(TrialSum, member, day)),
     )
 
 
@@ -110,6 +111,10 @@ def _parts(
     if (OwnerSum, code) in layout.sizes:
         own = state.sum_of(OwnerSum, code, day)
         yield Part(own.net_wh, own.withdrawn_wh, own.estimated) if own else unknown
+    if tested := state.sum_of(TrialSum, code, day):
+        # Only what it delivers is settled apart (OPCOM imbalance procedure, 8.1(b) and 8.2).
+        drawn_wh = tested.withdrawn_wh
+        yield Part(tuple(wh and -wh for wh in drawn_wh), drawn_wh, tested.estimated)
     for grid in sorted(layout.bounded_grids | layout.profiled_owners.keys()):
         share, total = state.profiled.get(f"{day}/{code}/{grid}"), state.sum_of(GridSum, grid, day)
         if share and total:

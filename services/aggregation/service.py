@@ -9,7 +9,7 @@ from schemas.messages.aggregation import (
     RegisterReading,
 )
 from schemas.messages.base import Barrier, NewDay
-from schemas.messages.metering import GridSum, OwnerSum
+from schemas.messages.metering import GridSum, OwnerSum, TrialSum
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry
 from services.aggregation.positions import pass_day, take_participant, take_point, take_sum
 from services.aggregation.quotas import declare_quotas, finalise_quotas, take_register
@@ -24,6 +24,7 @@ STAGE = Stage(
     {
         OwnerSum: take_sum,
         GridSum: take_sum,
+        TrialSum: take_sum,
         DeclareQuotas: declare_quotas,
         RegisterReading: take_register,
         FinaliseQuotas: finalise_quotas,

@@ -22,6 +22,7 @@ from schemas.messages.trades import ExchangePosition
 from schemas.pricing.imbalances import trial_price
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
+from services.settlement._trials import with_draws
 from services.settlement.gaps import day_gaps, has_activity, unapproved
 
 M = TypeVar("M", bound=Message)
@@ -69,7 +70,7 @@ def _day_input(day: date, held: _Held, rulebook: Rulebook) -> DayInput:
         day=day,
         day_ahead_price_cents=prices.by_interval(rules.market.minutes) if prices else (),
         contracted=held.all(ContractedPosition, day),
-        metered=held.all(MeteredPosition, day),
+        metered=with_draws(held.all(MeteredPosition, day), trials, held.register),
         balancing=held.all(BalancingEnergy, day),
         reserves=held.all(ReserveDelivery, day),
         system=next((each.figures for each in held.all(SystemDay, day)), SystemFigures()),

@@ -49,7 +49,9 @@ def system_result(
         short = upward + matrix((flow.import_wh for flow in flows), count).sum(axis=0)
     else:
         short = upward - matrix([day.system.other_export_wh], count)[0]
-    tested = matrix((plant.net_wh for plant in day.trials), count).sum(axis=0)
+    drawing = {owner for position in day.metered for owner in position.under_test}
+    apart = (plant.injected_wh if plant.code in drawing else plant.net_wh for plant in day.trials)
+    tested = matrix(apart, count).sum(axis=0)
     unclosed = (short + priced.imbalance_wh.sum(axis=0) + tested).tolist()
     # Where only net positions are known, as in files, a negative one stands for consumption.
     known = matrix((p.consumption_wh for p in day.metered if p.consumption_wh), count)

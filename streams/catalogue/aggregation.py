@@ -14,7 +14,7 @@ from schemas.messages.aggregation import (
     RegisterReading,
 )
 from schemas.messages.base import Barrier, NewDay
-from schemas.messages.metering import GridSum, OwnerSum
+from schemas.messages.metering import GridSum, OwnerSum, TrialSum
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry
 from streams.catalogue.entry import OPERATORS, StageTopics, compacted
 
@@ -42,6 +42,7 @@ TOPICS = StageTopics(
         ContestMetering,
         OwnerSum,
         GridSum,
+        TrialSum,
         NewDay,
         Barrier,
         ParticipantEntry,

@@ -6,7 +6,7 @@ import pytest
 
 from infra.archive import Archive
 from infra.explain import explain_invoice
-from schemas.messages.aggregation import ConfirmMetering
+from schemas.messages.aggregation import ConfirmMetering, MeteredPosition
 from schemas.messages.base import Barrier, Complete
 from schemas.messages.charges import Charge
 from schemas.messages.invoicing import Billing, Invoice
@@ -14,11 +14,12 @@ from schemas.messages.payments import CallBalancingGuarantee
 from schemas.messages.registrations import GuaranteeCover, PostBalancingGuarantee
 from schemas.messages.registry import Role
 from schemas.messages.scheduling import AllocateCapacity, LineKind
-from schemas.messages.settlement import MemberShare, SettleMonth, StartRun, SystemResult
+from schemas.messages.settlement import MemberShare, SettleMonth, StartRun, Statement, SystemResult
 from schemas.messages.terms import SYSTEM_OPERATOR
 from services.settlement.runs import BEHIND_METERING, UPSTREAM, SettlementState
 from services.settlement.service import STAGE
 from streams.catalogue import outbox
+from streams.catalogue.aggregation import METERED_POSITIONS
 from streams.catalogue.invoicing import INVOICES
 from streams.catalogue.settlement import STATEMENTS, SYSTEM_RESULTS
 from tests.scene import Scene, cents, kw, rules, wh
@@ -189,3 +190,34 @@ def test_a_group_that_got_the_corrected_price_shares_by_that_price():
         (cents(20_000), cents(39_090.91)),
         (cents(-23_000), cents(-21_090.91)),
     ]
+
+
+@pytest.fixture
+def store(scene):
+    """A member of B's group tests a store, which draws 25 MWh from A and gives 22 back."""
+    scene.join("OWNER", party="B").point("STORE", "OWNER", "TSO", valid_from=LAST, under_test=True)
+    meter(scene, "STORE", -25, 22, *[0] * 22)
+    meter(scene, "PA", 25, -22, *[0] * 22)
+    meter(scene, "PB", 0)
+    return scene
+
+
+def check_the_store_pays(scene):
+    assert run(scene).accepted
+    assert scene.mail("B", Statement)[-1].total(Charge.DEFICIT) == -cents(25 * 2300)
+    assert scene.mail("OWNER", Statement)[-1].total(Charge.TRIAL_ENERGY) == cents(22 * 2000)
+    assert sum(scene.mail("OWNER", MemberShare)[-1].imbalance_wh) == -wh(25)
+    assert not any(scene.read(SYSTEM_RESULTS, SystemResult)[-1].unclosed_wh)
+
+
+def test_what_a_store_under_test_draws_is_its_partys_consumption(store):
+    """OPCOM imbalance procedure, 8.1 and 8.2."""
+    assert store.mail("B", MeteredPosition)[-1].energy_wh[:2] == (-wh(25), 0)
+    check_the_store_pays(store)
+
+
+def test_the_draw_is_settled_also_where_an_earlier_release_left_it_out(store):
+    stored = MeteredPosition(party="B", day=LAST, energy_wh=(0,) * 24)
+    store.market.publish("aggregation", [stored])
+    assert store.read(METERED_POSITIONS)[-1] == stored
+    check_the_store_pays(store)
