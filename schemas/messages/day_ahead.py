@@ -78,7 +78,8 @@ class CancelDayAheadOffer(Submission):
 class StandingOffer(Message):
     """All that a participant offers on one side of one day and zone. Versions count from 1.
 
-    `sender` and `submission_id` made this version; they are empty if the market itself did.
+    `sender` and `submission_id` made this version; they are empty if the market itself did,
+    and then `reason` says why.
     """
 
     participant: str
@@ -92,6 +93,7 @@ class StandingOffer(Message):
     sender: str = ""
     submission_id: str = ""
     changed_ms: int = 0
+    reason: str = ""
 
     @property
     def key(self) -> str:

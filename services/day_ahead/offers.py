@@ -1,6 +1,7 @@
 """Taking, changing and cancelling offers until the gate closes."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import CancelDayAheadOffer, DayAheadOffer, StandingOffer
@@ -52,7 +53,8 @@ def take_suspension(state: DayAheadState, suspension: Suspension) -> Iterator[Me
     """A suspended participant's offers are cancelled (ANRE 283/2020, point 808)."""
     if state.standings.note(suspension):
         for offer in _revocable(state, suspension.participant):
-            yield from _store(state, offer.but(steps=(), blocks=()))
+            reason = f"{suspension.participant} is suspended: {suspension.reason}"
+            yield from _store(state, offer.but(steps=(), blocks=(), reason=reason))
 
 
 def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Message]:
@@ -62,7 +64,14 @@ def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Messag
         uncovered = uncovered_intervals(state.register, entry.code, offer.day, rules)
         hit = {b.order_id for b in offer.blocks if any(g.interval in uncovered for g in b.legs)}
         if (kept := _without(offer, uncovered, with_descendants(hit, offer.blocks))) != offer:
-            yield from _store(state, kept)
+            yield from _store(state, kept.but(reason="no party answers for what was withdrawn"))
+
+
+def release_offers(state: DayAheadState, day: date, reason: str) -> Iterator[Message]:
+    """With no auction, each owner gets its offer back empty, and its guarantee free."""
+    for offer in state.offers.under(day):
+        if offer.steps or offer.blocks:
+            yield from _store(state, offer.but(steps=(), blocks=(), reason=reason))
 
 
 def _check_right_to_offer(state: DayAheadState, request: DayAheadOffer, rules: Rules) -> None:
@@ -143,6 +152,7 @@ def _store(
             sender=request.sender if request else "",
             submission_id=request.submission_id if request else "",
             changed_ms=request.received_ms if request else state.now,
+            reason="" if request else offer.reason,
         )
     )
     if more_cents:

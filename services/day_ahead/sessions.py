@@ -20,6 +20,7 @@ from services.day_ahead.decoupling import watch_incident
 from services.day_ahead.fallback import fallback_prices
 from services.day_ahead.gates import zones_of
 from services.day_ahead.guarantees import use_guarantees
+from services.day_ahead.offers import release_offers
 from services.day_ahead.publication import prices_of, public_results
 from services.day_ahead.second_auction import breaches_in
 from services.day_ahead.sitting import Sitting
@@ -45,9 +46,18 @@ def pass_time(state: DayAheadState, tick: Tick) -> Iterator[Message]:
     yield from state.mark_complete("day-ahead", closed)
 
 
-def _advance(sitting: Sitting) -> Iterator[Message]:
+def _obstacle(sitting: Sitting) -> str | None:
+    """Why the day can have no auction, whatever its offers (ANRE 283/2020, point 129(1))."""
+    if sitting.now >= sitting.rules.calendar.at(sitting.day):
+        return "delivery began before the auction could run"
     if sitting.session.abandoned and sitting.now >= sitting.state.gate(sitting.day):
-        yield from _no_auction(sitting)
+        return "the operator abandoned the auction"
+    return None
+
+
+def _advance(sitting: Sitting) -> Iterator[Message]:
+    if obstacle := _obstacle(sitting):
+        yield from _no_auction(sitting, obstacle)
         return
     if timetable := sitting.timetable:
         watch_capacities(sitting, timetable)
@@ -76,8 +86,10 @@ def _advance(sitting: Sitting) -> Iterator[Message]:
     if screening and _calls_second_auction(sitting, auction):
         sitting.reopen()
         sitting.announce(NoticeKind.SECOND_AUCTION)
+    elif is_due and auction:
+        yield from _publish(sitting, auction)
     elif is_due:
-        yield from _publish(sitting, auction) if auction else _no_auction(sitting)
+        yield from _no_auction(sitting, "the auction found no valid result")
 
 
 def _auction(sitting: Sitting) -> Auction | None:
@@ -111,10 +123,10 @@ def _publish(sitting: Sitting, auction: Auction) -> Iterator[Message]:
     state.first_cleared.setdefault("first", sitting.session)
 
 
-def _no_auction(sitting: Sitting) -> Iterator[Message]:
+def _no_auction(sitting: Sitting, reason: str) -> Iterator[Message]:
     """Reference prices that are already there stay."""
     state, day, rules = sitting.state, sitting.day, sitting.rules
-    yield from use_guarantees(state, day, ())
+    yield from release_offers(state, day, reason)
     for zone in zones_of(rules):
         if f"{day}/{zone}" not in state.prices:
             yield state.prices.put(fallback_prices(zone, day, state.prices.values(), rules))

@@ -17,7 +17,7 @@ from schemas.messages.tender_results import (
 from schemas.messages.tenders import AwardTender, ExcludeBidder, SignAward
 from schemas.units import mw_text
 from services.tenders.bids import bids_of_others, rank
-from services.tenders.notices import end, fits, to_both
+from services.tenders.notices import end, fits, last_signing_day, to_both
 from services.tenders.products import wh_per_kw
 from services.tenders.selection import Choice, has_two_winners, quota_kw, select
 from services.tenders.state import TenderState
@@ -28,6 +28,7 @@ UNSEALED = (TenderStatus.OPENED, TenderStatus.NEGOTIATING)
 def award(state: TenderState, request: AwardTender) -> Iterator[Message]:
     tender = state.tender(request, *UNSEALED)
     terms, rules = tender.terms, state.rules(tender)
+    _check_time_left(state, tender, state.day_of(request))
     if request.received_ms < tender.negotiation_closes_ms:
         reason = f"the negotiation runs until {instant_text(tender.negotiation_closes_ms)}"
         raise rules.error("negotiation-open", reason, "tender_id")
@@ -45,6 +46,13 @@ def award(state: TenderState, request: AwardTender) -> Iterator[Message]:
         reason = f"no offer fits {mw_text(sought_kw)} MW without being divided"
         raise rules.error("wrong-quantity", reason, "power_kw")
     return _send_contracts(state, tender, chosen, state.day_of(request))
+
+
+def _check_time_left(state: TenderState, tender: Tender, today: date) -> None:
+    """After an outage a request can come ahead of the new day that ends the tender (point 33)."""
+    if today > (latest := last_signing_day(state, tender.terms)):
+        reason = f"contracts from {tender.terms.first_day} had to be registered by {latest}"
+        raise state.rules(tender).error("too-late", reason, "tender_id")
 
 
 def _needs_two(state: TenderState, tender: Tender) -> bool:
@@ -90,6 +98,7 @@ def _send_contracts(
 def sign(state: TenderState, request: SignAward) -> Iterator[Message]:
     """A late signature counts as long as the buyer has not excluded the winner (point 58)."""
     tender = state.tender(request, TenderStatus.AWARDED)
+    _check_time_left(state, tender, state.day_of(request))
     contract = state.awards.get(f"{tender.key}/{request.participant}")
     if contract is None or contract.status is not AwardStatus.TO_SIGN:
         reason = f"{request.participant} has no contract to sign in {tender.key}"

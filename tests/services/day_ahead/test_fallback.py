@@ -44,7 +44,7 @@ def test_a_day_without_offers_repeats_the_last_day_of_its_kind():
     give(floor, date(2025, 6, 30), [999] * 24)  # A later day is no model.
     floor.offer("A", "sell", (700, 5))
     floor.offer("B", "buy", (700, 5))
-    floor.at("2025-06-22 12:00")
+    floor.at("12:00").at("2025-06-22 12:00")
     assert [floor.price(day=date(2025, 6, d)) for d in range(17, 24)] == [700] * 4 + [111] * 2 + [
         700
     ]

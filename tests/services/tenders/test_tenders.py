@@ -13,6 +13,7 @@ from schemas.messages.tender_results import BidRegister, RankedBid, TenderAward,
 from schemas.messages.tenders import Bid, OfficialRate, TenderTerms
 from services.tenders.products import wh_per_kw
 from services.tenders.selection import select
+from services.tenders.service import STAGE
 from streams.catalogue.bilateral import CONTRACTS
 from streams.catalogue.tenders import TENDER_RECORDS, TENDERS
 from tests.scene import Scene, cents, kw, rules, wh
@@ -261,3 +262,17 @@ def test_awards_add_up_to_what_is_sought_or_offered_and_keep_within_the_quota(ro
     chosen = select(ranked, sought, most)
     for name in "ABCxy":
         assert sum(k for b, k in chosen if name in (b.bidder, b.bid.source)) <= min(most, sought)
+
+
+def test_no_award_is_made_or_signed_after_the_last_day_to_register_it():
+    """Point 33. After an outage the requests come ahead of the day that ends the tender."""
+    buyer = Buyer().three_bids(100, 110, 120)
+    state = buyer.scene.market.states["tenders"]
+
+    def on_27_june(kind, code, **fields):
+        stamp = {"participant": code, "received_ms": buyer.at("2025-06-27 09:00")}
+        return STAGE.step(state, buyer.scene.make(kind, code, tender_id="T1", **stamp, **fields))
+
+    assert on_27_june(ask.AwardTender, "BUYER")[-1].code == "too-late"
+    assert buyer.do(ask.AwardTender).accepted
+    assert on_27_june(ask.SignAward, "A", buyer="BUYER")[-1].code == "too-late"
