@@ -8,7 +8,17 @@ from pydantic import Field
 
 from schemas.calendar import day_text
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import MAX_INTERVALS, Day, Id, Power, Price, Side
+from schemas.messages.terms import (
+    MAX_INTERVALS,
+    Day,
+    Explanation,
+    Id,
+    Power,
+    PowerOrZero,
+    Price,
+    Side,
+)
+from schemas.messages.trades import Trade
 
 Contract = tuple[date, int, int]
 """What is traded: a day, its first interval, and how many intervals follow on, itself included."""
@@ -60,6 +70,47 @@ class ResumeOrder(OrderAction):
     """Put a suspended order back, behind the others at its price."""
 
 
+class SetIntradayLimits(Submission):
+    """The most that a participant wants to be able to buy or sell in one interval. Null lifts it.
+
+    Its open orders on that side count, together with what it has traded there on balance.
+    """
+
+    buy_kw: PowerOrZero | None = None
+    sell_kw: PowerOrZero | None = None
+
+
+class CancelTrade(Submission):
+    """The market operator undoes a mistaken intraday trade, for both of its sides."""
+
+    trade_id: Id
+    reason: Explanation
+
+
+class TradeCancelled(Message):
+    """Why one of a participant's trades has been reversed."""
+
+    participant: str
+    trade_id: str
+    day: date
+    reason: str
+
+    @property
+    def key(self) -> str:
+        return self.trade_id
+
+    @property
+    def recipient(self) -> str:
+        return self.participant
+
+
+class MatchedTrades(Message):
+    """Both sides of a match, as intraday keeps them while they can be cancelled."""
+
+    sides: tuple[Trade, ...]
+    cancelled: bool = False
+
+
 class HaltIntraday(Submission):
     """The market operator halts all trading, or resumes it. Orders keep their places."""
 
@@ -104,7 +155,10 @@ class OrderStatus(StrEnum):
 
 
 class Order(ForContract):
-    """An order as it now stands. At equal prices, the lower `priority` trades first."""
+    """An order as it now stands. At equal prices, the lower `priority` trades first.
+
+    If the market itself cancelled it, `reason` says why.
+    """
 
     participant: str
     order_id: str
@@ -114,6 +168,7 @@ class Order(ForContract):
     status: OrderStatus
     priority: int = 0
     reserved_cents: int = 0
+    reason: str = ""
 
     @property
     def key(self) -> str:
@@ -144,7 +199,7 @@ class SessionsClosed(Message):
 
 
 class IntradayPrice(ForContract):
-    """An intraday trade without its parties."""
+    """An intraday trade without its parties, or the negative of one that was cancelled."""
 
     trade_id: str
     start_ms: int
@@ -177,7 +232,7 @@ class DepthSnapshot(ForContract):
 
 
 class IntradaySummary(ForContract):
-    """A contract's trades in the hour that began at `hour_ms`."""
+    """A contract's trades in the hour that began at `hour_ms`. A cancellation replaces it."""
 
     hour_ms: int
     trades: int

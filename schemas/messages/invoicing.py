@@ -11,6 +11,7 @@ class NoteLine(Message):
     """Trades of one kind for one delivery period, or a tariff or correction for the whole day.
 
     Amounts are positive when the participant receives. `value_cents` is before tax.
+    `secured_cents` is how much of the guarantee its trades use.
     """
 
     charge: Charge
@@ -22,6 +23,7 @@ class NoteLine(Message):
     value_cents: int = 0
     tax_cents: int = 0
     remark: str = ""
+    secured_cents: int | None = None
 
 
 class DailyNote(Message):

@@ -7,11 +7,15 @@ from schemas.messages.base import Message
 from schemas.messages.terms import Market, Side
 from schemas.units import energy_of, value_of
 
+REVERSED = "-reversed"
+
 
 class Trade(Message):
     """A participant's trade with the exchange, which is everyone's counterparty.
 
-    The two sides of an intraday match share a `trade_id`.
+    The two sides of an intraday match share a `trade_id`. No trade is rewritten: a wrong one is
+    followed by its negative, whose id ends in -reversed. `secured_cents` is how much of the
+    guarantee it uses until it is paid; where that is null, its cost before tax.
     """
 
     trade_id: str
@@ -27,6 +31,7 @@ class Trade(Message):
     power_kw: int
     traded_ms: int
     order_id: str = ""
+    secured_cents: int | None = None
 
     @property
     def key(self) -> str:

@@ -13,7 +13,7 @@ from schemas.messages.base import Message
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.day_ahead_results import ConfirmedTrade, DecideContest
 from schemas.messages.terms import Market, Side
-from schemas.messages.trades import Trade
+from schemas.messages.trades import REVERSED, Trade
 from services.day_ahead.correction_checks import checked_changes, confirmed_lines
 from services.day_ahead.guarantees import use_for
 from services.day_ahead.revisions import issue
@@ -53,7 +53,7 @@ def _correct(
             trade_id=f"{wrong.trade_id}-r{revision}", power_kw=wrong.power_kw + change_kw
         )
         if line:
-            yield wrong.but(trade_id=f"{line.trade_id}-reversed", power_kw=-line.power_kw)
+            yield wrong.but(trade_id=line.trade_id + REVERSED, power_kw=-line.power_kw)
         if right.power_kw:
             yield right
             lines[place] = _line(right, line)

@@ -7,6 +7,7 @@ from schemas.messages.intraday import Order, OrderAction, OrderStatus, PlaceOrde
 from schemas.rulebooks.sections import IntradayRules, Rules
 from schemas.standings import exposure
 from schemas.units import energy_of, money_text
+from services.intraday._limits import check_own_limit, check_quantity
 from services.intraday.state import IntradayState
 
 
@@ -71,6 +72,8 @@ def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> Non
     state.standings.require_not_suspended(order.participant, rules)
     if (status := state.status.get("status")) and status.halted:
         raise rules.error("market-halted", f"trading is halted: {status.reason}")
+    check_quantity(order.open_kw, rules)
+    check_own_limit(state, order, rules)
     more_cents = reserve_for(order, rules) - order.reserved_cents
     state.standings.require_free(order.participant, more_cents, rules, "power_kw")
     if not rules.self_trades:

@@ -9,7 +9,7 @@ from schemas.messages.intraday import (
     Contract,
     Execution,
     IntradayPrice,
-    IntradaySummary,
+    MatchedTrades,
     Order,
     OrderStatus,
     Session,
@@ -17,9 +17,10 @@ from schemas.messages.intraday import (
 from schemas.messages.terms import Market
 from schemas.messages.trades import Trade
 from schemas.units import energy_of, value_of
+from services.intraday._summaries import with_match
 from services.intraday.checks import reserve_for
 from services.intraday.depth import publish_change
-from services.intraday.state import IntradayState, Level
+from services.intraday.state import IntradayState, Level, match_key
 
 _OPEN = OrderStatus.OPEN
 
@@ -62,8 +63,9 @@ class Event:
         for resting_key, price_cents, power_kw in self._book.place(order.key, *terms):
             self._trades += 1
             match = self._match(self._trades, price_cents, power_kw, now)
-            self._fill(self._state.orders[resting_key], match)
-            order = self._fill(order, match)
+            sides = self._fill(self._state.orders[resting_key], match), self._fill(order, match)
+            self._state.matches[match_key(match.trade_id)] = MatchedTrades(sides=sides)
+            order = self._orders[order.key]
         if order.open_kw and execution is not Execution.REST:
             self.withdraw(order, OrderStatus.CANCELLED)
 
@@ -73,6 +75,10 @@ class Event:
             self._count(former, -1)
         self._count(order, 1)
         self._orders[key] = orders[key] = order
+        if order.status is _OPEN:
+            self._state.open_orders[order.participant][key] = order
+        else:
+            self._state.open_orders[order.participant].pop(key, None)
         return order
 
     def finish(self) -> Iterator[Message]:
@@ -108,11 +114,15 @@ class Event:
             traded_ms=now,
         )
         self._messages.append(match)
-        _tally(self._state, match)
+        summaries = self._state.summaries
+        summaries.put(with_match(summaries.get(f"{now // HOUR * HOUR}/{match.key}"), match))
         return match
 
-    def _fill(self, order: Order, match: IntradayPrice) -> Order:
+    def _fill(self, order: Order, match: IntradayPrice) -> Trade:
         """One side's confirmation (point 195), and the exchange's notification of it (206)."""
+        value_cents = value_of(match.price_cents, energy_of(match.power_kw, match.minutes))
+        # What it owes comes out of what it reserved, so that rounding can never overdraw.
+        used_cents = min(max(0, -order.side.sign * value_cents), order.reserved_cents)
         trade = Trade(
             market=Market.INTRADAY,
             zone=self._rules.market.zone,
@@ -127,39 +137,19 @@ class Event:
             price_cents=match.price_cents,
             power_kw=match.power_kw,
             traded_ms=match.traded_ms,
+            secured_cents=used_cents,
         )
         calendar, positions = self._rules.calendar, self._state.positions
         position = positions.get(f"{day_text(order.day)}/{Market.INTRADAY}/{order.participant}")
         position = position or no_trades(Market.INTRADAY, order.participant, order.day, calendar)
         self._messages += trade, positions.put(with_trades(position, [trade], calendar))
-        # What it owes comes out of what it reserved, so that rounding can never overdraw.
-        used_cents = min(max(0, -order.side.sign * trade.value_cents), order.reserved_cents)
         self._used[order.participant] = self._used.get(order.participant, 0) + used_cents
         if order.open_kw == match.power_kw:
-            return self.store(order.but(open_kw=0, status=OrderStatus.FILLED, reserved_cents=0))
+            self.store(order.but(open_kw=0, status=OrderStatus.FILLED, reserved_cents=0))
+            return trade
         left = order.but(open_kw=order.open_kw - match.power_kw)
         if order.reserved_cents:
             needed_cents = reserve_for(left, self._rules.intraday)
             left = left.but(reserved_cents=min(needed_cents, order.reserved_cents - used_cents))
-        return self.store(left)
-
-
-def _tally(state: IntradayState, match: IntradayPrice) -> None:
-    """Add a trade to its hour's summary (point 210)."""
-    hour_ms, price = match.traded_ms // HOUR * HOUR, match.price_cents
-    energy_wh = energy_of(match.power_kw, match.minutes)
-    so_far = state.summaries.get(f"{hour_ms}/{match.key}")
-    state.summaries.put(
-        IntradaySummary(
-            day=match.day,
-            interval=match.interval,
-            length=match.length,
-            hour_ms=hour_ms,
-            trades=1 + (so_far.trades if so_far else 0),
-            energy_wh=energy_wh + (so_far.energy_wh if so_far else 0),
-            value_cents=value_of(price, energy_wh) + (so_far.value_cents if so_far else 0),
-            lowest_cents=min(price, so_far.lowest_cents) if so_far else price,
-            highest_cents=max(price, so_far.highest_cents) if so_far else price,
-            last_cents=price,
-        )
-    )
+        self.store(left)
+        return trade

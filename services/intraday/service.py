@@ -3,14 +3,18 @@
 from schemas.messages.base import Tick
 from schemas.messages.intraday import (
     CancelOrder,
+    CancelTrade,
     ChangeOrder,
     HaltIntraday,
     PlaceOrder,
     ResumeOrder,
+    SetIntradayLimits,
     SuspendOrder,
 )
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
+from services.intraday._cancellation import cancel_trade
+from services.intraday._limits import set_limits
 from services.intraday.sessions import halt, pass_time, take_entry, take_guarantee, take_suspension
 from services.intraday.state import IntradayState
 from services.intraday.trading import cancel, change, place, resume, suspend
@@ -27,6 +31,8 @@ STAGE = Stage(
         SuspendOrder: suspend,
         ResumeOrder: resume,
         HaltIntraday: halt,
+        SetIntradayLimits: set_limits,
+        CancelTrade: cancel_trade,
         Guarantee: take_guarantee,
         Payment: take_guarantee,
         ParticipantEntry: take_entry,

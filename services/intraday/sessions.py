@@ -55,8 +55,17 @@ def _markers(state: IntradayState, now: int) -> Iterator[Message]:
     finished: date = day if interval == calendar.count(day) else day - ONE_DAY
     for complete in state.mark_complete("intraday", finished):
         state.orders.discard(lambda order: order.day <= finished)
-        state.positions.discard(lambda position: position.day <= finished)
+        _put_away(state, finished)
         yield complete
+
+
+def _put_away(state: IntradayState, finished: date) -> None:
+    """A finished day leaves memory. What a cancellation needs of it stays on a shelf."""
+    for position in [each for each in state.positions.values() if each.day <= finished]:
+        state.closed_positions.put(state.positions.pop(position.key))
+    oldest = finished - state.rules_at(state.now).intraday.cancellation_days * ONE_DAY
+    for table in (state.closed_positions, state.matches):
+        table.discard_before(oldest)
 
 
 def halt(state: IntradayState, request: HaltIntraday) -> Iterator[IntradayStatus]:
@@ -74,8 +83,10 @@ def take_guarantee(state: IntradayState, news: Guarantee | Payment) -> Iterable[
 def take_suspension(state: IntradayState, suspension: Suspension) -> Iterator[Message]:
     """A suspended participant's orders are cancelled (point 808)."""
     if state.standings.note(suspension):
+        owner = suspension.participant
+        reason = f"{owner} is suspended: {suspension.reason}"
         yield from _end_orders(
-            state, lambda order: order.participant == suspension.participant, OrderStatus.CANCELLED
+            state, lambda order: order.participant == owner, OrderStatus.CANCELLED, reason
         )
 
 
@@ -87,12 +98,12 @@ def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Messag
             entry.code, order.day
         )
 
-    return _end_orders(state, is_uncovered, OrderStatus.CANCELLED)
+    return _end_orders(state, is_uncovered, OrderStatus.CANCELLED, "no party answers for it")
 
 
 def _end_orders(
-    state: IntradayState, chosen: Callable[[Order], bool], status: OrderStatus
+    state: IntradayState, chosen: Callable[[Order], bool], status: OrderStatus, reason: str = ""
 ) -> Iterator[Message]:
     live = [order for order in state.orders.values() if order.status in LIVE and chosen(order)]
     for order in sorted(live, key=lambda order: order.key):
-        yield from withdraw(state, order, status)
+        yield from withdraw(state, order.but(reason=reason), status)

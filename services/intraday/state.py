@@ -6,10 +6,12 @@ from schemas.messages.intraday import (
     Contract,
     IntradayStatus,
     IntradaySummary,
+    MatchedTrades,
     Order,
     OrderStatus,
     Session,
     SessionsClosed,
+    SetIntradayLimits,
 )
 from schemas.messages.standing import GuaranteeStatus, Suspension
 from schemas.messages.terms import Market, Side
@@ -29,9 +31,12 @@ class IntradayState(State):
         self.orders = self.table("orders", Order)
         self.sessions = self.table("sessions", Session)
         self.positions = self.table("positions", ExchangePosition)
+        self.closed_positions = self.daily_table("closed-positions", ExchangePosition)
         self.summaries = self.table("summaries", IntradaySummary)
         self.status = self.table("status", IntradayStatus)
         self.closed = self.table("closed", SessionsClosed)
+        self.limits = self.table("limits", SetIntradayLimits)
+        self.matches = self.daily_table("matches", MatchedTrades)
         self.standings = Standings(
             Market.INTRADAY,
             self.table("guarantees", GuaranteeStatus),
@@ -39,13 +44,21 @@ class IntradayState(State):
         )
         self.books: defaultdict[Contract, Book] = defaultdict(Book)
         self.depth: defaultdict[Contract, Counter[Level]] = defaultdict(Counter)
+        self.open_orders: defaultdict[str, dict[str, Order]] = defaultdict(dict)
 
     def reindex(self) -> None:
         self.books.clear()
         self.depth.clear()
+        self.open_orders.clear()
         for order in sorted(self.orders.values(), key=lambda order: order.priority):
             if order.status is OrderStatus.OPEN:
                 self.books[order.contract].place(
                     order.key, order.side, order.price_cents, order.open_kw
                 )
                 self.depth[order.contract][order.side, order.price_cents] += order.open_kw
+                self.open_orders[order.participant][order.key] = order
+
+
+def match_key(trade_id: str) -> str:
+    """ID-2025-06-17-9x1-3 is kept as 2025-06-17/9x1/3, beside its contract's other trades."""
+    return f"{trade_id[3:13]}/{trade_id[14:].replace('-', '/')}"

@@ -12,6 +12,7 @@ from schemas.messages.intraday import (
     ResumeOrder,
     SuspendOrder,
 )
+from services.intraday._limits import check_quantity
 from services.intraday.checks import (
     check_contract,
     check_entry,
@@ -61,6 +62,7 @@ def change(state: IntradayState, request: ChangeOrder) -> Iterator[Message]:
     changed = order.but(price_cents=price_cents, open_kw=request.power_kw or order.open_kw)
     event = Event(state, order.contract)
     if order.status is OrderStatus.SUSPENDED:
+        check_quantity(changed.open_kw, rules)
         event.store(changed)
     else:
         check_entry(state, changed, rules)

@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator
 from datetime import date
 from itertools import groupby
 
-from schemas.calendar import days_of, month_of
+from schemas.calendar import ONE_DAY, days_of, month_of
 from schemas.messages.base import Message
 from schemas.messages.invoicing import Accrual, Billing, Invoice, InvoiceLine
 from schemas.messages.payments import MonthlyNetting
@@ -71,11 +71,18 @@ def _bill_run(
 def bill_exchange(state: InvoicingState) -> Iterator[Message]:
     """As soon as a month has all its daily notes."""
     noted = min(noted_through(state, market) for market in Market)
-    for month in sorted({netting.month for netting in state.nettings.values()}):
-        if days_of(month)[-1] <= noted and f"{month}/{MARKET_OPERATOR}" not in state.billings:
+    for month in sorted({_next_to_bill(state, each.month) for each in state.nettings.values()}):
+        if days_of(month)[-1] <= noted:
             invoices = yield from _bill(state, MARKET_OPERATOR, month, state.today)
             yield from _net(state, month, invoices)
             yield _billed(state, MARKET_OPERATOR, month, state.today, invoices)
+
+
+def _next_to_bill(state: InvoicingState, month: str) -> str:
+    """A note that is revised after its month was billed goes into the next month's invoices."""
+    while f"{month}/{MARKET_OPERATOR}" in state.billings:
+        month = month_of(days_of(month)[-1] + ONE_DAY)
+    return month
 
 
 def forget_billed(state: InvoicingState) -> None:

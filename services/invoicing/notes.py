@@ -13,7 +13,7 @@ from schemas.messages.charges import Charge, charge_for_trade
 from schemas.messages.invoicing import DailyNote, NoteLine
 from schemas.messages.payments import MonthlyNetting
 from schemas.messages.terms import MARKET_OPERATOR, Market
-from schemas.messages.trades import Trade
+from schemas.messages.trades import REVERSED, Trade
 from schemas.units import WH_PER_MWH, divide, rounded, value_of
 from services.invoicing.deadlines import open_for_dispute
 from services.invoicing.orders import order_for_exchange
@@ -22,24 +22,44 @@ from services.invoicing.state import InvoicingState
 
 def take_trade(state: InvoicingState, trade: Trade) -> list[Message]:
     """A coupled zone's trades are its own exchange's to settle."""
-    if trade.zone == state.rulebook.on(trade.day).market.zone:
-        charge = charge_for_trade(trade.market, trade.side, trade.price_cents)
-        note = f"{trade.day}/{trade.market}/{trade.participant}"
-        key = f"{note}/{trade.start_ms}/{trade.minutes}/{charge}"
-        line = state.unnoted.get(key) or NoteLine(
-            charge=charge, start_ms=trade.start_ms, minutes=trade.minutes
-        )
-        energy_wh = line.energy_wh + trade.energy_wh
-        value_cents = line.value_cents + trade.side.sign * trade.value_cents
-        mean_cents = divide(trade.side.sign * value_cents * WH_PER_MWH, energy_wh)
-        same_price = not line.trades or line.price_cents == trade.price_cents
-        state.unnoted[key] = line.but(
-            trades=line.trades + 1,
-            energy_wh=energy_wh,
-            price_cents=trade.price_cents if same_price else mean_cents,
-            value_cents=value_cents,
-        )
+    if trade.zone != state.rulebook.on(trade.day).market.zone:
+        return []
+    charge = charge_for_trade(trade.market, trade.side, trade.price_cents)
+    note = f"{trade.day}/{trade.market}/{trade.participant}"
+    key, count = f"{note}/{trade.start_ms}/{trade.minutes}/{charge}", 1
+    line = NoteLine(charge=charge, start_ms=trade.start_ms, minutes=trade.minutes)
+    if trade.market is Market.INTRADAY and trade.power_kw < 0:
+        if trade.day > state.complete_through("intraday"):
+            count = -1  # Cancelled while its day is open, a trade never reaches the note.
+        else:
+            key, line = key + REVERSED, line.but(remark="cancelled")
+    state.unnoted[key] = line = _with_trade(state.unnoted.get(key, line), trade, count)
+    if not line.trades:
+        del state.unnoted[key]
     return []
+
+
+def _with_trade(line: NoteLine, trade: Trade, count: int) -> NoteLine:
+    energy_wh = line.energy_wh + trade.energy_wh
+    value_cents = line.value_cents + trade.side.sign * trade.value_cents
+    price_cents = trade.price_cents
+    if line.trades and line.price_cents != price_cents and energy_wh:
+        cost_cents = trade.side.sign * (value_cents if energy_wh > 0 else -value_cents)
+        price_cents = divide(cost_cents * WH_PER_MWH, abs(energy_wh))
+    return line.but(
+        trades=line.trades + count,
+        energy_wh=energy_wh,
+        price_cents=price_cents,
+        value_cents=value_cents,
+        secured_cents=(
+            None if trade.secured_cents is None else _secured(line) + trade.secured_cents
+        ),
+    )
+
+
+def _secured(line: NoteLine) -> int:
+    """A trade that does not say what it uses of the guarantee uses its cost before tax."""
+    return max(0, -line.value_cents) if line.secured_cents is None else line.secured_cents
 
 
 def noted_through(state: InvoicingState, market: Market) -> date:
@@ -107,7 +127,7 @@ def issue_note(
     netting = state.nettings.get(netting.key, netting)
     state.nettings.put(netting.but(ordered_cents=netting.ordered_cents + total_cents))
     open_for_dispute(state, note.number, MARKET_OPERATOR, participant, month, today)
-    secured_cents = -sum(min(0, line.value_cents) for line in lines if line.trades)
+    secured_cents = sum(_secured(line) for line in lines if line.trades)
     yield from order_for_exchange(
         state, note.number, participant, total_cents, today, market, secured_cents
     )

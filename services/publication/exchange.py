@@ -10,7 +10,7 @@ from schemas.messages.day_ahead import DayAheadPrices, OfferedCapacity
 from schemas.messages.day_ahead_results import AggregateCurves
 from schemas.messages.intraday import IntradayPrice, IntradaySummary
 from schemas.messages.terms import Market, Side
-from schemas.messages.trades import Trade
+from schemas.messages.trades import REVERSED, Trade
 from schemas.rulebooks.sections import Rules
 from schemas.units import WH_PER_MWH, divide, energy_of, money_text, mw_text, mwh_text
 from services.publication.dataset import NEXT_DAY, WHEN_KNOWN, Dataset, Edition
@@ -71,7 +71,12 @@ def _capacities(edition: Edition) -> Iterator[Series]:
 
 
 def _intraday_trades(edition: Edition) -> Iterator[Row]:
-    for trade in edition.every(intraday.INTRADAY_PRICES, IntradayPrice):
+    """A cancelled trade is left out, together with its negative."""
+    trades = edition.every(intraday.INTRADAY_PRICES, IntradayPrice)
+    cancelled = {trade.trade_id.removesuffix(REVERSED) for trade in trades if trade.power_kw < 0}
+    for trade in trades:
+        if trade.trade_id.removesuffix(REVERSED) in cancelled:
+            continue
         yield {
             "traded": instant_text(trade.traded_ms),
             "start": instant_text(trade.start_ms),
@@ -82,7 +87,8 @@ def _intraday_trades(edition: Edition) -> Iterator[Row]:
 
 
 def _intraday_hours(edition: Edition) -> Iterator[Row]:
-    for hour in edition.every(intraday.INTRADAY_SUMMARIES, IntradaySummary):
+    latest = {h.key: h for h in edition.every(intraday.INTRADAY_SUMMARIES, IntradaySummary)}
+    for hour in (hour for hour in latest.values() if hour.trades):
         yield {
             "traded_from": instant_text(hour.hour_ms),
             "interval": hour.interval,

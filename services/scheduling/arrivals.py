@@ -7,6 +7,7 @@ from schemas.messages.registry import ParticipantEntry, Role
 from schemas.messages.scheduling import AllocateCapacity, Notification, UnitSchedule
 from schemas.messages.trades import ExchangePosition
 from schemas.series import Series
+from services.scheduling._closed_days import correct_closed, corrected_finals
 from services.scheduling._units import shared_schedules
 from services.scheduling.exchanges import counterparties, split_by_party
 from services.scheduling.positions import update
@@ -85,9 +86,15 @@ def take_right(state: SchedulingState, right: AllocateCapacity) -> Iterator[Mess
 
 
 def take_exchange_position(state: SchedulingState, position: ExchangePosition) -> Iterator[Message]:
+    if position.key in state.closed_exchange:
+        yield from correct_closed(state, position)
+        return
     state.exchange.put(position)
     for party in split_by_party(state, position):
+        earlier = state.positions.get(f"{position.day}/{party}")
         yield from update(state, party, position.day)
+        if earlier:
+            yield from corrected_finals(state, earlier, state.positions[earlier.key])
 
 
 def regroup(state: SchedulingState, _: ParticipantEntry) -> Iterator[Message]:

@@ -7,6 +7,7 @@ from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.base import Complete, Message, Tick
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.scheduling import FinalPosition, FinalUntil
+from services.scheduling._closed_days import keep_closed
 from services.scheduling.reports import reports
 from services.scheduling.state import SchedulingState
 
@@ -39,6 +40,7 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
         for _key, notification in sorted(state.notifications.items()):
             if notification.day <= finished:
                 yield from reports(state, notification.participant, notification.day, final=True)
+        keep_closed(state, finished)
         for table in (
             state.notifications,
             state.rights,

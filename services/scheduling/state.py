@@ -36,6 +36,8 @@ class SchedulingState(State):
         self.rights = self.table("rights", AllocateCapacity)
         self.exchange = self.table("exchange", ExchangePosition)
         self.positions = self.table("positions", ContractedPosition)
+        self.closed_exchange = self.daily_table("closed-exchange", ExchangePosition)
+        self.closed_positions = self.daily_table("closed-positions", ContractedPosition)
         self.checks = self.table("checks", NotificationCheck)
         self.system = self.table("system", PlannedSystemImbalance)
         self.sessions = self.table("sessions", SessionsClosed)

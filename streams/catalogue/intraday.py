@@ -3,6 +3,7 @@
 from schemas.messages.base import Tick
 from schemas.messages.intraday import (
     CancelOrder,
+    CancelTrade,
     ChangeOrder,
     DepthChange,
     DepthSnapshot,
@@ -13,7 +14,9 @@ from schemas.messages.intraday import (
     Order,
     PlaceOrder,
     ResumeOrder,
+    SetIntradayLimits,
     SuspendOrder,
+    TradeCancelled,
 )
 from schemas.messages.standing import GuaranteeStatus
 from schemas.messages.trades import Trade
@@ -41,6 +44,8 @@ TOPICS = StageTopics(
         SuspendOrder,
         ResumeOrder,
         HaltIntraday,
+        SetIntradayLimits,
+        CancelTrade,
         Tick,
         *STANDING,
     ),
@@ -54,5 +59,5 @@ TOPICS = StageTopics(
         TRADES,
         EXCHANGE_POSITIONS,
     ),
-    private=(Order, Trade, GuaranteeStatus),
+    private=(Order, Trade, TradeCancelled, GuaranteeStatus),
 )

@@ -4,7 +4,8 @@ from datetime import time
 
 from pydantic import Field
 
-from schemas.rulebooks.sections.base import Cents, Count, Minutes, Section
+from schemas.messages.terms import MAX_POWER_KW
+from schemas.rulebooks.sections.base import Cents, Count, Kilowatts, Minutes, Section
 
 
 class IntradayRules(Section):
@@ -17,3 +18,6 @@ class IntradayRules(Section):
     price_floor_cents: Cents = Field(alias="price_floor")
     price_cap_cents: Cents = Field(alias="price_cap")
     guarantee_required: bool
+    max_order_kw: Kilowatts = Field(MAX_POWER_KW, alias="max_order")
+    # Invoicing can revise a note for two weeks at least.
+    cancellation_days: Count = Field(7, le=14)
