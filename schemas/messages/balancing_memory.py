@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from schemas.messages.base import Message
+from schemas.messages.base import Message, Record
 
 
 class CurtailedIntervals(Message):
@@ -10,6 +10,22 @@ class CurtailedIntervals(Message):
 
     day: date
     intervals: tuple[int, ...]
+
+
+class ReplacedValue(Record):
+    """What was declared for an interval until this instant."""
+
+    interval: int
+    until_ms: int
+    power_kw: int
+    priority_kw: int
+
+
+class LateDeclarations(Message):
+    """What a unit's declarations replaced once some product's notice had begun, oldest first."""
+
+    day: date
+    replaced: tuple[ReplacedValue, ...]
 
 
 class PackedUnitDay(Message):

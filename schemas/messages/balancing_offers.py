@@ -17,6 +17,8 @@ from schemas.messages.terms import (
 )
 
 MAX_PAIRS = 5_000
+# The marker by which balancing says that a day's `AvailableEnergy` will not change again.
+AVAILABILITY = "balancing.available"
 
 Fee = Annotated[int, Field(ge=0, le=10**11)]
 
@@ -96,7 +98,20 @@ class AvailableSeries(Record):
     power_kw: tuple[int, ...]
 
 
+class EarlierAvailability(Record):
+    """An interval's aFRR, mFRR and RR until a declaration changed them, in it or shortly before."""
+
+    interval: int
+    until_ms: int
+    up_kw: tuple[int, ...]
+    down_kw: tuple[int, ...]
+
+
 class AvailableEnergy(UnitDay):
-    """What a unit can give before any is ordered. Each megawatt is under its fastest product."""
+    """What a unit can give before any is ordered. Each megawatt is under its fastest product.
+
+    `earlier` is what late declarations have replaced, oldest first.
+    """
 
     series: tuple[AvailableSeries, ...]
+    earlier: tuple[EarlierAvailability, ...] = ()

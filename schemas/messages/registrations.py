@@ -103,11 +103,16 @@ class Registration(Message):
 
 
 class ProviderBar(Message):
-    """Whether a provider is shut out of the balancing market and the reserve auctions, and why."""
+    """Whether a provider is shut out of the balancing market and the reserve auctions, and why.
+
+    A `market_wide` bar comes from a suspension of the whole market, and is not its own doing.
+    """
 
     provider: str
     barred: bool
     reason: str
+    since_ms: int = 0
+    market_wide: bool = False
 
     @property
     def key(self) -> str:

@@ -5,10 +5,12 @@ from dataclasses import replace
 from datetime import date
 
 from schemas.calendar import MINUTE, ONE_DAY
+from schemas.messages.balancing_memory import LateDeclarations, ReplacedValue
 from schemas.messages.balancing_offers import (
     AvailabilityDeclaration,
     AvailableEnergy,
     AvailableSeries,
+    EarlierAvailability,
 )
 from schemas.messages.registry import Unit
 from schemas.messages.terms import FASTEST_FIRST, Direction, Product
@@ -16,7 +18,7 @@ from schemas.rulebooks.sections import Rules
 from schemas.units import mw_text
 from services.balancing.pairs import total_kw, without_minimum
 from services.balancing.periods import Slot
-from services.balancing.state import BalancingState
+from services.balancing.state import OPENED, BalancingState
 from services.balancing.station import Station
 
 
@@ -54,8 +56,41 @@ def declare(state: BalancingState, declared: AvailabilityDeclaration) -> Iterato
                     f"production, got {mw_text(new_kw)}"
                 )
                 raise error("not-declarable", reason, f"priority_kw.{index}")
+    _keep_replaced(state, declared, unit, now)
     state.declarations[f"{day}/{unit.code}"] = declared
     yield from announce(state, unit.code, day)
+
+
+def _keep_replaced(
+    state: BalancingState, declared: AvailabilityDeclaration, unit: Unit, now: int
+) -> None:
+    """Reserve is paid for the time that it could be called (point 699), so that time is kept."""
+    day, rules, key = declared.day, state.rulebook.on(declared.day), f"{declared.day}/{unit.code}"
+    notice_ms = max(map(rules.balancing.lead_minutes, Product)) * MINUTE
+    earlier, known = state.declarations.get(key), state.late.get(key)
+    replaced = []
+    for interval, start_ms in enumerate(rules.calendar.starts(day), 1):
+        power_kw, priority_kw = was = _declared_kw(earlier, unit, interval)
+        is_late = start_ms - notice_ms < now < start_ms + rules.market.minutes * MINUTE
+        if is_late and was != _declared_kw(declared, unit, interval):
+            replaced.append(
+                ReplacedValue(
+                    interval=interval, until_ms=now, power_kw=power_kw, priority_kw=priority_kw
+                )
+            )
+    if replaced:
+        before = known.replaced if known else ()
+        state.late[key] = LateDeclarations(day=day, replaced=(*before, *replaced))
+
+
+def _declared_kw(
+    declared: AvailabilityDeclaration | None, unit: Unit, interval: int
+) -> tuple[int, int]:
+    """The power and the priority output, or the values that mean the same as declaring none."""
+    if declared is None:
+        return 0 if unit.is_renewable else unit.installed_kw, 0
+    priority_kw = declared.priority_kw[interval - 1] if declared.priority_kw else 0
+    return declared.power_kw[interval - 1], priority_kw
 
 
 def _check_priority(declared: AvailabilityDeclaration, unit: Unit, rules: Rules) -> None:
@@ -74,7 +109,9 @@ def _check_priority(declared: AvailabilityDeclaration, unit: Unit, rules: Rules)
 
 
 def announce(state: BalancingState, code: str, day: date) -> Iterator[AvailableEnergy]:
-    if not state.is_open(day) or not (station := state.station(code, day)):
+    if not state.final_through < day <= state.complete_through(OPENED):
+        return
+    if not (station := state.station(code, day)):
         return
     untouched, calendar = replace(station, trades=(), curtailed=()), state.rulebook.on(day).calendar
     slots = [
@@ -89,7 +126,26 @@ def announce(state: BalancingState, code: str, day: date) -> Iterator[AvailableE
             for product, power_kw in zip(FASTEST_FIRST, by_product, strict=True)
             if any(power_kw)
         ]
-    yield AvailableEnergy(unit=code, provider=station.unit.owner, day=day, series=tuple(series))
+    late = state.late.get(f"{day}/{code}")
+    yield AvailableEnergy(
+        unit=code,
+        provider=station.unit.owner,
+        day=day,
+        series=tuple(series),
+        earlier=tuple(_earlier(untouched, slots, each) for each in (late.replaced if late else ())),
+    )
+
+
+def _earlier(station: Station, slots: list[Slot], value: ReplacedValue) -> EarlierAvailability:
+    """It takes the last schedule, since none can change once the interval is final."""
+    count, slot = len(slots), slots[value.interval - 1]
+    then = replace(
+        station, declaration=(value.power_kw,) * count, priority=(value.priority_kw,) * count
+    )
+    up_kw, down_kw = (tuple(_fastest_first(then, slot, way)) for way in Direction)
+    return EarlierAvailability(
+        interval=value.interval, until_ms=value.until_ms, up_kw=up_kw, down_kw=down_kw
+    )
 
 
 def _fastest_first(station: Station, slot: Slot, direction: Direction) -> Iterator[int]:

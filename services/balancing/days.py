@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from schemas.calendar import ONE_DAY, days_between
-from schemas.messages.base import Message, Tick
+from schemas.messages.balancing_offers import AVAILABILITY
+from schemas.messages.base import Complete, Message, Tick
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.registry import UnitEntry
 from schemas.messages.reserves import ReserveContract
@@ -27,13 +28,26 @@ def advance(state: BalancingState, tick: Tick) -> Iterator[Message]:
     for day in days_between(first, last):
         state.mark_complete(OPENED, day)
         yield from make_firm(state, day, state.register.units_on(day))
+    # A state stored without that marker gets it before the day moves on.
+    yield from state.mark_complete(AVAILABILITY, state.final_through)
     ended = state.mark_complete("balancing", today - ONE_DAY)
     yield from ended
     yield from confirm_days(state, tick.at_ms)
     if ended:
-        forget(state, today)
+        yield from finish_days(state, tick)
         state.prices.discard(lambda prices: prices.day < today - PRICE_HISTORY)
     prepare(state, tick.at_ms)
+
+
+def finish_days(state: BalancingState, _: Tick | Complete) -> Iterator[Message]:
+    """An ended day's availability waits for its schedules, units and suspensions.
+
+    A stage that has never sent a marker is not running, and is not waited for.
+    """
+    upstream = (stage for stage in ("scheduling", "registry") if stage in state.markers)
+    if final := state.mark_complete(AVAILABILITY, state.complete_through("balancing", *upstream)):
+        yield from final
+        forget(state, state.final_through + ONE_DAY)
 
 
 def take_prices(state: BalancingState, prices: DayAheadPrices) -> Iterator[Message]:
@@ -46,8 +60,7 @@ def take_prices(state: BalancingState, prices: DayAheadPrices) -> Iterator[Messa
 
 def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
     state.reindex()
-    today = state.rulebook.day_of(state.now)
-    for day in filter(state.is_open, (today, today + ONE_DAY)):
+    for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
         yield from make_firm(state, day, filter(None, [state.register.unit(entry.code, day)]))
 
 

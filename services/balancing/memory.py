@@ -41,6 +41,7 @@ def forget(state: BalancingState, today: date) -> None:
     for offer in state.offers.under(yesterday):
         state.offers.put(offer.but(curves=()))
     state.declarations.discard(lambda declared: declared.day < today)
+    state.late.discard(lambda late: late.day < today)
     state.curtailed.discard(lambda curtailed: curtailed.day < today)
     state.contracts.discard(lambda contract: contract.terms.last_day < today)
     for code in state.register.units:

@@ -1,7 +1,7 @@
 """Binds the balancing rules to the messages of their topic."""
 
 from schemas.messages import balancing, balancing_offers, dispatch, grid_reports
-from schemas.messages.base import Barrier, Tick
+from schemas.messages.base import Barrier, Complete, Tick
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
 from schemas.messages.priority_group import MeetPriorityImbalance, PriorityImbalance
@@ -56,6 +56,7 @@ STAGE = Stage(
         UnitOutput: take_output,
         Barrier: relay("balancing"),
         ProviderBar: lambda state, bar: state.bars.take(bar),
+        Complete: days.finish_days,
         Tick: days.advance,
     },
     answered_later=(balancing_offers.ReserveBidDocument,),

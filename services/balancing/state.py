@@ -5,8 +5,13 @@ from datetime import date
 
 from schemas.calendar import ONE_DAY, instant_text
 from schemas.messages.balancing import BalancingConfirmation, BalancingEnergy, Contest
-from schemas.messages.balancing_memory import CurtailedIntervals, PackedUnitDay
-from schemas.messages.balancing_offers import AvailabilityDeclaration, DailyOffer, StartUpOffer
+from schemas.messages.balancing_memory import CurtailedIntervals, LateDeclarations, PackedUnitDay
+from schemas.messages.balancing_offers import (
+    AVAILABILITY,
+    AvailabilityDeclaration,
+    DailyOffer,
+    StartUpOffer,
+)
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import SetInstructionFormat
@@ -47,6 +52,7 @@ class BalancingState(State):
         self.offers = self._source("offers", DailyOffer)
         self.standing = self.table("standing", StartUpOffer)
         self.declarations = self._source("declarations", AvailabilityDeclaration)
+        self.late = self.table("late-declarations", LateDeclarations)
         self.schedules = self._source("schedules", UnitSchedule)
         self.prices = self.table("prices", DayAheadPrices)
         self.contracts = self.table("contracts", ReserveContract)
@@ -76,6 +82,11 @@ class BalancingState(State):
     def is_open(self, day: date) -> bool:
         """From the gate until the day ends (ANRE 283/2020, point 258)."""
         return self.complete_through("balancing") < day <= self.complete_through(OPENED)
+
+    @property
+    def final_through(self) -> date:
+        """The last day on which what was available can no longer change."""
+        return self.complete_through(AVAILABILITY if AVAILABILITY in self.markers else "balancing")
 
     def require_open(self, day: date, field: str) -> None:
         if not self.is_open(day):

@@ -42,7 +42,7 @@ def enter(state: RegistryState, request: RegisterParticipant) -> Iterator[Messag
             out = Registration(copy_for=code, holder=code, admission=admission, status=status)
             yield from record(state, out, today)
     for closed in state.suspended_markets.values() if is_new else ():
-        yield from follow_market(state, code, closed.market)
+        yield from follow_market(state, code, closed.market, closed.since_ms)
     yield from entries
 
 
@@ -106,7 +106,7 @@ def suspend(state: RegistryState, request: SetSuspension | SuspendProvider) -> I
             reason = f"expected a day from {today} to {latest}, got {remedy_by}"
             raise rules.error("long-suspension", reason, "remedy_by")
         changed = changed.but(status=Status.SUSPENDED, due_on=remedy_by)
-    return record(state, changed, today)
+    return record(state, changed, today, request.received_ms)
 
 
 def withdraw(state: RegistryState, request: WithdrawAdmission) -> Iterator[Message]:

@@ -15,7 +15,9 @@ from services.registry.state import RegistryState
 HELD = (AdmissionStatus.ACTIVE, AdmissionStatus.SUSPENDED)
 
 
-def record(state: RegistryState, new: Registration, today: date) -> Iterator[Message]:
+def record(
+    state: RegistryState, new: Registration, today: date, since_ms: int = 0
+) -> Iterator[Message]:
     """Tell the holder, its party or members and the grid operators, and then the market.
 
     ANRE 283/2020, points 480, 802, 805 and 808.
@@ -29,17 +31,27 @@ def record(state: RegistryState, new: Registration, today: date) -> Iterator[Mes
         told.update(register.with_role(Role.DISTRIBUTION_OPERATOR, today))
     yield from (new.but(copy_for=code) for code in sorted(told))
     if any(each and each.status is not AdmissionStatus.ACTIVE for each in (old, new)):
-        yield from tell_market(state, new)
+        yield from tell_market(state, new, since_ms or _midnight(state, today))
 
 
-def tell_market(state: RegistryState, held: Registration) -> Iterator[Message]:
+def _midnight(state: RegistryState, day: date) -> int:
+    return state.rulebook.on(day).calendar.at(day)
+
+
+def tell_market(state: RegistryState, held: Registration, since_ms: int = 0) -> Iterator[Message]:
     """A holder is shut out unless its registration is active and the market itself is open."""
     shut = held.status is not AdmissionStatus.ACTIVE
     reason = held.reason if held.status in HELD else f"its registration is {held.status}"
     if not shut and (closed := state.suspended_markets.get(held.admission)):
         shut, reason = True, f"the whole market is, by {closed.decision}"
     if held.admission is Admission.BALANCING:
-        yield ProviderBar(provider=held.holder, barred=shut, reason=reason)
+        yield ProviderBar(
+            provider=held.holder,
+            barred=shut,
+            reason=reason,
+            since_ms=since_ms,
+            market_wide=shut and held.status is AdmissionStatus.ACTIVE,
+        )
     elif held.admission.operator == MARKET_OPERATOR:
         market = Market(held.admission)
         yield Suspension(participant=held.holder, market=market, suspended=shut, reason=reason)
@@ -88,13 +100,16 @@ def pass_day(state: RegistryState, news: NewDay) -> Iterator[Message]:
     yield from pass_on_covers(state)
     for _, each in sorted(state.registrations.items()):
         if each.status is AdmissionStatus.ACCEPTED and each.due_on and each.due_on <= today:
-            yield from record(state, each.but(status=AdmissionStatus.ACTIVE, due_on=None), today)
+            active = each.but(status=AdmissionStatus.ACTIVE, due_on=None)
+            yield from record(state, active, today, _midnight(state, each.due_on))
         elif each.status in HELD and each.ends_on and each.ends_on <= today:
-            yield from record(state, each.but(status=AdmissionStatus.ENDED, due_on=None), today)
+            ended = each.but(status=AdmissionStatus.ENDED, due_on=None)
+            yield from record(state, ended, today, _midnight(state, each.ends_on))
             if each.admission is Admission.RESPONSIBILITY:  # Some may have joined since the notice.
                 yield from end_responsibility(state, each.holder, each.ends_on)
         elif each.status is AdmissionStatus.ENDED and _has_paid(state, each):
             yield from _close(state, each, today)
+    yield from state.mark_complete("registry", today - ONE_DAY)
 
 
 def _has_paid(state: RegistryState, ended: Registration) -> bool:

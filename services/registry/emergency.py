@@ -27,12 +27,14 @@ def suspend_markets(state: RegistryState, request: SuspendMarkets) -> Iterator[M
         if not request.suspended:
             del state.suspended_markets[market]
         for holder in sorted(state.register.participants):
-            yield from follow_market(state, holder, market)
+            yield from follow_market(state, holder, market, request.received_ms)
 
 
-def follow_market(state: RegistryState, holder: str, market: Admission) -> Iterator[Message]:
+def follow_market(
+    state: RegistryState, holder: str, market: Admission, since_ms: int = 0
+) -> Iterator[Message]:
     """One that is shut out on its own account stays so, whatever the market does."""
     status = AdmissionStatus.ACTIVE
     active = Registration(copy_for=holder, holder=holder, admission=market, status=status)
     if state.registrations.get(active.key, active).status is status:
-        yield from tell_market(state, active.but(reason="the market has resumed"))
+        yield from tell_market(state, active.but(reason="the market has resumed"), since_ms)

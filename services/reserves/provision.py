@@ -1,20 +1,22 @@
 """What each contract provided on a day, and its money (ANRE 283/2020, points 698 and 699)."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
-from schemas.calendar import ONE_DAY, days_between
-from schemas.messages.balancing_offers import AvailableEnergy
+from schemas.calendar import HOUR, ONE_DAY, days_between
+from schemas.messages.balancing_offers import AVAILABILITY, AvailableEnergy
 from schemas.messages.base import Complete, Message
+from schemas.messages.registrations import ProviderBar
 from schemas.messages.reserves import ReserveContract, ReserveDelivery
 from schemas.messages.terms import FASTEST_FIRST, Direction, Product
 from schemas.rulebooks.sections import Rules
-from schemas.units import energy_of, value_of
+from schemas.units import divide, value_of
+from services.reserves._holding import Holding
 from services.reserves.state import ReservesState
 
 Pool = Counter[tuple[str, Direction, int, Product]]
-"""The kW that no contract has counted yet, by unit, direction, interval and product."""
+"""The kW that contracts have counted, by unit, direction, instant and the contracts' product."""
 
 
 def take_available(state: ReservesState, available: AvailableEnergy) -> Iterable[Message]:
@@ -22,16 +24,26 @@ def take_available(state: ReservesState, available: AvailableEnergy) -> Iterable
     return ()
 
 
+def take_bar(state: ReservesState, bar: ProviderBar) -> Iterable[Message]:
+    """A day is paid when it has ended, so each change is kept with its time until then."""
+    known = [each for each in state.bar_changes() if each.provider == bar.provider]
+    since_ms = max([bar.since_ms or state.now, *(each.since_ms for each in known)])
+    for each in (*known, bar.but(since_ms=since_ms)):
+        state.bar_history[f"{each.provider}/{each.since_ms:013}"] = each
+    return state.bars.take(bar)
+
+
 def close_days(state: ReservesState, marker: Complete) -> Iterator[Message]:
-    """Once balancing has finished a day, what was available on it is final."""
+    """Once balancing says that what was available on a day is final."""
+    if marker.stage != AVAILABILITY:
+        return
     first = state.complete_through("reserves") + ONE_DAY
     contracts = [each for each in state.contracts.values() if each.terms.last_day >= first]
     if contracts:
         first = max(first, min(each.terms.first_day for each in contracts))
         for day in days_between(first, marker.through):
-            yield from deliveries(
-                contracts, state.available.under(day), day, state.rulebook.on(day)
-            )
+            available, rules = state.available.under(day), state.rulebook.on(day)
+            yield from deliveries(contracts, available, day, rules, state.bar_changes())
     state.forget(marker.through)
     yield from state.mark_complete("reserves", marker.through)
 
@@ -41,20 +53,21 @@ def deliveries(
     available: Iterable[AvailableEnergy],
     day: date,
     rules: Rules,
+    bars: Sequence[ProviderBar] = (),
 ) -> Iterator[ReserveDelivery]:
     """A megawatt counts for one contract: the fastest product's first, and then the cheapest."""
-    pool: Pool = Counter()
-    for unit in available:
-        for series in unit.series:
-            for interval, power_kw in enumerate(series.power_kw, 1):
-                pool[unit.unit, series.direction, interval, series.product] = power_kw
+    units = {(each.unit, each.provider): each for each in available}
+    counted: Pool = Counter()
     for contract in sorted(
         contracts, key=lambda c: (FASTEST_FIRST.index(c.terms.product), c.price_cents, c.key)
     ):
         if intervals := contract.terms.intervals(day, rules.calendar, rules.working_days):
-            drawn = [_draw(pool, contract, interval) for interval in intervals]
-            provided = [energy_of(kw, rules.market.minutes) for kw in drawn]
-            missing = [energy_of(contract.power_kw - kw, rules.market.minutes) for kw in drawn]
+            own_bars = [bar for bar in bars if bar.provider == contract.provider]
+            holding = Holding(units.get((contract.unit, contract.provider)), own_bars, rules)
+            provided, missing = zip(
+                *(_provide(contract, holding, counted, day, each) for each in intervals),
+                strict=True,
+            )
             yield ReserveDelivery(
                 contract_id=contract.contract_id,
                 provider=contract.provider,
@@ -67,12 +80,26 @@ def deliveries(
             )
 
 
-def _draw(pool: Pool, contract: ReserveContract, interval: int) -> int:
-    """Capacity that is faster than the contract asks for serves it too."""
-    drawn_kw = 0
-    for product in FASTEST_FIRST[FASTEST_FIRST.index(contract.terms.product) :: -1]:
-        place = contract.unit, contract.terms.direction, interval, product
-        power_kw = min(pool[place], contract.power_kw - drawn_kw)
-        pool[place] -= power_kw
-        drawn_kw += power_kw
-    return drawn_kw
+def _provide(
+    contract: ReserveContract, holding: Holding, counted: Pool, day: date, interval: int
+) -> tuple[int, int]:
+    """Capacity times hours, provided and missing.
+
+    It counts while it is there, if it was also there when the operator had to call it. While the
+    whole market is suspended it is neither provided nor missing.
+    """
+    unit, product, direction = contract.unit, contract.terms.product, contract.terms.direction
+    start_ms = holding.rules.calendar.start(day, interval)
+    provided = owed = 0  # In kW times milliseconds.
+    for begin, end in holding.spells(interval, start_ms):
+        instants = holding.last_call(product, start_ms, begin), begin
+        if any(map(holding.market_is_suspended, instants)):
+            continue
+        held_kw = min(holding.power_kw(interval, product, direction, at) for at in instants)
+        free_kw = held_kw - sum(counted[unit, direction, begin, each] for each in Product)
+        power_kw = min(max(free_kw, 0), contract.power_kw)
+        counted[unit, direction, begin, product] += power_kw
+        provided += power_kw * (end - begin)
+        owed += contract.power_kw * (end - begin)
+    provided_wh = divide(1000 * provided, HOUR)
+    return provided_wh, divide(1000 * owed, HOUR) - provided_wh

@@ -11,7 +11,7 @@ from schemas.messages.reserves import (
 )
 from services.reserves.auctions import announce, close_auctions, decide_shortage, take_offer
 from services.reserves.contracts import record_contract
-from services.reserves.provision import close_days, take_available
+from services.reserves.provision import close_days, take_available, take_bar
 from services.reserves.state import ReservesState
 from streams.runner import service
 from streams.stage import Stage
@@ -26,7 +26,7 @@ STAGE = Stage(
         RecordReserveContract: record_contract,
         AvailableEnergy: take_available,
         Complete: close_days,
-        ProviderBar: lambda state, bar: state.bars.take(bar),
+        ProviderBar: take_bar,
         Tick: close_auctions,
     },
 )

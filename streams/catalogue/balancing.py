@@ -15,7 +15,7 @@ from schemas.messages.balancing_offers import (
     ReserveBidDocument,
     StartUpOffer,
 )
-from schemas.messages.base import Barrier, Tick
+from schemas.messages.base import Barrier, Complete, Tick
 from schemas.messages.batches import BalancingOffers
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import (
@@ -98,6 +98,7 @@ TOPICS = StageTopics(
         PriorityImbalance,
         UnitOutput,
         Tick,
+        Complete,
         Barrier,
         ParticipantEntry,
         ProviderBar,

@@ -5,6 +5,10 @@ from datetime import date
 import pytest
 
 from schemas.messages.balancing_offers import AvailabilityDeclaration
+from schemas.messages.base import Complete
+from schemas.messages.emergency import SuspendMarkets
+from schemas.messages.registrations import ProviderBar, SuspendProvider
+from schemas.messages.registry import RegisterUnit
 from schemas.messages.reserves import (
     AnnounceReserveAuction,
     DecideShortage,
@@ -213,3 +217,99 @@ def test_after_an_outage_no_reserve_is_bought_for_a_period_that_has_begun(
     offer(room, "A", (50, 40))
     assert (awards(room.at(resumed)), status(room)) == (expected, outcome)
     assert room.mail(OWNER, ReserveDelivery) == []
+
+
+def declare(room, time, megawatts):
+    power_kw = tuple(map(kw, room.series(megawatts)))
+    room.at(f"{DAY} {time}").accept(
+        AvailabilityDeclaration, OWNER, unit="A", day=DAY, power_kw=power_kw
+    )
+
+
+def suspend(room, time, suspended):
+    room.at(f"{DAY} {time}").accept(
+        SuspendProvider, "TSO", holder=OWNER, suspended=suspended, reason="A failed test"
+    )
+
+
+def held_for(minutes, of):
+    """30 MW at 40, with a penalty of 90: 20 for each minute held, and 45 for each one missed."""
+    return {"R": (wh(minutes / 2), cents(20 * minutes), cents(45 * (of - minutes)))}
+
+
+@pytest.mark.parametrize("direction", ["up", "down"])
+@pytest.mark.parametrize(
+    ("product", "time", "minutes"),
+    [
+        ("mFRR", "09:45", 60),
+        ("mFRR", "10:20", 25),
+        ("mFRR", "10:59", 0),
+        ("aFRR", "09:30", 60),
+        ("aFRR", "09:31", 0),
+        ("RR", "09:00", 60),
+        ("RR", "09:01", 0),
+    ],
+)
+def test_capacity_declared_late_counts_from_when_it_could_be_called(
+    room, direction, product, time, minutes
+):
+    contract(room, "R", 30, 40, product=product, direction=direction, hours=(10,))
+    room.open("00:00").schedule("A", 50 if direction == "down" else 0)
+    declare(room, "00:00", 0)
+    declare(room, time, [0] * 10 + [50] * 14)
+    assert paid(room) == held_for(minutes, of=60)
+
+
+def test_capacity_counts_until_its_outage_is_declared(room):
+    contract(room, "R", 30, 40, hours=(10,))
+    declare(room.open(), "10:20", [50] * 10 + [0] * 14)
+    assert paid(room) == held_for(20, of=60)
+
+
+@pytest.mark.parametrize(("product", "minutes"), [("mFRR", 20 + 85), ("RR", 20 + 40)])
+def test_a_suspended_provider_holds_no_reserve(room, product, minutes):
+    """From 10:20 to 11:20, of a contract from 10:00 to 13:00. RR for 12:00 is ordered by 11:00."""
+    contract(room, "R", 30, 40, product=product, hours=(10, 11, 12))
+    suspend(room.open(), "10:20", True)
+    suspend(room, "11:20", False)
+    assert paid(room) == held_for(minutes, of=180)
+
+
+def test_a_suspension_from_days_before_still_counts(room):
+    contract(room, "R", 30, 40, hours=(10,))
+    room.accept(SuspendProvider, "TSO", holder=OWNER, suspended=True, reason="A failed test")
+    suspend(room.at("2025-06-14 12:00"), "10:30", False)
+    assert paid(room) == held_for(15, of=60)
+
+
+def test_a_bar_that_an_earlier_release_stored_counts_until_it_is_lifted(room):
+    contract(room, "R", 30, 40, hours=(10,))
+    room.open().market.states["reserves"].bars.take(
+        ProviderBar(provider=OWNER, barred=True, reason="A failed test")
+    )
+    lifted = ProviderBar(provider=OWNER, barred=False, reason="")
+    room.at(f"{DAY} 10:30").market.publish("registry", [lifted])
+    assert paid(room) == held_for(15, of=60)
+
+
+def test_a_suspension_of_the_whole_market_is_neither_paid_nor_penalised(room):
+    contract(room, "R", 30, 40, hours=(10,))
+    room.open("10:20").accept(SuspendMarkets, suspended=True, decision="Decision 2")
+    assert paid(room) == held_for(20, of=20)
+
+
+def test_a_provider_that_has_sold_the_unit_holds_no_reserve(room):
+    contract(room, "R", 30, 40, hours=(10,))
+    unit = room.market.states["registry"].register.unit("A", DAY)
+    room.join("BUYER").accept(RegisterUnit, version=unit.but(owner="BUYER", valid_from=DAY))
+    assert paid(room) == held_for(0, of=60)
+
+
+def test_a_day_is_paid_only_when_its_schedules_are_in(room):
+    """The schedule leaves 10 of the unit's 50 MW, however late scheduling sends it."""
+    contract(room, "R", 30, 40, hours=(10,))
+    room.market.publish("scheduling", [Complete(stage="scheduling", through=room.eve)])
+    assert paid(room.open()) == {}
+    room.schedule("A", 40)
+    room.market.publish("scheduling", [Complete(stage="scheduling", through=DAY)])
+    assert paid(room) == {"R": (wh(10), cents(400), cents(1800))}
