@@ -77,5 +77,8 @@ class Layouts:
 
 
 def first_day_changed(entry: MeteringPointEntry, today: date) -> date:
-    """A first version may be dated back, but a later one starts after today."""
+    """A first version may be dated back, and one may be corrected. Any other starts after today."""
+    if entry.earlier is not None:
+        changed = set(entry.earlier) ^ set(entry.versions)
+        return min((version.valid_from for version in changed), default=date.max)
     return entry.versions[0].valid_from if len(entry.versions) == 1 else today

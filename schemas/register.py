@@ -3,10 +3,12 @@
 from collections.abc import Iterator, MutableMapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from schemas.messages.base import Submission
 from schemas.messages.registry import (
     Entry,
+    EntryKind,
     MeteringPoint,
     MeteringPointEntry,
     Participant,
@@ -18,6 +20,12 @@ from schemas.messages.registry import (
 )
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.rulebooks.sections import SchedulingRules, Section
+
+_KINDS = {
+    ParticipantEntry: EntryKind.PARTICIPANT,
+    UnitEntry: EntryKind.UNIT,
+    MeteringPointEntry: EntryKind.POINT,
+}
 
 
 def require_operator(request: Submission, rules: Section) -> None:
@@ -33,13 +41,18 @@ class Register:
     points: MutableMapping[str, MeteringPointEntry] = field(default_factory=dict)
 
     def add(self, entry: Entry) -> None:
-        match entry:
-            case ParticipantEntry():
-                self.participants[entry.code] = entry
-            case UnitEntry():
-                self.units[entry.code] = entry
-            case MeteringPointEntry():
-                self.points[entry.code] = entry
+        """A voided entry leaves the register."""
+        assert isinstance(entry, ParticipantEntry | UnitEntry | MeteringPointEntry)
+        entries = self.entries(_KINDS[type(entry)])
+        if entry.versions:
+            entries[entry.code] = entry
+        else:
+            entries.pop(entry.code, None)
+
+    def entries(self, kind: EntryKind) -> MutableMapping[str, Any]:
+        if kind is EntryKind.PARTICIPANT:
+            return self.participants
+        return self.units if kind is EntryKind.UNIT else self.points
 
     def participant(self, code: str, day: date) -> Participant | None:
         entry = self.participants.get(code)

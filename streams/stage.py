@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from schemas._uses import BINDING_RESULTS, new_uses
 from schemas.errors import RuleError
 from schemas.messages.base import (
     Answer,
@@ -16,7 +17,7 @@ from schemas.messages.base import (
     Submission,
     Tick,
 )
-from schemas.messages.registry import Entry
+from schemas.messages.registry import Entry, EntryUse
 from schemas.rulebooks.rulebook import Rulebook
 from streams.state import State
 
@@ -42,17 +43,28 @@ class Stage(Generic[S]):
         if not isinstance(message, Submission):
             _remember(state, message)
             handler = self.handlers.get(type(message))
-            return list(handler(state, message)) if handler else []
+            return self._with_uses(state, list(handler(state, message))) if handler else []
         checkpoint = state.checkpoint()
         try:
             results = list(self.handlers[type(message)](state, message))
         except RuleError as error:
             state.undo(checkpoint)
             return [message.rejected(error)]
+        results = self._with_uses(state, results, message)
         if not isinstance(message, self.answered_later):
             # Last, so that whoever has read the answer has read what it caused.
             results.append(message.accepted())
         return results
+
+    def _with_uses(self, state: S, results: list[Message], *taken: Submission) -> list[Message]:
+        """Tell the registry which of its entries something has come to rest on."""
+        if results and isinstance(results[-1], Answer) and not results[-1].accepted:
+            return results
+        binding = [*taken, *(each for each in results if type(each) in BINDING_RESULTS)]
+        if not binding or self.name == "registry":
+            return results
+        told, today = state.table("uses", EntryUse), state.rulebook.day_of(state.now)
+        return [*new_uses(binding, state.register, told, today), *results]
 
     def _step_batch(self, state: S, batch: Batch) -> list[Message]:
         stamp = {name: getattr(batch, name) for name in Submission.model_fields}

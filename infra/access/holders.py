@@ -77,7 +77,7 @@ def holders(
         for code, grant in decided.items()
         if grant.regulator and not grant.revoked
     }
-    for entry in entries:
+    for entry in (entry for entry in entries if entry.versions):  # Not those that were voided.
         found.pop(entry.code, None)
         grant = decided.get(entry.code)
         renewed_on = rulebook.day_of(grant.decided_ms) if grant else date.min

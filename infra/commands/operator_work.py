@@ -62,8 +62,11 @@ def register(
         list[str] | None,
         Option(help="'NAME;POSITION;PHONE;EMAIL' of one who acts for it; repeat it."),
     ] = None,
+    into_settled_month: Annotated[
+        bool, Option("--into-settled-month", help="Its first day is meant to lie in one.")
+    ] = False,
 ) -> None:
-    """Register a participant, and print its credentials."""
+    """Register a participant, or correct a slip in its entry, and print its credentials."""
     first_day = day_of(since, "--since") if since else _remote().get("/api/market")["today"]
     roles = list(dict.fromkeys(role if party else [*role, "balance_responsible"]))
     version: dict[str, Any] = {
@@ -80,8 +83,21 @@ def register(
         "contacts": [*map(_contact, contact or ())],
     }
     version |= details | {"valid_from": first_day}
-    _remote().submit("register-participant", {"version": version})
+    fields = {"version": version, "into_settled_month": into_settled_month}
+    _remote().submit("register-participant", fields)
     _hand_over(code, out)
+
+
+@app.command()
+def void(
+    kind: Annotated[str, Argument(help="participant, unit or point.")],
+    code: Annotated[str, Argument(help="Its code in the register.")],
+    since: Annotated[str | None, Option(help="Only the version that starts on this day.")] = None,
+) -> None:
+    """Strike a mistaken entry out of the register, while nothing depends on it."""
+    first_day = day_of(since, "--since") if since else None
+    _remote().submit("void-entry", {"entry": kind, "code": code, "valid_from": first_day})
+    print(f"The {kind} {code}{f' from {first_day}' if first_day else ''} is void.")
 
 
 @app.command()

@@ -52,7 +52,9 @@ def submit(
         raise InputError(f"expected one CSV or XLSX file of {kind}")
     else:
         fields = _json_file(path) if path else _pairs(words, messages[kind].model_fields)
-        Remote().submit(kind, fields | ({"participant": participant} if participant else {}), key)
+        fields |= {"participant": participant} if participant else {}
+        if warning := Remote().submit(kind, fields, key).get("reason"):
+            return print(f"accepted: {warning}")
     return print("accepted")
 
 

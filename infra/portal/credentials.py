@@ -26,7 +26,8 @@ def _me(call: Call) -> dict[str, str]:
     name = code
     for entry in portal.mirror.read(REGISTER, ParticipantEntry, code=code) if code else ():
         today = portal.rulebook.day_of(portal.now)
-        name = (in_force(entry.versions, today) or entry.versions[-1]).name
+        if entry.versions:
+            name = (in_force(entry.versions, today) or entry.versions[-1]).name
     return {"code": code, "name": name, "role": call.holder.clearance}
 
 

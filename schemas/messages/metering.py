@@ -138,3 +138,25 @@ class MeterGaps(Message):
     @property
     def recipient(self) -> str:
         return self.grid_operator
+
+
+class SuspectReadings(Message):
+    """The intervals of a point's day whose readings its capacity makes impossible.
+
+    They count until they are corrected, and then this comes again without them.
+    """
+
+    point: str
+    grid_operator: str
+    day: date
+    capacity_kw: int
+    intervals: tuple[int, ...]
+    energy_wh: tuple[int, ...]
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}/{self.point}"
+
+    @property
+    def recipient(self) -> str:
+        return self.grid_operator

@@ -140,23 +140,70 @@ class MeteringPoint(Version):
 class RegisterParticipant(Submission):
     """Enter a participant, or a new version of one. Only the market operator may.
 
-    A newcomer is admitted to every market, except those for which it `must_apply`.
+    A newcomer is admitted to every market, except those for which it `must_apply`. A version that
+    starts in a month that has been settled must say `into_settled_month`.
     """
 
     version: Participant
     must_apply: Annotated[tuple[Admission, ...], Field(max_length=4)] = ()
+    into_settled_month: bool = False
 
 
 class RegisterUnit(Submission):
     """Enter a unit, or a new version of one. Only the market operator may."""
 
     version: Unit
+    into_settled_month: bool = False
 
 
 class RegisterMeteringPoint(Submission):
     """Enter a metering point, or a new version of one. Only the market operator may."""
 
     version: MeteringPoint
+    into_settled_month: bool = False
+
+
+class EntryKind(StrEnum):
+    PARTICIPANT = "participant"
+    UNIT = "unit"
+    POINT = "point"
+
+
+class VoidEntry(Submission):
+    """The market operator strikes out a mistaken entry on which nothing depends.
+
+    With `valid_from` it strikes out only the version that starts on that day.
+    """
+
+    entry: EntryKind
+    code: Code
+    valid_from: Day | None = None
+
+
+class EnteredVersion(Message):
+    """A version as the operator entered it, of which the registry has heard every use."""
+
+    kind: EntryKind
+    code: str
+    valid_from: date
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}/{self.code}/{self.valid_from}"
+
+
+class EntryUse(Message):
+    """A stage tells the registry that something rests on a version, up to `through` at least."""
+
+    kind: EntryKind
+    code: str
+    valid_from: date
+    through: date
+    used_by: str
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind}/{self.code}/{self.valid_from}"
 
 
 class RequestTransfer(Submission):
@@ -189,7 +236,7 @@ class TransferStatus(Message):
 
 
 class Entry(Message):
-    """All versions of one code, oldest first."""
+    """All versions of one code, oldest first. One that has been voided has none."""
 
     code: str
 
@@ -215,9 +262,10 @@ class UnitEntry(Entry):
 
 
 class MeteringPointEntry(Entry):
-    """All versions of a metering point, oldest first."""
+    """All versions of a metering point, oldest first, and those that they take the place of."""
 
     versions: tuple[MeteringPoint, ...]
+    earlier: tuple[MeteringPoint, ...] | None = None
 
 
 V = TypeVar("V", bound=Version)

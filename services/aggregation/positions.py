@@ -8,9 +8,9 @@ from schemas.calendar import ONE_DAY
 from schemas.messages.aggregation import MemberPosition, MeteredPosition
 from schemas.messages.base import Message, NewDay
 from schemas.messages.metering import GridSum, MeterSum, OwnerSum, TrialSum, Unknowns
-from schemas.messages.registry import MeteringPointEntry, ParticipantEntry
+from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, PointKind, in_force
 from schemas.meter_layout import Layout, first_day_changed
-from services.aggregation.profile import share_residual
+from services.aggregation.profile import share_residual, sharers
 from services.aggregation.state import AggregationState
 from services.aggregation.validation import reopen, validate_by_silence
 
@@ -37,13 +37,24 @@ def take_participant(state: AggregationState, _: ParticipantEntry) -> list[Messa
 
 
 def take_point(state: AggregationState, entry: MeteringPointEntry) -> Iterator[Message]:
-    """A profiled point that is dated back makes its owner's position wait for quotas."""
+    """A profiled point that is dated back makes its owner's position wait for quotas.
+
+    One of any kind that is corrected or voided takes back what it made others wait for.
+    """
     since = first_day_changed(entry, state.rulebook.day_of(state.now))
     state.layout.forget(since)
-    if not (point := entry.versions[0]).has_interval_meter:
-        for day in (day for day in state.sums.days() if day >= since):
-            yield from update_grid(state, point.grid_operator, day)
-            yield from _update(state, [point.owner], day)
+    if not entry.earlier and all(point.has_interval_meter for point in entry.versions):
+        return
+    for day in (day for day in state.sums.days() if day >= since):
+        both = in_force(entry.earlier or (), day), in_force(entry.versions, day)
+        for point in filter(None, both):
+            grids = [point.grid_operator]
+            grids += [point.neighbour] if point.kind is PointKind.GRID_EXCHANGE else []
+            for grid in grids:
+                yield from update_grid(state, grid, day)
+            bounded = grids if point.neighbour else ()
+            sharing = {code for grid in bounded for code in sharers(state, grid, day)}
+            yield from _update(state, sorted({point.owner, *sharing}), day)
 
 
 def update_grid(state: AggregationState, grid: str, day: date) -> Iterator[Message]:
@@ -86,7 +97,10 @@ def _position(
     }
     every = [part for own in parts.values() for part in own]
     if not every:
-        return None
+        if f"{day}/{party}" not in state.positions:
+            return None
+        # What it had has gone to another party, or out of the register.
+        every = [Part((0,) * len(national), (0,) * len(national), (False,) * len(national))]
     return MeteredPosition(
         party=party,
         day=day,

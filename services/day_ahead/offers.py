@@ -59,6 +59,8 @@ def take_suspension(state: DayAheadState, suspension: Suspension) -> Iterator[Me
 
 def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Message]:
     """Offers go where no party answers for them any more (OPCOM day-ahead procedure, 6.3.51)."""
+    if not entry.versions:
+        state.limits.pop(entry.code, None)
     for offer in _revocable(state, entry.code):
         rules = state.rulebook.on(offer.day)
         uncovered = uncovered_intervals(state.register, entry.code, offer.day, rules)

@@ -98,6 +98,8 @@ def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Messag
             entry.code, order.day
         )
 
+    if not entry.versions:
+        state.limits.pop(entry.code, None)
     return _end_orders(state, is_uncovered, OrderStatus.CANCELLED, "no party answers for it")
 
 

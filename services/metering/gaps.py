@@ -10,11 +10,11 @@ import numpy as np
 from schemas.calendar import ONE_DAY, days_between
 from schemas.messages.base import Message, NewDay
 from schemas.messages.metering import MeterGaps
-from schemas.messages.registry import MeteringPoint
+from schemas.messages.registry import MeteringPoint, MeteringPointEntry, in_force
 from schemas.rulebooks.sections import Rules
 from schemas.units import divide
 from services.metering.state import ENERGY, MISSING, QUALITY, VERSION, MeteringState, Rows
-from services.metering.sums import ESTIMATED, replace_series
+from services.metering.sums import ESTIMATED, add_point, replace_series
 
 
 def pass_day(state: MeteringState, news: NewDay) -> Iterator[Message]:
@@ -26,9 +26,18 @@ def pass_day(state: MeteringState, news: NewDay) -> Iterator[Message]:
         for day in days_between(max(news.previous + ONE_DAY - wait, oldest), news.today - wait):
             if state.holds(day):
                 yield from _fill_day(state, day)
-    for table in (state.series, state.sums, state.gaps):
+    for table in (state.series, state.sums, state.gaps, state.suspects):
         table.discard_before(oldest)
     state.reindex()
+
+
+def take_point(state: MeteringState, entry: MeteringPointEntry) -> Iterator[Message]:
+    """A grid operator owes no readings of a point that was never its to read."""
+    yield from add_point(state, entry)
+    for day in state.gaps.days() if entry.earlier else ():
+        old, new = in_force(entry.earlier or (), day), state.register.point(entry.code, day)
+        if old and not (new and new.has_interval_meter and new.grid_operator == old.grid_operator):
+            yield from strike_off(state, old, day)
 
 
 def strike_off(state: MeteringState, point: MeteringPoint, day: date) -> Iterator[MeterGaps]:

@@ -10,6 +10,7 @@ from schemas.messages.metering import MeterReadings, Quality
 from schemas.messages.registry import MeteringPoint
 from schemas.rulebooks.sections import Rules
 from schemas.units import mwh_text
+from services.metering._suspects import flag
 from services.metering.gaps import strike_off
 from services.metering.state import ENERGY, QUALITY, VERSION, MeteringState
 from services.metering.sums import ESTIMATED, replace_series
@@ -23,6 +24,14 @@ def take_readings(state: MeteringState, readings: MeterReadings) -> Iterator[Mes
         readings.point, readings.participant, day, rules.metering, interval_meter=True
     )
     _check_time(readings, rules)
+    yield from _store(state, point, readings, rules)
+    yield from flag(state, point, readings)
+
+
+def _store(
+    state: MeteringState, point: MeteringPoint, readings: MeterReadings, rules: Rules
+) -> Iterator[Message]:
+    day = readings.day
     old = state.series_of(point.code, day)
     first = readings.first_interval - 1
     new, energy = old.copy(), np.array(readings.energy_wh, np.int64)

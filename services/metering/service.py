@@ -3,10 +3,9 @@
 from schemas.messages.base import Barrier, NewDay
 from schemas.messages.metering import MeterReadings
 from schemas.messages.registry import MeteringPointEntry
-from services.metering.gaps import pass_day
+from services.metering.gaps import pass_day, take_point
 from services.metering.readings import take_readings
 from services.metering.state import MeteringState
-from services.metering.sums import add_point
 from streams.sharing import shared_service
 from streams.stage import Stage, relay
 
@@ -15,9 +14,10 @@ STAGE = Stage(
     MeteringState,
     {
         MeterReadings: take_readings,
-        MeteringPointEntry: add_point,
+        MeteringPointEntry: take_point,
         NewDay: pass_day,
         Barrier: relay("metering"),
     },
+    answered_later=(MeterReadings,),
 )
 serve = shared_service(STAGE)

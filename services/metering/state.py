@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.messages.metering import MeterGaps, PackedRows
+from schemas.messages.metering import MeterGaps, PackedRows, SuspectReadings
 from schemas.messages.registry import MeteringPoint
 from schemas.meter_layout import Layouts
 from schemas.rulebooks.rulebook import Rulebook
@@ -28,6 +28,7 @@ class MeteringState(State):
         self.series = self.daily_table("series", PackedRows)
         self.sums = self.daily_table("sums", PackedRows)
         self.gaps = self.daily_table("gaps", MeterGaps)
+        self.suspects = self.daily_table("suspects", SuspectReadings)
         self.layout = Layouts(self.register)
 
     def reindex(self) -> None:

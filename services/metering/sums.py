@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.messages.base import Message
 from schemas.messages.metering import PointSeries, Quality, UnitOutput, UnitSum, Unknowns
-from schemas.messages.registry import MeteringPoint, MeteringPointEntry
+from schemas.messages.registry import MeteringPoint, MeteringPointEntry, in_force
 from schemas.meter_layout import Sum, first_day_changed, sums_of
 from services.metering.state import (
     ENERGY,
@@ -41,22 +41,36 @@ def replace_series(
     change = _part(new) - _part(old)
     touched, sizes = change.any(axis=0), state.layout(day).sizes
     for each, sign in sums_of(point):
-        moved = change if sign > 0 else change[[WITHDRAWN, INJECTED, READINGS, ESTIMATES]]
-        total = state.unpack(state.sums, day, _name(each), 4) + moved
-        state.sums[f"{day}/{_name(each)}"] = packed(total)
+        total = _move(state, each, sign, day, change)
         # While other points are still unread, nothing that anyone can see has changed.
         if (touched & (total[READINGS] == sizes[each])).any():
             yield from _publish(state, each, day)
 
 
 def add_point(state: MeteringState, entry: MeteringPointEntry) -> Iterator[Message]:
-    """A point that is dated back makes sums that were whole incomplete again."""
+    """A point that is dated back makes sums that were whole incomplete again.
+
+    One that is corrected or voided leaves the sums that it was in, with any readings that it has.
+    """
     since = first_day_changed(entry, state.rulebook.day_of(state.now))
     state.layout.forget(since)
-    for day in state.days():
-        if day >= since and (point := state.register.point(entry.code, day)):
-            for each, _ in sums_of(point):
-                yield from _publish(state, each, day)
+    for day in (day for day in state.days() if day >= since):
+        old, new = in_force(entry.earlier or (), day), state.register.point(entry.code, day)
+        part, touched = _part(state.series_of(entry.code, day)), []
+        for point, change in ((old, -part), (new, part)):
+            for each, sign in sums_of(point) if point else ():
+                touched.append(each)
+                if entry.earlier is not None and part.any():
+                    _move(state, each, sign, day, change)
+        for each in dict.fromkeys(touched):
+            yield from _publish(state, each, day)
+
+
+def _move(state: MeteringState, each: Sum, sign: int, day: date, change: Rows) -> Rows:
+    moved = change if sign > 0 else change[[WITHDRAWN, INJECTED, READINGS, ESTIMATES]]
+    total: Rows = state.unpack(state.sums, day, _name(each), 4) + moved
+    state.sums[f"{day}/{_name(each)}"] = packed(total)
+    return total
 
 
 def _part(series: Rows) -> Rows:

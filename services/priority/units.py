@@ -19,7 +19,13 @@ from services.priority.state import PriorityState
 
 
 def take_unit(state: PriorityState, entry: UnitEntry) -> Iterator[PriorityUnit]:
-    unit, known = entry.versions[-1], state.units.get(entry.code)
+    known = state.units.get(entry.code)
+    if not entry.versions:
+        if known:
+            yield from _list(state, known.but(qualified=False), state.rulebook.day_of(state.now))
+            del state.units[entry.code]
+        return
+    unit = entry.versions[-1]
     if known or any(version.priority for version in entry.versions):
         listed = PriorityUnit(
             copy_for=unit.owner,
@@ -34,8 +40,8 @@ def take_unit(state: PriorityState, entry: UnitEntry) -> Iterator[PriorityUnit]:
 
 def take_point(state: PriorityState, entry: MeteringPointEntry) -> Iterator[PriorityUnit]:
     """A unit's grid operator is known only from its metering point."""
-    point = entry.versions[-1]
-    if known := state.units.get(point.unit or ""):
+    point = entry.versions[-1] if entry.versions else None
+    if point and (known := state.units.get(point.unit or "")):
         yield from _list(state, known, max(point.valid_from, state.rulebook.day_of(state.now)))
 
 

@@ -19,9 +19,10 @@ from schemas.messages.registrations import (
     SuspendProvider,
     WithdrawAdmission,
 )
-from schemas.messages.registry import Participant, RegisterParticipant
-from schemas.messages.standing import SetSuspension
-from schemas.messages.terms import MARKET_OPERATOR, Admission
+from schemas.messages.registry import EntryKind, Participant, RegisterParticipant
+from schemas.messages.standing import Guarantee, SetSuspension
+from schemas.messages.terms import MARKET_OPERATOR, Admission, Market
+from services.registry.cover import release_cover
 from services.registry.effects import HELD, amend, begin_responsibility, end_responsibility, record
 from services.registry.emergency import follow_market
 from services.registry.entries import register_participant
@@ -33,17 +34,38 @@ def enter(state: RegistryState, request: RegisterParticipant) -> Iterator[Messag
     """The markets hear that a newcomer is shut out before they hear that it exists."""
     code, today = request.version.code, state.rulebook.day_of(request.received_ms)
     is_new = code not in state.register.participants
+    was_voided = f"{EntryKind.PARTICIPANT}/{code}" in state.voided
+    known = state.register.participants.get(code)
+    # A correction of its only version may name markets that the slip left out.
+    is_first = not known or [v.valid_from for v in known.versions] == [request.version.valid_from]
     entries = list(register_participant(state, request))
+    if was_voided:
+        yield from _start_afresh(state, code, today)
     if (day := request.version.valid_from) > today:
         require_stays(state, code, request.version.party, day, "version.party")
-    for admission in dict.fromkeys(request.must_apply if is_new else ()):
-        if admission is not Admission.RESPONSIBILITY:  # Its roles say whether it is a party.
+    for admission in dict.fromkeys(request.must_apply if is_first else ()):
+        is_undecided = was_voided or f"{code}/{admission}" not in state.registrations
+        # Its roles say whether it is a party.
+        if is_undecided and admission is not Admission.RESPONSIBILITY:
             status = Status.NOT_ADMITTED
             out = Registration(copy_for=code, holder=code, admission=admission, status=status)
             yield from record(state, out, today)
     for closed in state.suspended_markets.values() if is_new else ():
         yield from follow_market(state, code, closed.market, closed.since_ms)
     yield from entries
+
+
+def _start_afresh(state: RegistryState, code: str, today: date) -> Iterator[Message]:
+    """Whoever takes a voided code gets none of its guarantees or suspensions."""
+    for admission in Admission:
+        stale = state.registrations.pop(f"{code}/{admission}", None)
+        if stale and state.register.participant(code, today):
+            yield state.registration(code, admission, today)
+        if admission is not Admission.RESPONSIBILITY:
+            yield from follow_market(state, code, admission)
+    for market in Market:
+        yield Guarantee(participant=code, market=market, amount_cents=0)
+    yield from release_cover(state, code, today)
 
 
 def _find(

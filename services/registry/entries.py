@@ -1,15 +1,19 @@
 """Entering participants, units and metering points (ANRE 283/2020, points 456-484, 810, 811)."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from stdnum.eu import eic
 from stdnum.exceptions import ValidationError
 
 from schemas.messages.base import Submission
 from schemas.messages.registry import (
+    EnteredVersion,
     Entry,
+    EntryKind,
     MeteringPoint,
     MeteringPointEntry,
+    Participant,
     ParticipantEntry,
     PointKind,
     RegisterMeteringPoint,
@@ -23,32 +27,33 @@ from schemas.messages.registry import (
 from schemas.messages.terms import RESERVED_CODES
 from schemas.register import require_operator
 from schemas.rulebooks.sections import Section
-from streams.state import State
+from services.registry._dependents import first_dependent, require_unsettled
+from services.registry.state import RegistryState
+
+Request = RegisterParticipant | RegisterUnit | RegisterMeteringPoint
 
 
-def register_participant(state: State, request: RegisterParticipant) -> Iterator[Entry]:
+def register_participant(state: RegistryState, request: RegisterParticipant) -> Iterator[Entry]:
     new = request.version
     rules = _admit(state, request, new)
     if new.code in RESERVED_CODES:
         raise rules.error("reserved-code", f"{new.code} is the market's own", "version.code")
     holders = {v.eic: v.code for e in state.register.participants.values() for v in e.versions}
     _check_eic(new.eic, new.code, holders, rules)
-    if new.party not in (None, new.code) or (
-        new.party and Role.BALANCE_RESPONSIBLE not in new.roles
-    ):
-        _check_transfer(state, request, rules)
-    known = state.register.participants.get(new.code)
-    versions = _with_version(state, request, known.versions if known else (), new, rules)
+    check_party(state, new, rules)
+    versions = _with_version(state, request, EntryKind.PARTICIPANT, new, rules)
     yield _enter(state, ParticipantEntry(code=new.code, versions=versions))
 
 
-def _check_transfer(state: State, request: RegisterParticipant, rules: Section) -> None:
+def check_party(state: RegistryState, new: Participant, rules: Section) -> None:
     """Responsibility goes only to a party that keeps its own, so it is never two steps away."""
-    new, register = request.version, state.register
-    if new.party == new.code or register.party_of(new.party or "", new.valid_from) != new.party:
+    if new.party is None or (new.party == new.code and Role.BALANCE_RESPONSIBLE in new.roles):
+        return
+    register = state.register
+    if new.party == new.code or register.party_of(new.party, new.valid_from) != new.party:
         reason = f"{new.party} is not a party that answers for itself on {new.valid_from}"
         raise rules.error("no-such-party", reason, "version.party")
-    for later in register.participants[new.party or ""].versions:
+    for later in register.participants[new.party].versions:
         if later.valid_from > new.valid_from and later.party not in (None, later.code):
             reason = f"{later.code} itself joins the group of {later.party} on {later.valid_from}"
             raise rules.error("no-such-party", reason, "version.party")
@@ -57,18 +62,17 @@ def _check_transfer(state: State, request: RegisterParticipant, rules: Section) 
         raise rules.error("no-such-party", reason, "version.party")
 
 
-def register_unit(state: State, request: RegisterUnit) -> Iterator[Entry]:
+def register_unit(state: RegistryState, request: RegisterUnit) -> Iterator[Entry]:
     new = request.version
     rules = _admit(state, request, new)
     holders = {v.eic: v.code for entry in state.register.units.values() for v in entry.versions}
     _check_eic(new.eic, new.code, holders, rules)
     _check_owner(state, new.owner, new, rules)
-    known = state.register.units.get(new.code)
-    versions = _with_version(state, request, known.versions if known else (), new, rules)
+    versions = _with_version(state, request, EntryKind.UNIT, new, rules)
     yield _enter(state, UnitEntry(code=new.code, versions=versions))
 
 
-def register_point(state: State, request: RegisterMeteringPoint) -> Iterator[Entry]:
+def register_point(state: RegistryState, request: RegisterMeteringPoint) -> Iterator[Entry]:
     new, register = request.version, state.register
     rules = _admit(state, request, new)
     _check_owner(state, new.owner, new, rules)
@@ -79,12 +83,12 @@ def register_point(state: State, request: RegisterMeteringPoint) -> Iterator[Ent
     if new.unit and getattr(register.unit(new.unit, new.valid_from), "owner", None) != new.owner:
         reason = f"{new.owner} has no unit {new.unit} on {new.valid_from}"
         raise rules.error("no-such-unit", reason, "version.unit")
-    known = register.points.get(new.code)
-    versions = _with_version(state, request, known.versions if known else (), new, rules)
-    yield _enter(state, MeteringPointEntry(code=new.code, versions=versions))
+    earlier = known.versions if (known := register.points.get(new.code)) else ()
+    versions = _with_version(state, request, EntryKind.POINT, new, rules)
+    yield _enter(state, MeteringPointEntry(code=new.code, versions=versions, earlier=earlier))
 
 
-def _check_kind(state: State, new: MeteringPoint, rules: Section) -> None:
+def _check_kind(state: RegistryState, new: MeteringPoint, rules: Section) -> None:
     """ANRE 283/2020, point 507."""
     home = state.rulebook.on(new.valid_from).market.zone
     is_boundary = new.kind in (PointKind.GRID_EXCHANGE, PointKind.BORDER)
@@ -101,7 +105,7 @@ def _check_kind(state: State, new: MeteringPoint, rules: Section) -> None:
         raise rules.error("wrong-kind", reason, "version.kind")
 
 
-def _admit(state: State, request: Submission, new: Version) -> Section:
+def _admit(state: RegistryState, request: Submission, new: Version) -> Section:
     rules = state.rulebook.on(new.valid_from).registry
     require_operator(request, rules)
     if new.valid_to is not None and new.valid_to < new.valid_from:
@@ -121,7 +125,7 @@ def _check_eic(code: str, owner: str, holders: dict[str, str], rules: Section) -
         raise rules.error("eic-in-use", f"{code} belongs to {holders[code]}", "version.eic")
 
 
-def _check_owner(state: State, owner: str, new: Version, rules: Section) -> None:
+def _check_owner(state: RegistryState, owner: str, new: Version, rules: Section) -> None:
     """Every unit and point counts for exactly one party (ANRE 283/2020, point 457)."""
     if state.register.party_of(owner, new.valid_from) is None:
         reason = f"{owner} is not registered with a balance responsible party on {new.valid_from}"
@@ -129,17 +133,40 @@ def _check_owner(state: State, owner: str, new: Version, rules: Section) -> None
 
 
 def _with_version(
-    state: State, request: Submission, versions: Sequence[V], new: V, rules: Section
+    state: RegistryState, request: Request, kind: EntryKind, new: V, rules: Section
 ) -> tuple[V, ...]:
-    """A first version may be dated back. A change may not: those days have been traded."""
+    known = state.register.entries(kind).get(new.code)
+    versions: tuple[V, ...] = known.versions if known else ()
+    if new in versions:
+        return versions
     today = state.rulebook.day_of(request.received_ms)
-    if versions and new not in versions and new.valid_from <= today:
-        reason = f"expected a change to {new.code} to start after {today}, got {new.valid_from}"
-        raise rules.error("effective-date", reason, "version.valid_from")
+    if versions and new.valid_from <= today:
+        _check_correction(state, kind, versions, new, today, rules)
+    if not request.into_settled_month:
+        require_unsettled(state, new, rules)
+    state.entered.put(EnteredVersion(kind=kind, code=new.code, valid_from=new.valid_from))
+    state.voided.pop(f"{kind}/{new.code}", None)
     others = (version for version in versions if version.valid_from != new.valid_from)
     return tuple(sorted((*others, new), key=lambda version: version.valid_from))
 
 
-def _enter(state: State, entry: Entry) -> Entry:
+def _check_correction(
+    state: RegistryState,
+    kind: EntryKind,
+    versions: Sequence[V],
+    new: V,
+    today: date,
+    rules: Section,
+) -> None:
+    """A change may not be dated back, as those days have been traded. A slip may be replaced."""
+    reason = f"expected a change to {new.code} to start after {today}, got {new.valid_from}"
+    if old := next((each for each in versions if each.valid_from == new.valid_from), None):
+        if (why := first_dependent(state, kind, old, versions)) is None:
+            return
+        reason += f"; the version of that day cannot be replaced: {why}"
+    raise rules.error("effective-date", reason, "version.valid_from")
+
+
+def _enter(state: RegistryState, entry: Entry) -> Entry:
     state.register.add(entry)
     return entry

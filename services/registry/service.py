@@ -9,13 +9,18 @@ from schemas.messages.invoicing import Billing
 from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
 from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import (
+    EntryUse,
     RegisterMeteringPoint,
     RegisterParticipant,
     RegisterUnit,
     RequestTransfer,
+    VoidEntry,
 )
+from schemas.messages.settlement import SettlementRun
 from schemas.messages.standing import PostGuarantee, SetSuspension
 from services.registry import admissions, cover, effects, emergency, priority_group
+from services.registry._dependents import take_run
+from services.registry._voiding import take_use, void_entry
 from services.registry.access import set_access
 from services.registry.entries import register_point
 from services.registry.standing import post_guarantee
@@ -35,6 +40,9 @@ STAGE = Stage(
         BalancingGuaranteeCall: cover.take_call,
         SetAccess: set_access,
         RegisterMeteringPoint: register_point,
+        VoidEntry: void_entry,
+        EntryUse: take_use,
+        SettlementRun: take_run,
         RequestTransfer: request_transfer,
         PostGuarantee: post_guarantee,
         SetSuspension: admissions.suspend,

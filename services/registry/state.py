@@ -14,7 +14,8 @@ from schemas.messages.registrations import (
     Registration,
     RunningCost,
 )
-from schemas.messages.registry import RequestTransfer, Role
+from schemas.messages.registry import EnteredVersion, Entry, EntryUse, RequestTransfer, Role
+from schemas.messages.settlement import SettlementRun
 from schemas.messages.terms import MARKET_OPERATOR, Admission
 from schemas.register import require_operator
 from schemas.rulebooks.rulebook import Rulebook
@@ -33,6 +34,10 @@ class RegistryState(State):
         self.guarantees = self.table("balancing-guarantees", BalancingGuarantee)
         self.priority_group = self.table("priority-group", FormPriorityGroup)
         self.suspended_markets = self.table("suspended-markets", MarketSuspension)
+        self.entered = self.table("entered", EnteredVersion)
+        self.uses = self.table("uses", EntryUse)
+        self.voided = self.table("voided", Entry)
+        self.settled = self.table("settled", SettlementRun)
 
     def registration(self, holder: str, admission: Admission, day: date) -> Registration:
         """One of which nothing is on record stands as the market operator entered it."""

@@ -9,15 +9,18 @@ from schemas.messages.invoicing import Billing
 from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
 from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import (
+    EntryUse,
     ParticipantEntry,
     RegisterMeteringPoint,
     RegisterParticipant,
     RegisterUnit,
     RequestTransfer,
     TransferStatus,
+    VoidEntry,
 )
+from schemas.messages.settlement import SettlementRun
 from schemas.messages.standing import PostGuarantee, SetSuspension, Suspension
-from streams.catalogue.entry import ENTRIES, OPERATORS, PUBLIC, StageTopics, compacted
+from streams.catalogue.entry import ANY_STAGE, ENTRIES, OPERATORS, PUBLIC, StageTopics, compacted
 
 REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
 GRANTS = compacted("access", (AccessGrant,), "holder", "registry", "portal")
@@ -50,8 +53,11 @@ TOPICS = StageTopics(
         FormPriorityGroup,
         SuspendMarkets,
         BalancingGuaranteeCall,
+        VoidEntry,
+        EntryUse,
+        SettlementRun,
     ),
-    sources=("gateway", "estimator", "invoicing"),
+    sources=(ANY_STAGE,),
     results=(REGISTER, REGISTRATIONS, GRANTS, SUSPENSIONS),
     private=(ParticipantEntry, TransferStatus, Suspension, *_STANDING),
 )

@@ -98,10 +98,17 @@ const notices = {
   },
 };
 
+// A cancelled trade is followed by its negative, and neither is shown.
+async function standingTrades(query) {
+  const trades = await topic("intraday.prices", { order: "newest", ...query });
+  const ids = new Set(trades.map((trade) => trade.trade_id));
+  return trades.filter((trade) => trade.power_kw > 0 && !ids.has(`${trade.trade_id}-reversed`));
+}
+
 export const intradayPrices = {
   title: t("Intraday trades against the auction"), span: 4, on: ["IntradayPrice", "DayAheadPrices"],
   async draw(body, view) {
-    const [trades, auction] = [await topic("intraday.prices", { day: view.day, order: "newest" }), await homePrices(view)];
+    const [trades, auction] = [await standingTrades({ day: view.day }), await homePrices(view)];
     const starts = view.facts.starts_ms.intraday;
     const stretched = auction && starts.map((_, index) => auction.price_cents[Math.floor((index * auction.price_cents.length) / starts.length)]);
     const dots = {
@@ -148,7 +155,7 @@ const tape = {
       [t("Time"), (trade) => moment(trade.traded_ms)], [t("Delivery"), (trade) => `${clock(trade.start_ms)} – ${clock(trade.start_ms + trade.minutes * 60000)}`],
       [t("Price"), (trade) => money(trade.price_cents), true], ["MW", (trade) => mw(trade.power_kw), true],
     ];
-    table(body, await topic("intraday.prices", { day: view.day, order: "newest", limit: 100 }), columns, t("Nothing has been traded."));
+    table(body, await standingTrades({ day: view.day, limit: 100 }), columns, t("Nothing has been traded."));
   },
 };
 

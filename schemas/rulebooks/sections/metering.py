@@ -1,6 +1,8 @@
 """The [metering] section of a rulebook."""
 
-from schemas.rulebooks.sections.base import Count, Section
+from fractions import Fraction
+
+from schemas.rulebooks.sections.base import Count, Factor, Section
 
 
 class MeteringRules(Section):
@@ -11,3 +13,4 @@ class MeteringRules(Section):
     presented_working_day: Count
     contest_working_days: Count
     decision_working_days: Count
+    overload_factor: Factor = Fraction(6, 5)
