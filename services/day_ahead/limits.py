@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from schemas._responsibility import may_trade_at
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import DayAheadOffer, SetVolumeLimits, StandingOffer
 from schemas.messages.registry import Role
@@ -68,10 +69,11 @@ def check_volumes(
 def uncovered_intervals(register: Register, participant: str, day: date, rules: Rules) -> set[int]:
     """Those in which no party answers for it (OPCOM day-ahead procedure, 6.3.51)."""
     starts = rules.day_ahead_calendar.starts(day)
-    days = {rules.national_day(starts[0]), rules.national_day(starts[-1])}
-    if not (uncovered := {each for each in days if register.party_of(participant, each) is None}):
+    if all(may_trade_at(register, participant, starts[index], rules) for index in (0, -1)):
         return set()
-    return {i for i, start in enumerate(starts, 1) if rules.national_day(start) in uncovered}
+    return {
+        i for i, at in enumerate(starts, 1) if not may_trade_at(register, participant, at, rules)
+    }
 
 
 def check_cover(register: Register, request: DayAheadOffer, rules: Rules) -> None:

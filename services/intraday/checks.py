@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from schemas._responsibility import may_trade_at
 from schemas.calendar import MINUTE, ONE_DAY, instant_text
 from schemas.messages.intraday import Order, OrderAction, OrderStatus, PlaceOrder
 from schemas.rulebooks.sections import IntradayRules, Rules
@@ -66,9 +67,22 @@ def check_session(state: IntradayState, request: OrderAction, order: Order, rule
     )
 
 
+def has_party(state: IntradayState, order: Order) -> bool:
+    """In its first interval and in its last, which in Romania can lie in the next national day."""
+    rules, owner = state.rulebook.on(order.day), order.participant
+    if rules.market.time_zone == rules.market.national_time_zone:
+        return state.register.party_of(owner, order.day) is not None
+    ends = {order.interval, order.interval + order.length - 1}
+    starts = (rules.intraday_calendar.start(order.day, interval) for interval in ends)
+    return all(may_trade_at(state.register, owner, start, rules) for start in starts)
+
+
 def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> None:
     """`order.reserved_cents` is what it has reserved so far."""
     state.register.require_trader(order.participant, order.day, rules)
+    if not has_party(state, order):
+        reason = f"no party answers for {order.participant} on the national day that this reaches"
+        raise rules.error("no-party", reason, "interval")
     state.standings.require_not_suspended(order.participant, rules)
     if (status := state.status.get("status")) and status.halted:
         raise rules.error("market-halted", f"trading is halted: {status.reason}")

@@ -15,7 +15,7 @@ from schemas.messages.intraday import (
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.register import require_operator
-from services.intraday.checks import session_hours
+from services.intraday.checks import has_party, session_hours
 from services.intraday.depth import snapshot
 from services.intraday.state import IntradayState
 from services.intraday.trading import LIVE, withdraw
@@ -94,9 +94,7 @@ def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Messag
     """Orders go where no party answers for them any more (point 787)."""
 
     def is_uncovered(order: Order) -> bool:
-        return order.participant == entry.code and not state.register.party_of(
-            entry.code, order.day
-        )
+        return order.participant == entry.code and not has_party(state, order)
 
     if not entry.versions:
         state.limits.pop(entry.code, None)

@@ -1,6 +1,7 @@
 """Each notification, right and trade updates the parties that it touches, as it arrives."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from schemas.messages.base import Message
 from schemas.messages.registry import ParticipantEntry, Role
@@ -9,6 +10,7 @@ from schemas.messages.trades import ExchangePosition
 from schemas.series import Series
 from services.scheduling._closed_days import correct_closed, corrected_finals
 from services.scheduling._units import shared_schedules
+from services.scheduling.borders import right_users
 from services.scheduling.exchanges import counterparties, split_by_party
 from services.scheduling.positions import update
 from services.scheduling.returns import return_parties
@@ -49,7 +51,21 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
     for unit in sorted(was.keys() | comes.keys()):
         if was.get(unit) != comes.get(unit):
             nothing = (0,) * rules.calendar.count(day)
-            yield UnitSchedule(unit=unit, day=day, power_kw=comes.get(unit, nothing))
+            power_kw = _shared_unit_schedule(state, unit, day) or comes.get(unit, nothing)
+            yield UnitSchedule(unit=unit, day=day, power_kw=power_kw)
+
+
+def _shared_unit_schedule(state: SchedulingState, code: str, day: date) -> Series | None:
+    """Of a unit whose party changes within the day: the new one's line, if any, ends the day."""
+    unit, rules = state.register.unit(code, day), state.rulebook.on(day)
+    parties = state.parties_of(unit.owner, day) if unit else []
+    if len(set(parties)) < 2:
+        return None
+    old, new = (state.notifications.get(f"{day}/{parties[index]}") for index in (0, -1))
+    first = (unit_schedules(old) | shared_schedules(old, state.register, rules)).get(code)
+    first = first or (0,) * len(parties)
+    last = unit_schedules(new).get(code, first)
+    return tuple((first if party == parties[0] else last)[n] for n, party in enumerate(parties))
 
 
 def _named_lines(notification: Notification | None) -> dict[str, Series]:
@@ -81,8 +97,9 @@ def take_right(state: SchedulingState, right: AllocateCapacity) -> Iterator[Mess
         old, {"the right": right.power_kw}, day, max(right.received_ms, state.now), rules
     )
     state.rights[key] = right
-    if f"{day}/{(party := state.register.account_of(right.holder, day))}" in state.notifications:
-        yield from update(state, party, day)
+    for party in dict.fromkeys(right_users(state, right.holder, day)):
+        if f"{day}/{party}" in state.notifications:
+            yield from update(state, party, day)
 
 
 def take_exchange_position(state: SchedulingState, position: ExchangePosition) -> Iterator[Message]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 
+from schemas._responsibility import part_of
 from schemas.messages.scheduling import (
     BorderFlow,
     LineKind,
@@ -80,7 +81,13 @@ def _rights(
     minutes = state.rulebook.on(day).market.minutes
     rights: defaultdict[tuple[str, str], Series] = defaultdict(lambda: (0,) * count)
     for right in state.rights.under(day):
-        if state.register.party_of(right.holder, day) == party:
-            border = right.from_zone, right.to_zone
-            rights[border] = summed([rights[border], in_wh(right.power_kw, minutes)], count)
+        if party in (users := right_users(state, right.holder, day)):
+            border, own_kw = (right.from_zone, right.to_zone), part_of(right.power_kw, users, party)
+            rights[border] = summed([rights[border], in_wh(own_kw, minutes)], count)
     return rights
+
+
+def right_users(state: SchedulingState, holder: str, day: date) -> list[str]:
+    """In each interval, the party in whose notification the holder's flows stand."""
+    parties = state.parties_of(holder, day)
+    return [holder] * len(parties) if state.register.party_of(holder, day) == holder else parties

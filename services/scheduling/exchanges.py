@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from schemas._responsibility import by_party
 from schemas.messages.scheduling import LineKind, MatchRule, Mismatch
 from schemas.messages.terms import Market
 from schemas.messages.trades import ExchangePosition
@@ -38,28 +39,9 @@ def counterparties(state: SchedulingState, party: str, day: date) -> set[str]:
 
 
 def split_by_party(state: SchedulingState, position: ExchangePosition) -> dict[str, Series]:
-    """Each interval's trades belong to the party that answers for the member on the national day.
-
-    In Romania the trading day's last hour lies in the next (OPCOM day-ahead procedure, 6.2.46).
-    """
-    rules, member = state.rulebook.on(position.day), position.participant
-    starts = rules.calendar.starts(position.day)
-
-    def party_at(start: int) -> str:
-        return state.register.party_of(
-            member, rules.national_day(start)
-        ) or state.register.account_of(member, position.day)
-
-    if (first := party_at(starts[0])) == party_at(starts[-1]):
-        return {first: position.energy_wh}
-    owners = list(map(party_at, starts))
-    return {
-        party: tuple(
-            wh if owner == party else 0
-            for wh, owner in zip(position.energy_wh, owners, strict=True)
-        )
-        for party in dict.fromkeys(owners)
-    }
+    """Each interval's trades belong to the party that answers for the member then."""
+    member, day = position.participant, position.day
+    return by_party(state.register, member, day, position.energy_wh, state.rulebook.on(day))
 
 
 def reconcile(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
+from schemas._responsibility import is_party, parties_by_interval
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
@@ -79,6 +80,10 @@ class SchedulingState(State):
                     members[self.register.account_of(code, on)].add(code)
         return self._members[day][party] | {party}
 
+    def parties_of(self, code: str, day: date) -> list[str]:
+        """Who answers for a participant in each interval."""
+        return parties_by_interval(self.register, code, day, self.rulebook.on(day))
+
     def is_left_bank(self, party: str, day: date) -> bool:
         roles = Role.LEFT_BANK, Role.VIRTUAL_PARTY
         return any(self.register.has_role(party, day, role) for role in roles)
@@ -86,7 +91,7 @@ class SchedulingState(State):
     def lines(self, party: str, day: date, kind: LineKind) -> list[NotificationLine]:
         """A party that has since joined a group no longer has a say."""
         notification = self.notifications.get(f"{day}/{party}")
-        if notification is None or self.register.party_of(party, day) != party:
+        if notification is None or not is_party(self.register, party, day, self.rulebook.on(day)):
             return []
         return [line for line in notification.lines if line.kind is kind]
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
+from schemas._responsibility import is_party, parties_by_interval
 from schemas.calendar import ONE_DAY, instant_text
 from schemas.messages.scheduling import LineKind, Notification, NotificationLine
 from schemas.register import Register
@@ -29,7 +30,7 @@ def unit_schedules(notification: Notification | None) -> dict[str, Series]:
 
 def check_notification(notification: Notification, register: Register, rules: Rules) -> None:
     party, day, error = notification.participant, notification.day, rules.scheduling.error
-    if register.party_of(party, day) != party:
+    if not is_party(register, party, day, rules):
         reason = f"{party} is not a balance responsible party that answers for itself on {day}"
         raise error("not-a-party", reason, "participant")
     opens = day - rules.scheduling.days_ahead * ONE_DAY
@@ -54,6 +55,7 @@ def check_notification(notification: Notification, register: Register, rules: Ru
             reason = f"a transit, and nothing else, goes on to a foreign zone; got {line.to_zone!r}"
             raise error("no-such-zone", reason, f"{field}.to_zone")
         _check_reference(line, f"{field}.reference", notification, register, rules)
+        _check_own_intervals(line, f"{field}.power_kw", notification, register, rules)
     for code, power_kw in unit_schedules(notification).items():
         if (unit := register.unit(code, day)) and max(power_kw) > unit.installed_kw:
             reason = f"{code} has {mw_text(unit.installed_kw)} MW, got {mw_text(max(power_kw))}"
@@ -68,14 +70,29 @@ def _check_reference(
     error = rules.scheduling.error
     if line.kind in AT_UNITS:
         unit = register.unit(name, day)
-        if name and (unit is None or register.party_of(unit.owner, day) != party):
+        if name and not (unit and party in parties_by_interval(register, unit.owner, day, rules)):
             raise error("no-such-unit", f"{party} answers for no unit {name!r} on {day}", field)
     elif line.kind is LineKind.EXCHANGE:
-        if name == party or not (name in EXCHANGE_PARTIES or register.party_of(name, day) == name):
+        if name == party or not (name in EXCHANGE_PARTIES or is_party(register, name, day, rules)):
             reason = f"expected another balance responsible party on {day}, got {name!r}"
             raise error("no-such-counterparty", reason, field)
     elif name in ("", rules.market.zone):
         raise error("no-such-zone", f"expected the zone across the border, got {name!r}", field)
+
+
+def _check_own_intervals(
+    line: NotificationLine, field: str, notification: Notification, register: Register, rules: Rules
+) -> None:
+    """One that takes over within a trading day has no say in the intervals before."""
+    party, day = notification.participant, notification.day
+    unit = register.unit(line.reference, day) if line.kind in AT_UNITS else None
+    whose = unit.owner if unit else party
+    if register.party_of(whose, day) != party:
+        parties = parties_by_interval(register, whose, day, rules)
+        for index, power_kw in enumerate(line.power_kw):
+            if power_kw and parties[index] != party:
+                reason = f"{parties[index]} answers for {whose} in interval {index + 1} of {day}"
+                raise rules.scheduling.error("not-a-party", reason, f"{field}.{index}")
 
 
 def check_final_intervals(
