@@ -28,6 +28,7 @@ from schemas.messages.terms import RESERVED_CODES
 from schemas.register import require_operator
 from schemas.rulebooks.sections import Section
 from services.registry._dependents import first_dependent, require_unsettled
+from services.registry._handover import carried_forward
 from services.registry.state import RegistryState
 
 Request = RegisterParticipant | RegisterUnit | RegisterMeteringPoint
@@ -41,7 +42,11 @@ def register_participant(state: RegistryState, request: RegisterParticipant) -> 
     holders = {v.eic: v.code for e in state.register.participants.values() for v in e.versions}
     _check_eic(new.eic, new.code, holders, rules)
     check_party(state, new, rules)
+    known = state.register.participants.get(new.code)
+    carried = carried_forward(state.register, known.versions if known else (), new)
+    changed = {version.valid_from: version for version in carried}
     versions = _with_version(state, request, EntryKind.PARTICIPANT, new, rules)
+    versions = tuple(changed.get(version.valid_from, version) for version in versions)
     yield _enter(state, ParticipantEntry(code=new.code, versions=versions))
 
 

@@ -4,8 +4,15 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from schemas.messages.base import Message
-from schemas.messages.registry import RegisterParticipant, RequestTransfer, Role, TransferStatus
-from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
+from schemas.messages.registry import (
+    EntryKind,
+    RegisterParticipant,
+    RequestTransfer,
+    Role,
+    TransferStatus,
+)
+from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Admission
+from services.registry.effects import end_responsibility
 from services.registry.entries import register_participant
 from services.registry.priority_group import require_stays
 from services.registry.state import RegistryState
@@ -45,6 +52,9 @@ def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator
         yield from register_participant(
             state, RegisterParticipant(**entry, sender=MARKET_OPERATOR, version=version)
         )
+        state.entered.pop(f"{EntryKind.PARTICIPANT}/{member}/{day}", None)  # It is no slip.
+        if ends_on := state.registration(party, Admission.RESPONSIBILITY, day).ends_on:
+            yield from end_responsibility(state, party, max(day, ends_on))
     for reader in sorted(told & state.register.participants.keys()):
         yield TransferStatus(
             copy_for=reader, member=member, party=party, valid_from=day, agreed=agreed

@@ -4,10 +4,18 @@ from datetime import date
 
 import pytest
 
-from schemas.messages.registry import ParticipantEntry, RequestTransfer, Role, TransferStatus
+from infra.invented import registration
+from schemas.messages.registrations import WithdrawAdmission
+from schemas.messages.registry import (
+    ParticipantEntry,
+    RegisterParticipant,
+    RequestTransfer,
+    Role,
+    TransferStatus,
+)
 from tests.scene import Scene
 
-JULY = date(2025, 7, 1)
+JULY, AUGUST = date(2025, 7, 1), date(2025, 8, 1)
 
 
 @pytest.fixture
@@ -49,3 +57,37 @@ def test_a_transfer_that_the_rules_forbid_is_refused(scene):
     assert ask(scene, "UNIVERSAL", "UNIVERSAL").code == "needs-regulator"
     ask(scene, "ALONE", "ALONE", "M")
     assert ask(scene, "M", "ALONE", "M").code == "no-such-party"
+
+
+def agree(scene, party="NEW", day=JULY):
+    return [ask(scene, sender, party=party, day=day).code for sender in ("M", party)]
+
+
+def version(day, party, **changes):
+    return registration("M", day, Role.TRADER, party=party).version.but(**changes)
+
+
+def test_a_version_that_was_waiting_does_not_undo_a_transfer(scene):
+    scene.accept(RegisterParticipant, version=version(AUGUST, "OLD", name="Renamed"))
+    agree(scene)
+    assert parties(scene, "M") == ["OLD", "NEW", "NEW"]
+    assert scene.mail("M", ParticipantEntry)[-1].versions[-1].name == "Renamed"
+
+
+def test_nor_one_that_the_operator_enters(scene):
+    scene.accept(RegisterParticipant, version=version(AUGUST, "OLD", name="Renamed"))
+    scene.accept(RegisterParticipant, version=version(JULY, "NEW"))
+    assert parties(scene, "M") == ["OLD", "NEW", "NEW"]
+
+
+def test_a_later_transfer_that_was_agreed_first_still_holds(scene):
+    agree(scene, "ALONE", AUGUST)
+    agree(scene)
+    assert parties(scene, "M") == ["OLD", "NEW", "ALONE"]
+
+
+@pytest.mark.parametrize(("leaver", "from_august"), [("OLD", "NEW"), ("NEW", None)])
+def test_only_the_end_of_its_new_party_leaves_a_member_without_one(scene, leaver, from_august):
+    scene.accept(WithdrawAdmission, leaver, admission="responsibility", effective_on=AUGUST)
+    agree(scene)
+    assert parties(scene, "M") == ["OLD", "NEW", from_august]
