@@ -15,6 +15,7 @@ from schemas.messages.registry import (
 from schemas.register import require_operator
 from schemas.rulebooks.sections import Section
 from services.registry._dependents import first_dependent
+from services.registry._handover import require_same_party_while_final
 from services.registry.entries import check_party
 from services.registry.state import RegistryState
 
@@ -36,6 +37,9 @@ def void_entry(state: RegistryState, request: VoidEntry) -> Iterator[Message]:
             raise rules.error("entry-in-use", reason, "code")
         del state.entered[f"{kind}/{code}/{version.valid_from}"]
     left = entry.but(versions=tuple(each for each in entry.versions if each not in struck))
+    if kind is EntryKind.PARTICIPANT and left.versions:
+        versions, now = (entry.versions, left.versions), request.received_ms
+        require_same_party_while_final(state.rulebook, *versions, now, "valid_from")
     yield _replace(state, entry, left)
     if not left.versions:
         state.voided[f"{kind}/{code}"] = entry

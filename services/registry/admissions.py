@@ -6,6 +6,7 @@ ANRE 283/2020, points 279-286 for balancing, 473-481 for parties and 794-808 for
 from collections.abc import Iterator
 from datetime import date
 
+from schemas._responsibility import first_open_day
 from schemas.calendar import ONE_DAY, months_after
 from schemas.messages.base import Message
 from schemas.messages.contacts import AdmissionContract
@@ -22,6 +23,7 @@ from schemas.messages.registrations import (
 from schemas.messages.registry import EntryKind, Participant, RegisterParticipant
 from schemas.messages.standing import Guarantee, SetSuspension
 from schemas.messages.terms import MARKET_OPERATOR, Admission, Market
+from services.registry._handover import require_open
 from services.registry.cover import release_cover
 from services.registry.effects import HELD, amend, begin_responsibility, end_responsibility, record
 from services.registry.emergency import follow_market
@@ -96,7 +98,7 @@ def decide(state: RegistryState, request: DecideAdmission) -> Iterator[Message]:
     if request.contract_from is None:
         yield from record(state, found.but(status=Status.NOT_ADMITTED, due_on=None), today)
         return
-    earliest = today + ONE_DAY
+    earliest = first_open_day(request.received_ms, state.rulebook)
     if request.admission.operator == MARKET_OPERATOR:
         earliest = rules.working_days.shift(today, rules.registry.effective_working_days)
     effective_on = max(request.contract_from, earliest)
@@ -143,17 +145,20 @@ def withdraw(state: RegistryState, request: WithdrawAdmission) -> Iterator[Messa
     if is_early:
         reason = f"expected {expected}, got {day}"
         raise rules.registry.error("short-notice", reason, "effective_on")
+    if request.admission is Admission.RESPONSIBILITY:
+        require_open(state.rulebook, day, request.received_ms, "effective_on")
     return _end(state, found, day, "withdrawn", today)
 
 
 def revoke(state: RegistryState, request: RevokeAdmission) -> Iterator[Message]:
     today, holder = state.require_keeper(request, request.admission), request.holder
     rules, why = state.rulebook.on(today).registry, f"revoked, {request.ground}: {request.reason}"
+    first_open = first_open_day(request.received_ms, state.rulebook)
     if request.ground is RevocationGround.LICENCE_WITHDRAWN:  # Points 286, 481 and 807.
         for each in [state.registration(holder, admission, today) for admission in Admission]:
             if each.status in (*HELD, Status.APPLIED, Status.ACCEPTED):
-                # Today has been traded, and the party still answers for it.
-                day = today + ONE_DAY if each.admission is Admission.RESPONSIBILITY else today
+                # A party still answers for the days of which any position is final.
+                day = first_open if each.admission is Admission.RESPONSIBILITY else today
                 yield from _end(state, each.but(status=Status.ENDED, due_on=None), day, why, today)
         return
     found = _find(state, holder, request.admission, today, *HELD)
@@ -165,7 +170,7 @@ def revoke(state: RegistryState, request: RevokeAdmission) -> Iterator[Message]:
         reason = f"{holder} must first be suspended, and its time to remove the cause must run out"
         raise rules.error("no-ground", reason, "ground")
     day = (
-        months_after(today.replace(day=1), 1)
+        months_after((first_open - ONE_DAY).replace(day=1), 1)
         if is_party
         else today + rules.revocation_days * ONE_DAY
     )

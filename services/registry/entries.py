@@ -28,7 +28,7 @@ from schemas.messages.terms import RESERVED_CODES
 from schemas.register import require_operator
 from schemas.rulebooks.sections import Section
 from services.registry._dependents import first_dependent, require_unsettled
-from services.registry._handover import carried_forward
+from services.registry._handover import carried_forward, require_same_party_while_final
 from services.registry.state import RegistryState
 
 Request = RegisterParticipant | RegisterUnit | RegisterMeteringPoint
@@ -47,6 +47,9 @@ def register_participant(state: RegistryState, request: RegisterParticipant) -> 
     changed = {version.valid_from: version for version in carried}
     versions = _with_version(state, request, EntryKind.PARTICIPANT, new, rules)
     versions = tuple(changed.get(version.valid_from, version) for version in versions)
+    if known and new.valid_from > state.rulebook.day_of(now := request.received_ms):
+        field = "version.valid_from"
+        require_same_party_while_final(state.rulebook, known.versions, versions, now, field)
     yield _enter(state, ParticipantEntry(code=new.code, versions=versions))
 
 

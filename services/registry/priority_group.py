@@ -7,11 +7,12 @@ consumers registers its priority units under a code of their own (point 459).
 from collections.abc import Iterator
 from datetime import date
 
-from schemas.calendar import ONE_DAY
+from schemas._responsibility import first_open_day
 from schemas.messages.base import Message
 from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import RegisterUnit, Role, TransferStatus, Unit
 from schemas.messages.terms import Admission
+from services.registry._handover import require_open
 from services.registry.effects import amend
 from services.registry.entries import register_unit
 from services.registry.state import RegistryState
@@ -25,18 +26,18 @@ def form(state: RegistryState, request: FormPriorityGroup) -> Iterator[Message]:
     if day <= today:
         reason = f"expected a day after {today}, got {day}"
         raise rules.registry.error("effective-date", reason, "valid_from")
+    require_open(state.rulebook, day, request.received_ms, "valid_from")
     if not _leads(state, central, day):
         reason = f"{central} is not a central supplier that answers for itself on {day}"
         raise rules.registry.error("priority-group", reason, "central_supplier")
     state.priority_group["group"] = request
     for owner in sorted({unit.owner for unit in _unit_versions(state) if unit.priority}):
-        yield from _gather(state, owner, today, "valid_from")
+        yield from _gather(state, owner, request.received_ms, "valid_from")
 
 
 def enter_unit(state: RegistryState, request: RegisterUnit) -> Iterator[Message]:
     yield from register_unit(state, request)
-    today = state.rulebook.day_of(request.received_ms)
-    yield from _gather(state, request.version.owner, today, "version.owner")
+    yield from _gather(state, request.version.owner, request.received_ms, "version.owner")
 
 
 def require_stays(
@@ -69,11 +70,11 @@ def _central_for(state: RegistryState, owner: str, day: date) -> str | None:
     )
 
 
-def _gather(state: RegistryState, owner: str, today: date, field: str) -> Iterator[Message]:
-    """From tomorrow at the earliest: today has been traded."""
+def _gather(state: RegistryState, owner: str, now: int, field: str) -> Iterator[Message]:
+    """From the first day of which no position is final."""
     if (group := state.priority_group.get("group")) is None:
         return
-    register, first = state.register, max(group.valid_from, today + ONE_DAY)
+    register, first = state.register, max(group.valid_from, first_open_day(now, state.rulebook))
     own = (unit for unit in _unit_versions(state) if unit.owner == owner)
     for day in sorted({max(first, unit.valid_from) for unit in own}):
         if (central := _central_for(state, owner, day)) and register.participant(owner, day):

@@ -12,6 +12,7 @@ from schemas.messages.registry import (
     TransferStatus,
 )
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Admission
+from services.registry._handover import require_open
 from services.registry.effects import end_responsibility
 from services.registry.entries import register_participant
 from services.registry.priority_group import require_stays
@@ -32,6 +33,7 @@ def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator
         raise rules.error(
             "effective-date", f"expected a day after {today}, got {day}", "valid_from"
         )
+    require_open(state.rulebook, day, request.received_ms, "valid_from")
     if member != party and REGULATED & set(current.roles):
         reason = "a regulated company needs the regulator's opinion; the market operator enters it"
         raise rules.error("needs-regulator", reason, "member")

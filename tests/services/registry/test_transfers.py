@@ -5,15 +5,16 @@ from datetime import date
 import pytest
 
 from infra.invented import registration
-from schemas.messages.registrations import WithdrawAdmission
+from schemas.messages.registrations import RevokeAdmission, WithdrawAdmission
 from schemas.messages.registry import (
     ParticipantEntry,
     RegisterParticipant,
     RequestTransfer,
     Role,
     TransferStatus,
+    VoidEntry,
 )
-from tests.scene import Scene
+from tests.scene import Scene, rules
 
 JULY, AUGUST = date(2025, 7, 1), date(2025, 8, 1)
 
@@ -91,3 +92,27 @@ def test_only_the_end_of_its_new_party_leaves_a_member_without_one(scene, leaver
     scene.accept(WithdrawAdmission, leaver, admission="responsibility", effective_on=AUGUST)
     agree(scene)
     assert parties(scene, "M") == ["OLD", "NEW", from_august]
+
+
+@pytest.mark.parametrize(("country", "hour"), [("moldova", 23), ("romania", 22)])
+def test_a_transfer_is_too_late_once_the_first_position_of_its_day_is_final(country, hour):
+    """Point 246: an hour before the national midnight, on the trading day's clock."""
+    scene = Scene(rules(country)).at(f"2025-06-30 {hour - 1}:59:59")
+    scene.join("OLD", "NEW").join("M", party="OLD")
+    assert ask(scene, "M").accepted
+    assert ask(scene.at(f"2025-06-30 {hour}:00"), "NEW").code == "position-final"
+    assert agree(scene, day=date(2025, 7, 2)) == ["", ""]
+
+
+def test_no_other_way_changes_the_party_of_a_final_position(scene):
+    scene.accept(RegisterParticipant, version=version(JULY, "NEW"))
+    scene.at("2025-06-30 23:30")
+    scene.refuse("position-final", RegisterParticipant, version=version(JULY, "ALONE"))
+    voiding = scene.submit(VoidEntry, entry="participant", code="M", valid_from=JULY)
+    assert voiding.code == "position-final"
+    ending = {"admission": "responsibility"}
+    scene.refuse("position-final", WithdrawAdmission, "NEW", effective_on=JULY, **ending)
+    scene.accept(RegisterParticipant, version=version(JULY, "NEW", name="Renamed"))
+    scene.accept(RevokeAdmission, holder="NEW", ground="licence_withdrawn", reason="gone", **ending)
+    versions = scene.mail("M", ParticipantEntry)[-1].versions
+    assert [(each.valid_from.day, each.party) for each in versions[1:]] == [(1, "NEW"), (2, None)]
