@@ -69,9 +69,8 @@ def _advance(sitting: Sitting) -> Iterator[Message]:
     is_coupled = timetable and session.decoupling is not Decoupling.FULL
     is_due = not (timetable and is_coupled) or sitting.is_past(timetable.results)
     # There is one second auction at most, and none after decoupling (6.7.10, 6.7.11, 6.7.13).
-    screening = (
-        sitting.can_reopen and session.decoupling is Decoupling.NONE and not session.screened
-    )
+    may_repeat = sitting.rules.day_ahead.second_auction and sitting.can_reopen
+    screening = may_repeat and session.decoupling is Decoupling.NONE and not session.screened
     if not (is_due or screening):
         return
     try:

@@ -47,6 +47,7 @@ class DayAheadRules(Section):
     declared_prices: Literal["scale", "thresholds"]
     low_threshold_cents: Cents = Field(alias="low_threshold")
     high_threshold_cents: Cents = Field(alias="high_threshold")
+    second_auction: bool = True
     quantity_step_kw: Kilowatts = Field(alias="quantity_step")
     max_pairs: Count
     strict_prices: bool

@@ -43,7 +43,9 @@ def block(name, price=100, megawatts=10, intervals=(9, 10), parent=None):
 
 
 def romania(**day_ahead):
-    return rules("romania", day_ahead=day_ahead)
+    """With the second auction and its thresholds as the procedure of 2021 has them."""
+    of_2021 = {"second_auction": True, "low_threshold": -150, "high_threshold": 1500}
+    return rules("romania", day_ahead=of_2021 | day_ahead)
 
 
 def with_hungary():
