@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date
+from fractions import Fraction
+from itertools import groupby
 
-from schemas.calendar import ONE_DAY, month_of
+from schemas.calendar import days_between, month_of
 from schemas.messages.base import Message
 from schemas.messages.charges import Charge
 from schemas.messages.invoicing import Accrual, Invoice, InvoiceLine
@@ -47,15 +49,17 @@ def _charge(
     about: str,
     today: date,
 ) -> Iterator[Message]:
-    """Interest bears no tax."""
-    rate, days = state.rulebook.on(first).invoicing.yearly_interest, (last + ONE_DAY - first).days
-    if days > 0 and (interest_cents := rounded(cents * rate * days / DAYS_A_YEAR)):
+    """Each day takes that day's rate. The sum is rounded once, and bears no tax."""
+    periods = list(_periods(state, first, last))
+    interest = sum((cents * rate * days / DAYS_A_YEAR for _, days, rate in periods), Fraction())
+    if interest_cents := rounded(interest):
+        terms = (
+            f"{days} days from {since} at {money_text(rounded(rate * 10_000))} % a year"
+            for since, days, rate in periods
+        )
         line = InvoiceLine(
             month=month_of(today),
-            description=(
-                f"Interest on {money_text(abs(cents))} {about}: {days} days from {first} "
-                f"at {money_text(rounded(rate * 10_000))} % a year"
-            ),
+            description=f"Interest on {money_text(abs(cents))} {about}: {', '.join(terms)}",
             energy_wh=0,
             net_cents=interest_cents,
             tax_rate_ppm=0,
@@ -65,3 +69,13 @@ def _charge(
         yield from issue(
             state, new_invoice(state, *sides, Charge.INTEREST, line.month, [line], today)
         )
+
+
+def _periods(
+    state: InvoicingState, first: date, last: date
+) -> Iterator[tuple[date, int, Fraction]]:
+    """The first day, the length and the rate of each run of days with one rate."""
+    every_day = days_between(first, last)
+    for rate, run in groupby(every_day, lambda d: state.rulebook.on(d).invoicing.yearly_interest):
+        days = list(run)
+        yield days[0], len(days), rate

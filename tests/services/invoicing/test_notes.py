@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
@@ -108,6 +109,16 @@ def test_late_payment_bears_interest_from_the_first_working_day_after_it_was_due
     [invoice] = scene.mail("B", Invoice)
     assert (invoice.charge, invoice.payer.code) == ("interest", "B")
     assert (invoice.net_cents, invoice.tax_cents) == (cents("29.63"), 0)
+
+
+def test_each_day_of_delay_takes_that_days_rate():
+    """12,018 x (4 x 12 % + 6 x 8 %) / 365, for the 18th to the 21st and then to the 27th."""
+    rates = [{"value": Decimal("0.12")}, {"value": Decimal("0.08"), "since": date(2025, 6, 22)}]
+    scene = auction(rulebook=rules(invoicing={"yearly_interest": rates})).at("2025-06-27 12:00")
+    scene.accept(RecordPayment, reference=NOTE, amount_cents=cents(12_018))
+    [line] = scene.mail("B", Invoice)[0].lines
+    assert line.net_cents == cents("31.61")
+    assert line.description.endswith("at 12.00 % a year, 6 days from 2025-06-22 at 8.00 % a year")
 
 
 def test_at_a_negative_price_the_buyer_invoices_a_service():
