@@ -77,16 +77,22 @@ def issue_notes(state: InvoicingState) -> Iterator[Message]:
         if day <= limits[market]:
             due[day, market, participant].append(state.unnoted.pop(key))
     for (day, market, participant), lines in due.items():
-        tariff_cents = state.rulebook.on(date.fromisoformat(day)).invoicing.tariff_cents
-        energy_wh = sum(line.energy_wh for line in lines)
-        tariff = NoteLine(
-            charge=Charge.EXCHANGE_TARIFF,
-            energy_wh=energy_wh,
-            price_cents=tariff_cents,
-            value_cents=-value_of(tariff_cents, energy_wh),
-        )
         which = date.fromisoformat(day), Market(market), participant
-        yield from issue_note(state, *which, [*lines, tariff], state.today)
+        rules = state.rulebook.on(which[0])
+        # The transfer agent pays no tariff for its flows (OPCOM day-ahead procedure, 6.6.11).
+        if (market, participant) != (Market.DAY_AHEAD, rules.day_ahead.transfer_agent):
+            lines.append(_tariff(lines, rules.invoicing.tariff_cents))
+        yield from issue_note(state, *which, lines, state.today)
+
+
+def _tariff(lines: Sequence[NoteLine], price_cents: int) -> NoteLine:
+    energy_wh = sum(line.energy_wh for line in lines)
+    return NoteLine(
+        charge=Charge.EXCHANGE_TARIFF,
+        energy_wh=energy_wh,
+        price_cents=price_cents,
+        value_cents=-value_of(price_cents, energy_wh),
+    )
 
 
 def issue_note(

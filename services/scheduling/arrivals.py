@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from schemas.messages.base import Message
+from schemas.messages.day_ahead_results import AuctionSummary
 from schemas.messages.registry import ParticipantEntry, Role
 from schemas.messages.scheduling import AllocateCapacity, Notification, UnitSchedule
 from schemas.messages.trades import ExchangePosition
@@ -97,7 +98,19 @@ def take_right(state: SchedulingState, right: AllocateCapacity) -> Iterator[Mess
         old, {"the right": right.power_kw}, day, max(right.received_ms, state.now), rules
     )
     state.rights[key] = right
-    for party in dict.fromkeys(right_users(state, right.holder, day)):
+    return _update_users(state, right.holder, day)
+
+
+def take_auction(state: SchedulingState, auction: AuctionSummary) -> Iterator[Message]:
+    """Its flows are the transfer agent's rights."""
+    if auction.flows:
+        state.auctions[str(auction.day)] = auction.but(zones=())
+        agent = state.rulebook.on(auction.day).day_ahead.transfer_agent
+        yield from _update_users(state, agent, auction.day)
+
+
+def _update_users(state: SchedulingState, holder: str, day: date) -> Iterator[Message]:
+    for party in dict.fromkeys(right_users(state, holder, day)):
         if f"{day}/{party}" in state.notifications:
             yield from update(state, party, day)
 

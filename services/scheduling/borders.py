@@ -78,16 +78,36 @@ def _rights(
     state: SchedulingState, party: str, day: date, count: int
 ) -> defaultdict[tuple[str, str], Series]:
     """In Wh by direction. A group notifies against all its members' rights (point 486)."""
-    minutes = state.rulebook.on(day).market.minutes
     rights: defaultdict[tuple[str, str], Series] = defaultdict(lambda: (0,) * count)
-    for right in state.rights.under(day):
-        if party in (users := right_users(state, right.holder, day)):
-            border, own_kw = (right.from_zone, right.to_zone), part_of(right.power_kw, users, party)
-            rights[border] = summed([rights[border], in_wh(own_kw, minutes)], count)
+    for holder, border, energy_wh in _allocated(state, day):
+        if party in (users := right_users(state, holder, day)):
+            rights[border] = summed([rights[border], part_of(energy_wh, users, party)], count)
     return rights
+
+
+def _allocated(state: SchedulingState, day: date) -> Iterator[tuple[str, tuple[str, str], Series]]:
+    """Each right's holder, direction and Wh.
+
+    The auction allocates its own flows to the transfer agent (OPCOM day-ahead procedure, 6.4.5).
+    """
+    rules = state.rulebook.on(day)
+    minutes = rules.market.minutes
+    for right in state.rights.under(day):
+        yield right.holder, (right.from_zone, right.to_zone), in_wh(right.power_kw, minutes)
+    auction = state.auctions.get(str(day))
+    for flow in auction.flows if auction else ():
+        energy_wh = _spread(flow.power_kw, rules.day_ahead.minutes, minutes)
+        yield rules.day_ahead.transfer_agent, (flow.from_zone, flow.to_zone), energy_wh
 
 
 def right_users(state: SchedulingState, holder: str, day: date) -> list[str]:
     """In each interval, the party in whose notification the holder's flows stand."""
     parties = state.parties_of(holder, day)
     return [holder] * len(parties) if state.register.party_of(holder, day) == holder else parties
+
+
+def _spread(power_kw: Series, given_minutes: int, minutes: int) -> Series:
+    """The Wh in intervals of another length, which is a whole number of quarter-hours too."""
+    quarters = [wh for wh in in_wh(power_kw, 15) for _ in range(given_minutes // 15)]
+    step = minutes // 15
+    return tuple(sum(quarters[first : first + step]) for first in range(0, len(quarters), step))

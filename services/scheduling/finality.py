@@ -44,6 +44,7 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
         for table in (
             state.notifications,
             state.rights,
+            state.auctions,
             state.exchange,
             state.positions,
             state.checks,

@@ -3,6 +3,7 @@
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Complete, NewDay, Tick
+from schemas.messages.day_ahead_results import AuctionSummary
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry
@@ -10,6 +11,7 @@ from schemas.messages.scheduling import AllocateCapacity, Notification, Schedule
 from schemas.messages.trades import ExchangePosition
 from services.scheduling.arrivals import (
     regroup,
+    take_auction,
     take_exchange_position,
     take_plain_notification,
     take_right,
@@ -30,6 +32,7 @@ STAGE = Stage(
         ScheduleDocument: take_document,
         AllocateCapacity: take_right,
         ExchangePosition: take_exchange_position,
+        AuctionSummary: take_auction,
         ParticipantEntry: regroup,
         SessionsClosed: take_sessions,
         MeteredPosition: take_metered,

@@ -8,6 +8,7 @@ from schemas._responsibility import is_party, parties_by_interval
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
+from schemas.messages.day_ahead_results import AuctionSummary
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.left_bank import ReturnPlan, ReturnSchedule, VirtualImbalance
 from schemas.messages.registrations import BalancingGuarantee
@@ -35,6 +36,7 @@ class SchedulingState(State):
         super().__init__(rulebook)
         self.notifications = self.table("notifications", Notification)
         self.rights = self.table("rights", AllocateCapacity)
+        self.auctions = self.table("auctions", AuctionSummary)
         self.exchange = self.table("exchange", ExchangePosition)
         self.positions = self.table("positions", ContractedPosition)
         self.closed_exchange = self.daily_table("closed-exchange", ExchangePosition)

@@ -4,6 +4,7 @@ from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Complete, NewDay, Tick
 from schemas.messages.batches import Notifications
+from schemas.messages.day_ahead_results import AuctionSummary
 from schemas.messages.documents import Document
 from schemas.messages.intraday import SessionsClosed
 from schemas.messages.left_bank import ReturnSchedule, VirtualImbalance
@@ -55,6 +56,7 @@ TOPICS = StageTopics(
         ScheduleDocument,
         AllocateCapacity,
         ExchangePosition,
+        AuctionSummary,
         SessionsClosed,
         Complete,
         Tick,
