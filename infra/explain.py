@@ -16,7 +16,7 @@ from schemas.messages.settlement import SettlementRun
 from schemas.messages.terms import SYSTEM_OPERATOR
 from schemas.messages.trades import Trade
 from schemas.units import money_text, mwh_text
-from services.invoicing.explain import explain_note, explain_trade
+from services.invoicing.explain import explain_billed
 from services.priority.explain import explain_support
 from services.settlement.explain import explain_month
 from streams.catalogue.exchange import TRADES
@@ -27,7 +27,20 @@ from streams.catalogue.settlement import RUNS
 
 def explain_invoice(archive: Archive, invoice: Invoice) -> list[Item]:
     """The amounts, as the participant sees them, that add up to the invoice before tax."""
-    return [item for line in invoice.lines for item in _line(archive, invoice, line)]
+    # A month that bears two taxes has a line for each, and its amounts explain both together.
+    months: dict[str, InvoiceLine] = {}
+    for line in invoice.lines:
+        first = months.get(line.month, line)
+        months[line.month] = line if first is line else _joined(first, line)
+    return [item for line in months.values() for item in _line(archive, invoice, line)]
+
+
+def _joined(first: InvoiceLine, second: InvoiceLine) -> InvoiceLine:
+    return first.but(
+        energy_wh=first.energy_wh + second.energy_wh,
+        net_cents=first.net_cents + second.net_cents,
+        earlier_run=max(first.earlier_run, second.earlier_run),
+    )
 
 
 def explain_interval(archive: Archive, party: str, instant: int, run: int | None) -> list[Item]:
@@ -88,15 +101,11 @@ def _line(archive: Archive, invoice: Invoice, line: InvoiceLine) -> Iterator[Ite
                 )
             ]
         )
-    notes = {
-        note.key: note
-        for note in archive.all(NOTES, DailyNote, line.month)
-        if note.participant == whose and note.issued_on <= invoice.issued_on
-    }
-    items = [item for note in notes.values() for item in explain_note(note)]
-    items += (
-        explain_trade(t) for t in archive.all(TRADES, Trade, line.month) if t.participant == whose
-    )
+    notes = [
+        note for note in archive.all(NOTES, DailyNote, line.month) if note.participant == whose
+    ]
+    trades = [each for each in archive.all(TRADES, Trade, line.month) if each.participant == whose]
+    items = explain_billed(notes, trades, invoice.issued_on)
     return iter(
         sorted((i for i in items if i.charge is charge), key=lambda i: (i.day, i.start_ms or 0))
     )

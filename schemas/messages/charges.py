@@ -1,8 +1,9 @@
 """What the market pays and charges for."""
 
+from datetime import date
 from enum import StrEnum
 
-from schemas.messages.base import Record
+from schemas.messages.base import Message, Record
 from schemas.messages.terms import Market, Side
 
 
@@ -64,3 +65,25 @@ class StatementLine(Record):
     charge: Charge
     energy_wh: int
     amount_cents: int
+
+
+class DayAmount(Record):
+    """One delivery day's part of a statement's line."""
+
+    charge: Charge
+    day: date
+    energy_wh: int
+    amount_cents: int
+
+
+class DailyAmounts(Message):
+    """The statement that follows, day by day, so that each day can bear its own tax."""
+
+    participant: str
+    month: str
+    run: int
+    amounts: tuple[DayAmount, ...]
+
+    @property
+    def key(self) -> str:
+        return f"{self.month}/{self.run}/{self.participant}"

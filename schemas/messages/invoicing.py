@@ -5,6 +5,16 @@ from datetime import date
 from schemas.messages.base import Message, Record
 from schemas.messages.charges import Charge
 from schemas.messages.terms import Market
+from schemas.units import divide
+
+
+class Tax(Record):
+    """How an amount is taxed. The rate is in millionths."""
+
+    rate_ppm: int
+
+    def on(self, net_cents: int) -> int:
+        return divide(net_cents * self.rate_ppm, 1_000_000)
 
 
 class NoteLine(Message):
@@ -63,7 +73,7 @@ class Company(Record):
 
 
 class InvoiceLine(Record):
-    """A month's total, or the difference that `run` made to what `earlier_run` had billed.
+    """A month's total at one tax, or the difference that `run` made to what `earlier_run` billed.
 
     It is positive when the payer owes it. The exchange's lines come from no run, and have 0.
     """
@@ -144,6 +154,7 @@ class Accrual(Message):
     """One charge of one month: what is due as things stand, and what has been billed.
 
     `invoice` is the last that billed it. `upheld` says that a dispute has led to a correction.
+    Days that bear another `tax` accrue apart. Without one it is the rate of the month's last day.
     """
 
     operator: str
@@ -159,7 +170,9 @@ class Accrual(Message):
     invoice: str = ""
     paid_on: date | None = None
     upheld: bool = False
+    tax: Tax | None = None
 
     @property
     def key(self) -> str:
-        return f"{self.operator}/{self.participant}/{self.charge}/{self.month}"
+        whole = f"{self.operator}/{self.participant}/{self.charge}/{self.month}"
+        return f"{whole}/{self.tax.rate_ppm}" if self.tax else whole

@@ -3,18 +3,19 @@
 ANRE 283/2020, points 655-657 and 697¹.
 """
 
-from collections.abc import Generator, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Generator, Iterator, Sequence
 from datetime import date
 from itertools import groupby
 
 from schemas.calendar import ONE_DAY, days_of, month_of
 from schemas.messages.base import Message
-from schemas.messages.invoicing import Accrual, Billing, Invoice, InvoiceLine
+from schemas.messages.charges import DailyAmounts, DayAmount
+from schemas.messages.invoicing import Accrual, Billing, Invoice, InvoiceLine, Tax
 from schemas.messages.payments import MonthlyNetting
-from schemas.messages.priority import SupportRun, SupportStatement
+from schemas.messages.priority import SupportAmount, SupportRun, SupportStatement
 from schemas.messages.settlement import SettlementRun, Statement
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Market
-from schemas.units import rounded
 from services.invoicing.deadlines import open_for_dispute
 from services.invoicing.interest import interest_on_refund
 from services.invoicing.invoices import issue, new_invoice
@@ -23,28 +24,57 @@ from services.invoicing.orders import order_for_exchange
 from services.invoicing.state import InvoicingState
 
 
+def take_daily_amounts(state: InvoicingState, daily: DailyAmounts) -> list[Message]:
+    state.daily_amounts.put(daily)
+    return []
+
+
 def take_statement(state: InvoicingState, statement: Statement) -> list[Message]:
     today = state.rulebook.day_of(statement.issued_ms)
     whose = statement.participant, statement.month
     open_for_dispute(state, statement.number, SYSTEM_OPERATOR, *whose, today)
-    return _accrue(state, SYSTEM_OPERATOR, statement) if statement.invoiced else []
+    if statement.invoiced:
+        daily = state.daily_amounts.pop(statement.key, None)
+        _accrue(state, SYSTEM_OPERATOR, statement, daily.amounts if daily else ())
+    return []
 
 
 def take_support(state: InvoicingState, statement: SupportStatement) -> list[Message]:
     operator, whose = statement.central_supplier, (statement.participant, statement.month)
     open_for_dispute(state, statement.key, operator, *whose, statement.issued_on)
-    return _accrue(state, operator, statement)
+    _accrue(state, operator, statement, statement.amounts)
+    return []
 
 
 def _accrue(
-    state: InvoicingState, operator: str, statement: Statement | SupportStatement
-) -> list[Message]:
+    state: InvoicingState,
+    operator: str,
+    statement: Statement | SupportStatement,
+    amounts: Sequence[DayAmount | SupportAmount],
+) -> None:
+    """Apart for each tax. What belongs to no day is taxed as the month's last day is."""
+    participant, month = statement.participant, statement.month
+    last = days_of(month)[-1]
     for line in statement.lines:
-        accrual = state.accrual(operator, statement.participant, line.charge, statement.month)
-        state.accruals.put(
-            accrual.but(run=statement.run, energy_wh=line.energy_wh, amount_cents=line.amount_cents)
-        )
-    return []
+        days_wh, days_cents = Counter[date](), Counter[date]()
+        for each in amounts:
+            if each.charge is line.charge and each.day:
+                days_wh[each.day] += each.energy_wh
+                days_cents[each.day] += each.amount_cents
+        days_wh[last] += line.energy_wh - days_wh.total()
+        days_cents[last] += line.amount_cents - days_cents.total()
+        by_tax: defaultdict[Tax, list[date]] = defaultdict(list)
+        for day in days_wh:
+            if days_wh[day] or days_cents[day]:
+                by_tax[state.tax_on(operator, participant, line.charge, day)].append(day)
+        for tax, days in by_tax.items():
+            state.accruals.put(
+                state.accrual(operator, participant, line.charge, month, tax).but(
+                    run=statement.run,
+                    energy_wh=sum(days_wh[day] for day in days),
+                    amount_cents=sum(days_cents[day] for day in days),
+                )
+            )
 
 
 def take_run(state: InvoicingState, run: SettlementRun) -> Iterator[Message]:
@@ -138,8 +168,8 @@ def _bill(
 
 
 def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
-    """A correction is taxed at the rate of its own month."""
-    rate = state.rulebook.on(days_of(accrual.month)[-1]).invoicing.tax_rate
+    """A correction is taxed as the days were that it corrects."""
+    tax = accrual.tax or state.month_end_tax(accrual.month)
     net_cents = accrual.amount_cents - accrual.billed_cents
     description = f"{accrual.charge.words}, {accrual.month}"
     if accrual.month != month:
@@ -149,8 +179,8 @@ def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
         description=description,
         energy_wh=accrual.energy_wh - accrual.billed_wh,
         net_cents=net_cents,
-        tax_rate_ppm=rounded(rate * 1_000_000),
-        tax_cents=rounded(net_cents * rate),
+        tax_rate_ppm=tax.rate_ppm,
+        tax_cents=tax.on(net_cents),
         run=accrual.run,
         earlier_run=accrual.billed_run,
     )

@@ -1,6 +1,7 @@
 """Each amount behind an invoice of the exchange's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 from schemas.explanation import TIMES, Item, figure, mwh, record_text
 from schemas.messages.charges import Charge, charge_for_trade
@@ -43,3 +44,22 @@ def explain_note(note: DailyNote) -> Iterator[Item]:
             f"ANRE 283/2020, points {'648 and 652' if is_tariff else '724 and 725'}",
             records=(f"DailyNote {note.key}",),
         )
+
+
+def explain_billed(
+    notes: Sequence[DailyNote], trades: Sequence[Trade], billed_on: date
+) -> list[Item]:
+    """A participant's month as it stood when it was billed. Later revisions are a later month's."""
+    billed = {note.key: note for note in notes if note.revision == 1 or note.issued_on < billed_on}
+    late = {
+        key: sum(line.trades for line in note.lines[len(billed[key].lines) :])
+        for key, note in {note.key: note for note in notes}.items()
+    }
+    kept = []
+    for trade in reversed(trades):
+        if late.get(key := f"{trade.day}/{trade.market}/{trade.participant}"):
+            late[key] -= 1
+        else:
+            kept.append(trade)
+    items = [item for note in billed.values() for item in explain_note(note)]
+    return items + [explain_trade(trade) for trade in reversed(kept)]

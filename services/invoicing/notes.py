@@ -14,7 +14,7 @@ from schemas.messages.invoicing import DailyNote, NoteLine
 from schemas.messages.payments import MonthlyNetting
 from schemas.messages.terms import MARKET_OPERATOR, Market
 from schemas.messages.trades import REVERSED, Trade
-from schemas.units import WH_PER_MWH, divide, rounded, value_of
+from schemas.units import WH_PER_MWH, divide, value_of
 from services.invoicing.deadlines import open_for_dispute
 from services.invoicing.orders import order_for_exchange
 from services.invoicing.state import InvoicingState
@@ -105,9 +105,11 @@ def issue_note(
 ) -> Iterator[Message]:
     """A note, or the next revision of one, with an order for the lines that are new."""
     rules, month = state.rulebook.on(day), month_of(day)
-    lines = [
-        line.but(tax_cents=rounded(line.value_cents * rules.invoicing.tax_rate)) for line in untaxed
-    ]
+    taxes = {
+        charge: state.tax_on(MARKET_OPERATOR, participant, charge, day)
+        for charge in {line.charge for line in untaxed}
+    }
+    lines = [line.but(tax_cents=taxes[line.charge].on(line.value_cents)) for line in untaxed]
     total_cents = sum(line.value_cents + line.tax_cents for line in lines)
     earlier = state.notes.get(f"{day}/{market}/{participant}")
     note = DailyNote(
@@ -122,7 +124,9 @@ def issue_note(
     )
     yield state.notes.put(note)
     for line in lines:
-        accrual = state.accrual(MARKET_OPERATOR, participant, line.charge, month)
+        accrual = state.accrual(
+            MARKET_OPERATOR, participant, line.charge, month, taxes[line.charge]
+        )
         state.accruals.put(
             accrual.but(
                 energy_wh=accrual.energy_wh + line.energy_wh,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.messages.base import Complete, Message, NewDay
+from schemas.messages.charges import DailyAmounts
 from schemas.messages.disputes import CorrectNote, DecideDispute, RaiseDispute
 from schemas.messages.payments import CallBalancingGuarantee, RecordPayment, RefuseDebit
 from schemas.messages.priority import SupportRun, SupportStatement
@@ -13,6 +14,7 @@ from schemas.messages.trades import Trade
 from services.invoicing.billing import (
     bill_exchange,
     forget_billed,
+    take_daily_amounts,
     take_run,
     take_statement,
     take_support,
@@ -46,6 +48,7 @@ STAGE = Stage(
     InvoicingState,
     {
         Trade: take_trade,
+        DailyAmounts: take_daily_amounts,
         Statement: take_statement,
         SettlementRun: take_run,
         SupportStatement: take_support,

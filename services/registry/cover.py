@@ -5,6 +5,7 @@ ANRE 283/2020, points 479(1) and 641-644. It rests on estimates, so it only warn
 
 from collections.abc import Iterator
 from datetime import date
+from fractions import Fraction
 
 from schemas.calendar import month_of
 from schemas.messages.base import Message
@@ -99,8 +100,7 @@ def _measure(state: RegistryState, cover: GuaranteeCover, today: date) -> Guaran
     rules, costs = state.rulebook.on(today), state.costs.under(cover.party)
     orders = state.orders.under(cover.party, SYSTEM_OPERATOR)
     unpaid_cents = sum(order.open_cents for order in orders if order.amount_cents < 0)
-    net_cents = max(0, sum(cost.cost_cents for cost in costs))
-    running_cents = rounded(net_cents * (1 + rules.invoicing.tax_rate))
+    running_cents = max(0, rounded(sum((_with_tax(state, cost) for cost in costs), Fraction())))
     used_cents, level = unpaid_cents + running_cents, CoverLevel.COVERED
     free_cents = max(0, cover.posted_cents - used_cents)
     days_left = free_cents * len(costs) // running_cents if running_cents else None
@@ -113,6 +113,10 @@ def _measure(state: RegistryState, cover: GuaranteeCover, today: date) -> Guaran
     return cover.but(
         unpaid_cents=unpaid_cents, running_cents=running_cents, days_left=days_left, level=level
     )
+
+
+def _with_tax(state: RegistryState, cost: RunningCost) -> Fraction:
+    return cost.cost_cents * (1 + state.rulebook.on(cost.day).invoicing.tax_rate)
 
 
 def _tell(state: RegistryState, cover: GuaranteeCover, today: date) -> Iterator[GuaranteeCover]:

@@ -35,10 +35,18 @@ class Account:
     imbalance_cents: Series = ()
     deficit_weight_wh: int = 0
     surplus_weight_wh: int = 0
+    daily_wh: Counter[tuple[Charge, date]] = field(default_factory=Counter)
+    daily_cents: Counter[tuple[Charge, date]] = field(default_factory=Counter)
 
-    def add(self, charge: Charge, energy_wh: int, amount_cents: int) -> None:
+    def add(
+        self, charge: Charge, energy_wh: int, amount_cents: int, day: date | None = None
+    ) -> None:
+        """Without a day, it is an amount of the whole month."""
         self.energy_wh[charge] += energy_wh
         self.amount_cents[charge] += amount_cents
+        if day and (energy_wh or amount_cents):
+            self.daily_wh[charge, day] += energy_wh
+            self.daily_cents[charge, day] += amount_cents
 
     @property
     def weight_wh(self) -> int:
@@ -88,7 +96,7 @@ def settle_month(month: str, days: Sequence[DayInput], rulebook: Rulebook) -> Se
         settled.days[day.day] = price_day(day, spread, rules)
         for entry in entries(day, rules.settlement):
             account = settled.accounts[entry.participant]
-            account.add(entry.charge, entry.energy_wh, entry.amount_cents)
+            account.add(entry.charge, entry.energy_wh, entry.amount_cents, day.day)
     parties, imbalance_wh = _add_imbalances(settled)
     rules = rulebook.on(max(counts))
     paid: Counter[Charge] = Counter()
@@ -123,9 +131,11 @@ def _add_imbalances(settled: SettledMonth) -> tuple[list[str], Matrix]:
         (Charge.SURPLUS_AT_NEGATIVE_PRICES, (energy > 0) & negative),
         (Charge.DEFICIT_AT_NEGATIVE_PRICES, (energy < 0) & negative),
     ):
-        totals = (_by_party(abs(energy), chosen), _by_party(cents, chosen))
-        for party, energy_wh, amount_cents in zip(parties, *totals, strict=True):
-            settled.accounts[party].add(charge, energy_wh, amount_cents)
+        for day in settled.days:
+            cut = np.s_[:, settled.places[day]]
+            totals = (_by_party(values, chosen[cut]) for values in (abs(energy[cut]), cents[cut]))
+            for party, energy_wh, amount_cents in zip(parties, *totals, strict=True):
+                settled.accounts[party].add(charge, energy_wh, amount_cents, day)
     for row, party in enumerate(parties):
         settled.accounts[party].imbalance_wh = tuple(energy[row].tolist())
         settled.accounts[party].imbalance_cents = tuple(cents[row].tolist())

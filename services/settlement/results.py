@@ -6,6 +6,7 @@ ANRE 283/2020, points 674, 694 and 705; OPCOM imbalance procedure, annexes 1 to 
 from collections.abc import Iterator, Sequence
 
 from schemas.messages.base import Message
+from schemas.messages.charges import DailyAmounts, DayAmount
 from schemas.messages.settlement import (
     ImbalancePrices,
     ResidualNote,
@@ -16,7 +17,7 @@ from schemas.messages.settlement import (
 from schemas.messages.settlement_input import DayInput
 from schemas.rulebooks.rulebook import Rulebook
 from services.settlement.groups import member_shares
-from services.settlement.month import SettledMonth
+from services.settlement.month import Account, SettledMonth
 from services.settlement.system import system_result
 
 
@@ -43,6 +44,8 @@ def results(
     )
     yield from member_shares(days, settled, run, rulebook)
     for participant, account in sorted(settled.accounts.items()):
+        if run.invoiced:
+            yield _daily_amounts(participant, account, run)
         yield Statement(
             month=run.month,
             run=run.run,
@@ -56,3 +59,15 @@ def results(
             deficit_weight_wh=account.deficit_weight_wh,
             surplus_weight_wh=account.surplus_weight_wh,
         )
+
+
+def _daily_amounts(participant: str, account: Account, run: SettlementRun) -> DailyAmounts:
+    amounts = (
+        DayAmount(
+            charge=charge, day=day, energy_wh=wh, amount_cents=account.daily_cents[charge, day]
+        )
+        for (charge, day), wh in sorted(account.daily_wh.items())
+    )
+    return DailyAmounts(
+        participant=participant, month=run.month, run=run.run, amounts=tuple(amounts)
+    )

@@ -1,6 +1,7 @@
 """Invoicing's topics."""
 
 from schemas.messages.base import Complete, NewDay
+from schemas.messages.charges import DailyAmounts
 from schemas.messages.disputes import CorrectNote, DecideDispute, Dispute, RaiseDispute
 from schemas.messages.invoicing import Billing, DailyNote, Invoice
 from schemas.messages.payments import (
@@ -39,6 +40,7 @@ TOPICS = StageTopics(
         DecideDispute,
         CorrectNote,
         Trade,
+        DailyAmounts,
         Statement,
         SettlementRun,
         SupportStatement,

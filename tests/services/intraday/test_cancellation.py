@@ -4,6 +4,8 @@ from datetime import date
 
 import pytest
 
+from infra.archive import Archive
+from infra.explain import explain_invoice
 from schemas.messages.intraday import CancelTrade, TradeCancelled
 from schemas.messages.invoicing import DailyNote, Invoice
 from schemas.messages.payments import PaymentOrder, RecordPayment
@@ -104,6 +106,9 @@ def test_a_month_that_was_billed_is_corrected_in_the_next_though_nobody_trades_t
     desk.accept(CancelTrade, trade_id="ID-2025-06-30-9x1-2", reason="a mistyped price")
     desk.at("2025-08-01 09:00")
     assert desk.mail("B", Invoice)[: len(issued)] == issued != []
+    for invoice in desk.mail("B", Invoice):
+        items = explain_invoice(Archive(desk.market.find), invoice)
+        assert sum(item.amount_cents for item in items) == invoice.sign * invoice.net_cents
     assert ordered(desk, "B") == invoiced(desk, "B") == cents(-6018)
 
 

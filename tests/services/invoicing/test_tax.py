@@ -1,0 +1,102 @@
+"""Tax goes by the delivery day."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from infra.archive import Archive
+from infra.explain import explain_invoice
+from schemas.calendar import ONE_DAY
+from schemas.messages.day_ahead import DayAheadOffer
+from schemas.messages.invoicing import Invoice
+from schemas.messages.metering import MeterReadings
+from schemas.messages.payments import MonthlyNetting
+from schemas.messages.registry import Role
+from schemas.messages.settlement import SettleMonth
+from tests.scene import Scene, cents, rules, wh
+from tests.services.day_ahead.floor import steps
+
+JUNE_29, JUNE_30 = date(2025, 6, 29), date(2025, 6, 30)
+RISING = [{"value": Decimal("0.2")}, {"value": Decimal("0.22"), "since": JUNE_30}]
+
+
+def auction(scene, day, price=1000):
+    """S sells 10 MWh to B."""
+    for sender, side in (("S", "sell"), ("B", "buy")):
+        scene.accept(DayAheadOffer, sender, day=day, side=side, steps=steps((price, 10)))
+    return scene.at(f"{day - ONE_DAY} 14:00")
+
+
+def invoice(scene, participant, charge):
+    return [each for each in scene.mail(participant, Invoice) if each.charge == charge][-1]
+
+
+def lines(found):
+    return [(line.net_cents / 100, line.tax_cents / 100) for line in found.lines]
+
+
+def explained(scene, found):
+    items = explain_invoice(Archive(scene.market.find), found)
+    return found.sign * sum(item.amount_cents for item in items)
+
+
+def draw(scene, day, megawatt_hours):
+    energy_wh = (wh(-megawatt_hours),) + (0,) * 23
+    scene.accept(MeterReadings, "TSO", point="P", day=day, energy_wh=energy_wh)
+
+
+@pytest.mark.parametrize(("day", "rate"), [(date(2025, 7, 31), "0.19"), (date(2025, 8, 1), "0.21")])
+def test_romanias_rate_rose_in_august_2025(day, rate):
+    assert rules("romania").on(day).invoicing.tax_rate == Decimal(rate)
+
+
+def test_the_exchanges_invoice_has_a_line_for_each_rate_and_agrees_with_the_notes():
+    scene = Scene(rules(invoicing={"tax_rate": RISING})).at("2025-06-28 09:00").join("S", "B")
+    auction(auction(scene, JUNE_29), JUNE_30, price=2000).at("2025-07-01 09:00")
+    bought = invoice(scene, "B", "day_ahead_purchases")
+    assert lines(bought) == [(10_000, 2000), (20_000, 4400)]
+    assert explained(scene, bought) == cents(30_000)
+    [netting] = scene.mail("B", MonthlyNetting)
+    assert netting.invoiced_cents == netting.ordered_cents == cents("-36436.30")
+
+
+@pytest.fixture
+def short():
+    """B is short by 1 MWh on the 29th and by 2 on the 30th, at 1.15 x 2,000."""
+    scene = Scene(rules(invoicing={"tax_rate": RISING})).at("2025-06-28 09:00").join("B")
+    scene.join("TSO", role=Role.TRANSMISSION_OPERATOR).point(
+        "P", "B", "TSO", JUNE_29, valid_to=JUNE_30
+    )
+    draw(scene.at("2025-07-01 09:00"), JUNE_29, 1)
+    draw(scene, JUNE_30, 2)
+    scene.accept(SettleMonth, "TSO", month="2025-06")
+    return scene
+
+
+def test_so_has_the_system_operators(short):
+    deficit = invoice(short, "B", "deficit")
+    assert lines(deficit) == [(2300, 460), (4600, 1012)]
+    assert explained(short, deficit) == cents(6900)
+
+
+def test_a_correction_bears_the_tax_of_the_day_that_it_corrects(short):
+    draw(short, JUNE_29, 4)
+    short.accept(SettleMonth, "TSO", month="2025-06")
+    short.at("2025-08-01 09:00").accept(SettleMonth, "TSO", month="2025-07")
+    correction = invoice(short, "B", "deficit")
+    assert lines(correction) == [(6900, 1380)]
+    assert explained(short, correction) == cents(6900)
+
+
+def test_what_an_earlier_release_billed_as_one_sum_is_not_billed_again():
+    scene = Scene().at("2025-06-28 09:00").join("B").join("TSO", role=Role.TRANSMISSION_OPERATOR)
+    scene.point("P", "B", "TSO", JUNE_30, valid_to=JUNE_30)
+    draw(scene.at("2025-07-01 09:00"), JUNE_30, 1)
+    scene.accept(SettleMonth, "TSO", month="2025-06")
+    accruals, issued = scene.market.states["invoicing"].accruals, scene.mail("B", Invoice)
+    for key in list(accruals):
+        accruals.put(accruals.pop(key).but(tax=None))
+    scene.accept(SettleMonth, "TSO", month="2025-06")
+    scene.at("2025-08-01 09:00").accept(SettleMonth, "TSO", month="2025-07")
+    assert scene.mail("B", Invoice) == issued != []
