@@ -7,11 +7,15 @@ from schemas.messages.charges import Charge
 from schemas.messages.terms import Market
 from schemas.units import divide
 
+# The words that an invoice must bear when the buyer accounts for the tax.
+REVERSE_CHARGE = "Taxare inversă"
+
 
 class Tax(Record):
-    """How an amount is taxed. The rate is in millionths."""
+    """How an amount is taxed. The rate is in millionths, and zero under a `reverse_charge`."""
 
     rate_ppm: int
+    reverse_charge: bool = False
 
     def on(self, net_cents: int) -> int:
         return divide(net_cents * self.rate_ppm, 1_000_000)
@@ -86,6 +90,7 @@ class InvoiceLine(Record):
     tax_cents: int
     run: int = 0
     earlier_run: int = 0
+    reverse_charge: bool = False
 
 
 class Invoice(Message):
@@ -175,4 +180,6 @@ class Accrual(Message):
     @property
     def key(self) -> str:
         whole = f"{self.operator}/{self.participant}/{self.charge}/{self.month}"
-        return f"{whole}/{self.tax.rate_ppm}" if self.tax else whole
+        if self.tax is None:
+            return whole
+        return f"{whole}/{'reverse' if self.tax.reverse_charge else self.tax.rate_ppm}"

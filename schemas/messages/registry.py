@@ -41,7 +41,10 @@ class Version(Record):
 
 
 class Participant(Version):
-    """A company in the market. `party` answers for its imbalances, if it does not itself."""
+    """A company in the market. `party` answers for its imbalances, if it does not itself.
+
+    With `reverse_charge` the tax authority knows it as a trader, which buys electricity untaxed.
+    """
 
     name: Name
     eic: Eic
@@ -52,6 +55,7 @@ class Participant(Version):
     iban: Iban = ""
     contacts: Annotated[tuple[Contact, ...], Field(max_length=50)] = ()
     contracts: Annotated[tuple[AdmissionContract, ...], Field(max_length=20)] = ()
+    reverse_charge: bool = False
 
     @property
     def responsible_party(self) -> str | None:

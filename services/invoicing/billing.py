@@ -11,7 +11,7 @@ from itertools import groupby
 from schemas.calendar import ONE_DAY, days_of, month_of
 from schemas.messages.base import Message
 from schemas.messages.charges import DailyAmounts, DayAmount
-from schemas.messages.invoicing import Accrual, Billing, Invoice, InvoiceLine, Tax
+from schemas.messages.invoicing import REVERSE_CHARGE, Accrual, Billing, Invoice, InvoiceLine, Tax
 from schemas.messages.payments import MonthlyNetting
 from schemas.messages.priority import SupportAmount, SupportRun, SupportStatement
 from schemas.messages.settlement import SettlementRun, Statement
@@ -174,6 +174,8 @@ def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
     description = f"{accrual.charge.words}, {accrual.month}"
     if accrual.month != month:
         description += f": correction of {accrual.invoice}" if accrual.invoice else ": correction"
+    if tax.reverse_charge:
+        description += f". {REVERSE_CHARGE}"
     return InvoiceLine(
         month=accrual.month,
         description=description,
@@ -181,6 +183,7 @@ def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
         net_cents=net_cents,
         tax_rate_ppm=tax.rate_ppm,
         tax_cents=tax.on(net_cents),
+        reverse_charge=tax.reverse_charge,
         run=accrual.run,
         earlier_run=accrual.billed_run,
     )

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from schemas._tax import standard_tax
+from schemas._tax import standard_tax, tax_on
 from schemas.calendar import days_of
 from schemas.messages.charges import Charge, DailyAmounts
 from schemas.messages.disputes import Dispute
@@ -47,4 +47,4 @@ class InvoicingState(State):
         return standard_tax(self.rulebook.on(days_of(month)[-1]))
 
     def tax_on(self, operator: str, participant: str, charge: Charge, day: date) -> Tax:
-        return standard_tax(self.rulebook.on(day))
+        return tax_on(charge, operator, participant, day, self.register, self.rulebook.on(day))

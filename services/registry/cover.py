@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
+from schemas._tax import tax_on
 from schemas.calendar import month_of
 from schemas.messages.base import Message
+from schemas.messages.charges import Charge
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.invoicing import Billing
 from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
@@ -116,7 +118,10 @@ def _measure(state: RegistryState, cover: GuaranteeCover, today: date) -> Guaran
 
 
 def _with_tax(state: RegistryState, cost: RunningCost) -> Fraction:
-    return cost.cost_cents * (1 + state.rulebook.on(cost.day).invoicing.tax_rate)
+    charge = Charge.DEFICIT if cost.cost_cents > 0 else Charge.SURPLUS
+    rules = state.rulebook.on(cost.day)
+    tax = tax_on(charge, SYSTEM_OPERATOR, cost.party, cost.day, state.register, rules)
+    return cost.cost_cents * (1 + Fraction(tax.rate_ppm, 1_000_000))
 
 
 def _tell(state: RegistryState, cover: GuaranteeCover, today: date) -> Iterator[GuaranteeCover]:

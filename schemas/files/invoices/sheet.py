@@ -11,7 +11,7 @@ from openpyxl.cell import WriteOnlyCell
 from schemas.calendar import instant_text
 from schemas.explanation import Item
 from schemas.files.text import printable
-from schemas.messages.invoicing import Invoice
+from schemas.messages.invoicing import REVERSE_CHARGE, Invoice
 from schemas.units import money_text, mwh_text
 
 _WIDTHS = {
@@ -46,7 +46,8 @@ def _rows(invoice: Invoice, items: Sequence[Item]) -> Iterator[list[str | Decima
             item.article,
         ]
     tax = Decimal(money_text(invoice.tax_cents))
-    yield [invoice.number, "tax", "", "", "", "", "", tax, invoice.currency, "", ""]
+    remark = REVERSE_CHARGE if any(line.reverse_charge for line in invoice.lines) else ""
+    yield [invoice.number, "tax", "", "", "", "", "", tax, invoice.currency, remark, ""]
 
 
 def invoice_csv(invoice: Invoice, items: Sequence[Item]) -> bytes:

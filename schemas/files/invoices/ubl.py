@@ -10,7 +10,7 @@ from lxml.builder import ElementMaker
 from schemas.calendar import days_of
 from schemas.explanation import Item
 from schemas.files.text import printable
-from schemas.messages.invoicing import Company, Invoice, InvoiceLine
+from schemas.messages.invoicing import REVERSE_CHARGE, Company, Invoice, InvoiceLine
 from schemas.units import decimal_text, money_text
 
 Element = Any  # lxml's builder has no types.
@@ -80,27 +80,28 @@ def _payment_means(invoice: Invoice) -> list[Element]:
     return [_GROUP.PaymentMeans(*means)]
 
 
-def _category(name: str, rate_ppm: int) -> Element:
-    """At the standard rate, or exempt."""
+def _category(name: str, line: InvoiceLine) -> Element:
+    """Under a reverse charge, at the standard rate, or exempt."""
     return _GROUP(
         name,
-        _FIELD.ID("S" if rate_ppm else "E"),
-        _FIELD.Percent(decimal_text(rate_ppm, 4).rstrip("0").rstrip(".")),
+        _FIELD.ID("AE" if line.reverse_charge else "S" if line.tax_rate_ppm else "E"),
+        _FIELD.Percent(decimal_text(line.tax_rate_ppm, 4).rstrip("0").rstrip(".")),
+        *([_FIELD.TaxExemptionReason(REVERSE_CHARGE)] if line.reverse_charge else []),
         _GROUP.TaxScheme(_FIELD.ID("VAT")),
     )
 
 
 def _tax_total(invoice: Invoice) -> Element:
-    by_rate: defaultdict[int, list[InvoiceLine]] = defaultdict(list)
+    by_rate: defaultdict[tuple[int, bool], list[InvoiceLine]] = defaultdict(list)
     for line in invoice.lines:
-        by_rate[line.tax_rate_ppm].append(line)
+        by_rate[line.tax_rate_ppm, line.reverse_charge].append(line)
     subtotals = (
         _GROUP.TaxSubtotal(
             _amount("TaxableAmount", sum(line.net_cents for line in lines), invoice),
             _amount("TaxAmount", sum(line.tax_cents for line in lines), invoice),
-            _category("TaxCategory", rate_ppm),
+            _category("TaxCategory", lines[0]),
         )
-        for rate_ppm, lines in by_rate.items()
+        for lines in by_rate.values()
     )
     return _GROUP.TaxTotal(_amount("TaxAmount", invoice.tax_cents, invoice), *subtotals)
 
@@ -117,7 +118,7 @@ def _line(number: int, line: InvoiceLine, invoice: Invoice) -> Element:
         _period(line.month),
         _GROUP.Item(
             _FIELD.Name(printable(line.description)),
-            _category("ClassifiedTaxCategory", line.tax_rate_ppm),
+            _category("ClassifiedTaxCategory", line),
             energy,
         ),
         _GROUP.Price(_amount("PriceAmount", abs(line.net_cents), invoice)),

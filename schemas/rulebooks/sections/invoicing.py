@@ -17,6 +17,9 @@ class InvoicingRules(Section):
     market_operator: OperatorDetails
     system_operator: OperatorDetails
     tax_rate: Share
+    reverse_charge: bool = False
+    market_operator_reverse_charge: bool = False
+    system_operator_reverse_charge: bool = False
     tariff_cents: Cents = Field(alias="tariff", ge=0)
     due_working_days: Count
     yearly_interest: Share

@@ -1,18 +1,23 @@
-"""Tax goes by the delivery day."""
+"""Tax goes by the delivery day, and by whether the buyer is a trader."""
 
 from datetime import date
 from decimal import Decimal
+from importlib.metadata import files
 
 import pytest
+from lxml import etree
 
 from infra.archive import Archive
 from infra.explain import explain_invoice
+from infra.invented import registration
 from schemas.calendar import ONE_DAY
-from schemas.messages.day_ahead import DayAheadOffer
+from schemas.files.invoices.sheet import invoice_csv
+from schemas.files.invoices.ubl import invoice_ubl
+from schemas.messages.day_ahead import DayAheadOffer, ExchangeRate
 from schemas.messages.invoicing import Invoice
 from schemas.messages.metering import MeterReadings
 from schemas.messages.payments import MonthlyNetting
-from schemas.messages.registry import Role
+from schemas.messages.registry import RegisterParticipant, Role
 from schemas.messages.settlement import SettleMonth
 from tests.scene import Scene, cents, rules, wh
 from tests.services.day_ahead.floor import steps
@@ -100,3 +105,49 @@ def test_what_an_earlier_release_billed_as_one_sum_is_not_billed_again():
     scene.accept(SettleMonth, "TSO", month="2025-06")
     scene.at("2025-08-01 09:00").accept(SettleMonth, "TSO", month="2025-07")
     assert scene.mail("B", Invoice) == issued != []
+
+
+def make_trader(scene, code, since):
+    version = registration(code, since, Role.SUPPLIER).version.but(reverse_charge=True)
+    scene.accept(RegisterParticipant, version=version)
+
+
+def romanian_month(price):
+    """B, whose role is a trader's all along, has the status only on the 30th."""
+    scene = Scene(rules("romania")).at("2025-06-28 09:00").join("S", "B")
+    scene.accept(ExchangeRate, fixed_on=date(2025, 6, 27), rate_ten_thousandths=50_000)
+    make_trader(scene, "B", JUNE_30)
+    return auction(auction(scene, JUNE_29, price), JUNE_30, price).at("2025-07-01 09:00")
+
+
+def test_electricity_sold_to_a_trader_bears_no_tax_and_the_invoice_says_so():
+    scene = romanian_month(1000)
+    sold, bought = (
+        invoice(scene, "S", "day_ahead_sales"),
+        invoice(scene, "B", "day_ahead_purchases"),
+    )
+    assert (lines(sold), lines(bought)) == ([(20_000, 0)], [(10_000, 1900), (10_000, 0)])
+    assert ["Taxare inversă" in line.description for line in bought.lines] == [False, True]
+    assert lines(invoice(scene, "B", "exchange_tariff")) == [(8, 1.52)]
+    [netting] = scene.mail("B", MonthlyNetting)
+    assert netting.invoiced_cents == netting.ordered_cents == cents("-21909.52")
+    assert "Taxare inversă" in invoice_csv(sold, []).decode()
+    xsd = next(each for each in files("factur-x") if each.name == "UBL-Invoice-2.1.xsd").locate()
+    etree.XMLSchema(file=str(xsd)).assertValid(root := etree.fromstring(invoice_ubl(bought, [])))
+    assert [each.text for each in root.iterfind(".//{*}TaxCategory/{*}ID")] == ["S", "AE"]
+
+
+def test_a_trade_at_a_negative_price_is_a_service_and_is_taxed():
+    scene = romanian_month(-100)
+    assert lines(invoice(scene, "S", "day_ahead_service_received")) == [(2000, 380)]
+    assert lines(invoice(scene, "B", "day_ahead_service_provided")) == [(2000, 380)]
+
+
+@pytest.mark.parametrize(("day", "tax"), [(date(2025, 12, 31), 460), (date(2026, 1, 1), 0)])
+def test_a_moldovan_traders_deficit_is_untaxed_from_2026(day, tax):
+    scene = Scene().at(f"{day} 09:00").join("TSO", role=Role.TRANSMISSION_OPERATOR)
+    make_trader(scene, "B", day)
+    scene.point("P", "B", "TSO", day, valid_to=day)
+    draw(scene.at("2026-02-01 09:00"), day, 1)
+    scene.accept(SettleMonth, "TSO", month=f"{day:%Y-%m}")
+    assert lines(invoice(scene, "B", "deficit")) == [(2300, tax)]
