@@ -5,6 +5,9 @@ name: wattbus
 x-broker: &broker
   image: apache/kafka:4.2.2
   restart: unless-stopped
+  logging: &rotated
+    driver: local
+    options: { max-size: 10m, max-file: "5" }
 
 x-broker-settings: &broker-settings
   CLUSTER_ID: AHdhdHRidXMtY2x1c3Rlcg
@@ -20,6 +23,12 @@ x-broker-settings: &broker-settings
   KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 3
   KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 2
   KAFKA_REPLICA_FETCH_MAX_BYTES: 17825792
+  # The three share one machine, so a power cut takes every replica: each must sync.
+  KAFKA_LOG_FLUSH_INTERVAL_MESSAGES: 1
+  KAFKA_UNCLEAN_LEADER_ELECTION_ENABLE: "false"
+  KAFKA_MESSAGE_MAX_BYTES: 16842752
+  KAFKA_LOG_RETENTION_MS: -1
+  KAFKA_OFFSETS_RETENTION_MINUTES: 52560000
   KAFKA_AUTO_CREATE_TOPICS_ENABLE: "false"
   KAFKA_GROUP_COORDINATOR_APPEND_LINGER_MS: 0
   KAFKA_ADD_PARTITIONS_TO_TXN_RETRY_BACKOFF_MS: 1
@@ -51,6 +60,7 @@ services:
     build: { context: ../.., dockerfile: infra/deploy/Dockerfile }
     restart: unless-stopped # It exits until the brokers answer.
     init: true
+    logging: *rotated
     stop_grace_period: 30s
     depends_on: [kafka-1, kafka-2, kafka-3]
     environment:
