@@ -5,16 +5,20 @@ as counts of records.
 """
 
 import os
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import fastavro
+from confluent_kafka import Message as KafkaRecord
 
 from infra.provisioning import provision
 from schemas.errors import InputError, OperationError
 from schemas.messages.base import Offset
+from schemas.messages.gateway import RestoredInbox
+from streams._batches import InboxRecord
+from streams._inboxes import inbox_records
 from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.catalogue import CHANGELOGS, INBOX, OUTBOX, SHARED
 from streams.codec import decode, encode
@@ -23,6 +27,7 @@ from streams.topic import Topic
 
 FORMAT = "1"
 _FORMAT_KEY, _END, _OFFSETS = "wattbus.backup", "", b"offsets/"
+_MOST_TIMES = 1_000_000  # What one message can hold. Only a flood leaves more in an inbox.
 _SCHEMA = {
     "type": "record",
     "name": "wattbus.BackupRecord",
@@ -110,12 +115,17 @@ def _rows(bus: Bus, ends: list[Offset]) -> Iterator[Row]:
     stored = (_offset(value) for (_, _, key), value in state.items() if key.startswith(_OFFSETS))
     limits = {(each.topic, each.partition): each.offset for each in stored}
     done: Counter[tuple[str, int]] = Counter()
-    for record in bus.records(end for end in ends if end.topic not in changelogs):
+    unread: defaultdict[str, list[KafkaRecord]] = defaultdict(list)
+    for record in _records(bus, [end for end in ends if end.topic not in changelogs]):
         topic, partition = place = record.topic() or "", record.partition() or 0
-        done[place] += (record.offset() or 0) < limits.get(place, 0)
+        if (record.offset() or 0) < limits.get(place, 0):
+            done[place] += 1
+        elif isinstance(record, InboxRecord):
+            unread[topic].append(KafkaRecord(offset=record.offset(), timestamp=record.timestamp()))
         yield _row(
             topic.removeprefix(stem), partition, record.key(), record.value(), origin_of(record)
         )
+    _keep_append_times(bus, state, unread, done)
     for (topic, partition, key), value in state.items():
         row = _row(topic.removeprefix(stem), partition, key, value)
         if key.startswith(_OFFSETS):
@@ -124,6 +134,33 @@ def _rows(bus: Bus, ends: list[Offset]) -> Iterator[Row]:
             row |= _offset_row(old.but(topic=old.topic.removeprefix(stem), offset=count))
         if value is not None:
             yield row
+
+
+def _records(bus: Bus, ends: list[Offset]) -> Iterator[KafkaRecord]:
+    """Of a record that is too large for the gateway, only its first bytes."""
+    inboxes = [end for end in ends if end.topic.startswith(bus.name(INBOX.of("")))]
+    yield from bus.records(end for end in ends if end not in inboxes)
+    yield from inbox_records(bus, inboxes)
+
+
+def _keep_append_times(
+    bus: Bus,
+    state: dict[tuple[str, int, bytes], bytes | None],
+    unread: Mapping[str, list[KafkaRecord]],
+    done: Counter[tuple[str, int]],
+) -> None:
+    """Submissions that wait in an inbox keep their times, in a table of the gateway's."""
+    for code in bus.inbox_owners():
+        topic = bus.name(INBOX.of(code))
+        place = bus.name(CHANGELOGS["gateway"]), 0, f"restored/{code}".encode()
+        former = decode(payload) if (payload := state.pop(place, None)) else None
+        times = tuple(
+            (isinstance(former, RestoredInbox) and former.time_of(record.offset() or 0))
+            or record.timestamp()[1]
+            for record in unread.get(topic, ())[:_MOST_TIMES]
+        )
+        if times:
+            state[place] = encode(RestoredInbox(first_offset=done[topic, 0], appended_ms=times))
 
 
 def _row(

@@ -9,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from infra.commands import (
+    _upkeep,
     accounting,
     money,
     notes,
@@ -44,6 +45,7 @@ app.add_typer(notes.app)
 app.add_typer(reading.app)
 app.add_typer(accounting.app)
 app.add_typer(operations.app)
+app.add_typer(_upkeep.app)
 app.add_typer(prices.app, name="prices")
 
 

@@ -1,28 +1,42 @@
-"""Whether each service runs, and how far it is behind."""
+"""Whether each service runs, how far it is behind, and what needs the operator."""
 
 import fcntl
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException
 
+from infra._disk import shortages
+from infra.logs import last_line
 from schemas.errors import OperationError
+from schemas.messages.base import Offset
+from schemas.messages.gateway import ClockHold
+from schemas.messages.parking import ParkedMessage, ParkingStatus
 from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.catalogue import INBOX, INPUTS, SERVICES
 from streams.topic import Topic
 
+_SILENT_SECONDS = 10
+_UNREAD_SECONDS = 45
+_WORKING = "working"
+
+_State = Literal["running", "starting", "stuck", "stopped", "elsewhere", "short"]
+
 
 class Health(NamedTuple):
-    """A service is `elsewhere` if it never ran from this data folder.
+    """A service is `elsewhere` if it never ran from this data folder. Only a disk is `short`.
 
     `lag` counts offsets, and is known only for the stages that read a journal.
+    `problem` is empty when all is well.
     """
 
     service: str
-    state: Literal["running", "stopped", "elsewhere"]
+    state: _State
     lag: int | None
+    problem: str = ""
 
 
 @contextmanager
@@ -37,43 +51,79 @@ def sign_of_life(data: Path, service: str) -> Iterator[None]:
         yield
 
 
-def health(bus: Bus, data: Path) -> list[Health]:
-    existing = bus.existing_topics()
-    stem = bus.name(INBOX.of(""))
-    inboxes = [INBOX.of(name.removeprefix(stem)) for name in existing if name.startswith(stem)]
+def _show_work(data: Path, service: str) -> None:
+    """The lock's file has this word once the service is up, and ages while it is stuck."""
+    with _lock_file(data, service).open("r+") as file:
+        file.write(_WORKING)
+
+
+def health(
+    bus: Bus, data: Path, parked: Iterable[ParkedMessage] = (), hold: ClockHold | None = None
+) -> list[Health]:
+    inboxes = [INBOX.of(code) for code in bus.inbox_owners()]
+    failed = [each for each in parked if each.status is ParkingStatus.FAILED]
     found = []
     for service in SERVICES:
-        extra = inboxes if service in INBOX.readers else []
-        lag = _lag(bus, service, [INPUTS[service], *extra]) if service in INPUTS else None
-        found.append(Health(service, _state(data, service), lag))
-    return found
+        state, lag = _state(data, service), None
+        if service in INPUTS:
+            done = _offsets_of(bus, service)
+            lag = _lag(bus, done, [INPUTS[service], *(inboxes if service in INBOX.readers else ())])
+            if state == "elsewhere" and lag and _has_left_unread(bus, done, INPUTS[service]):
+                state = "stuck"
+        problems = [_problem_of(state, data / "logs" / f"{service}.log")]
+        if count := sum(each.stage == service for each in failed):
+            problems.append(f"it failed on {count} message(s); see `wattbus parked`")
+        if service == "gateway" and hold and hold.held:
+            problems.append(hold.reason)
+        found.append(Health(service, state, lag, "; ".join(filter(None, problems))))
+    return found + [Health("disk", "short", None, each.text) for each in shortages(data)]
 
 
 def _lock_file(data: Path, service: str) -> Path:
     return data / "logs" / f"{service}.lock"
 
 
-def _state(data: Path, service: str) -> Literal["running", "stopped", "elsewhere"]:
+def _state(data: Path, service: str) -> _State:
+    path = _lock_file(data, service)
     try:
-        with _lock_file(data, service).open() as file:
+        with path.open() as file:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        return "running"
+        if not path.stat().st_size:
+            return "starting"
+        return "stuck" if time.time() - path.stat().st_mtime > _SILENT_SECONDS else "running"
     except FileNotFoundError:
         return "elsewhere"
     return "stopped"
 
 
-def _lag(bus: Bus, service: str, sources: list[Topic]) -> int:
+def _problem_of(state: _State, log: Path) -> str:
+    if state == "stopped":
+        words = last_line(log)  # What ends a service is said in plain words, and not in JSON.
+        return words if words and not words.startswith("{") else "it is not running"
+    return {"starting": "it is not up yet", "stuck": "it makes no progress"}.get(state, "")
+
+
+def _offsets_of(bus: Bus, service: str) -> list[Offset]:
     group = ConsumerGroupTopicPartitions(f"{bus.prefix}.{service}")
     try:
         [reply] = bus.admin.list_consumer_group_offsets([group]).values()
         places = reply.result(TIMEOUT_SECONDS).topic_partitions
     except KafkaException as error:
         raise OperationError(f"cannot learn the offsets of {service}: {error}") from None
-    done = {(place.topic, place.partition): max(place.offset, 0) for place in places}
+    return [Offset(topic=p.topic, partition=p.partition, offset=max(p.offset, 0)) for p in places]
+
+
+def _lag(bus: Bus, offsets: list[Offset], sources: list[Topic]) -> int:
+    done = {(each.topic, each.partition): each.offset for each in offsets}
     # The marker that ends the last transaction has an offset, but is nothing to read.
     return sum(
         max(0, end.offset - done.get((end.topic, end.partition), 0) - ("inbox" not in end.topic))
         for end in bus.ends(*sources)
     )
+
+
+def _has_left_unread(bus: Bus, done: list[Offset], source: Topic) -> bool:
+    """Of a stage on another machine, only the bus can tell. One that never ran has no offsets."""
+    oldest = next(bus.records(bus.ends(source), done), None) if done else None
+    return oldest is not None and time.time() - oldest.timestamp()[1] / 1000 > _UNREAD_SECONDS

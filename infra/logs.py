@@ -2,10 +2,16 @@
 
 import json
 import logging
+import shutil
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
 
 from schemas.calendar import instant_text
 
 QUIET_SECONDS = 30
+LOG_BYTES, LOGS_KEPT = 10_000_000, 5
+_TAIL_BYTES = 10_000
 
 
 class JsonLines(logging.Formatter):
@@ -27,7 +33,7 @@ class JsonLines(logging.Formatter):
 
 
 class ClientComplaints(logging.Filter):
-    """While a broker is away, Faust's client repeats itself hundreds of times a second."""
+    """While a broker is away, aiokafka repeats itself hundreds of times a second."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -40,6 +46,27 @@ class ClientComplaints(logging.Filter):
         if is_due := record.created >= self._quiet_until.get(place, 0):
             self._quiet_until[place] = record.created + QUIET_SECONDS
         return is_due
+
+
+def last_line(log: Path) -> str:
+    with suppress(OSError), log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - _TAIL_BYTES))
+        return file.read().decode(errors="replace").strip().rpartition("\n")[2]
+    return ""
+
+
+def rotate(log: Path) -> None:
+    """Copy a full log to NAME.log.1 and empty it, since its writer holds it open to append."""
+    with suppress(OSError):  # A log that is missing, or has no room for its copy, stays as it is.
+        if log.stat().st_size < LOG_BYTES:
+            return
+        copies = [log.with_name(f"{log.name}.{number}") for number in range(LOGS_KEPT, 0, -1)]
+        for older, newer in pairwise(copies):
+            if newer.exists():
+                newer.replace(older)
+        with log.open("r+b") as full, copies[-1].open("wb") as copy:
+            shutil.copyfileobj(full, copy)
+            full.truncate(0)
 
 
 def log_as(service: str, *, submissions: bool) -> None:

@@ -1,12 +1,13 @@
 """A whole market: the broker, its topics and the services, started and stopped in order."""
 
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from infra._stored_rulebook import require_market_rules
 from infra.access.connection import (
     broker_security,
     check_exposure,
@@ -49,9 +50,15 @@ class RunningMarket:
 
 @contextmanager
 def running_market(
-    settings: Settings, services: Iterable[str] = SERVICES, *, temporary: bool = False
+    settings: Settings,
+    services: Iterable[str] = SERVICES,
+    *,
+    temporary: bool = False,
+    report: Callable[[str], None] = lambda _: None,
 ) -> Iterator[RunningMarket]:
+    """`report` hears of what the operator should know about the rulebook."""
     check_exposure(settings)
+    services = tuple(services)
     with ExitStack() as stack:
         broker = None
         if settings.kafka is None:
@@ -70,9 +77,11 @@ def running_market(
         provision(bus)
         if temporary and broker is None:
             stack.callback(remove_topics, bus)
-            if bus.login.user and PORTAL in (services := tuple(services)):
+            if bus.login.user and PORTAL in services:
                 stack.callback(admit, bus, keys_of(settings), ())
         supervisor = stack.enter_context(Supervisor(settings, settings.data / "logs"))
+        if services:
+            require_market_rules(bus, settings, report)
         supervisor.start(services)
         yield RunningMarket(bus, supervisor, broker, settings)
 

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import Counter as Tally
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
@@ -18,13 +18,15 @@ from prometheus_client import (
 )
 
 from schemas.messages.base import Answer, DeadLetter, Message, Submission
+from schemas.messages.gateway import TOO_FAST
+from schemas.messages.rule_changes import MarketRulebook
+from schemas.rulebooks._versions import rulebook_of
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.timetable import next_gates
 from streams.context import Monitor
 
 WRITE_SECONDS = 2
-# Longer than any auction or settlement run may hold a stage's loop.
-STUCK_SECONDS = 30 * 60
+STUCK_SECONDS = 20  # With no beat for this long, a service stops giving signs of life.
 _BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 log = logging.getLogger("submissions")
@@ -37,7 +39,7 @@ class Metrics(Monitor):
         disable_created_metrics()  # type: ignore[no-untyped-call]
         self._service, self._rulebook = service, rulebook
         self._registry = registry = CollectorRegistry()
-        self._looped_at: float | None = None
+        self._looped_at = time.monotonic()
         labels = ("service",)
         self._answers = Counter(
             "wattbus_answers", "Answers, by rejection code", (*labels, "code"), registry=registry
@@ -51,6 +53,12 @@ class Metrics(Monitor):
             buckets=_BUCKETS,
         )
         self._lag = Gauge("wattbus_lag_records", "Input not yet read", labels, registry=registry)
+        self._parked = Gauge(
+            "wattbus_parked_messages", "Messages that wait for a retry", labels, registry=registry
+        )
+        self._held = Gauge(
+            "wattbus_clock_held", "Whether market time stands still", labels, registry=registry
+        )
         self._gates = Gauge(
             "wattbus_next_gate_seconds", "Market time until a gate", ("gate",), registry=registry
         )
@@ -66,32 +74,46 @@ class Metrics(Monitor):
                 codes[vars(message)["code"] or "accepted"] += 1
             elif kind is DeadLetter:
                 self._dead.labels(self._service).inc()
+            elif isinstance(message, MarketRulebook):
+                self._rulebook = rulebook_of(message)
             if is_logged:
                 _log(message)
         for code, count in codes.items():
             self._answers.labels(self._service, code).inc(count)
 
     def alive(self, market_ms: int, lag: int) -> None:
-        self._looped_at = time.monotonic()
+        self.beat()
         self._lag.labels(self._service).set(lag)
         if self._service == "gateway" and market_ms:
             for gate, closes_ms in next_gates(market_ms, self._rulebook).items():
                 self._gates.labels(gate).set((closes_ms - market_ms) / 1000)
 
-    def keep_writing(self, path: Path) -> None:
+    def beat(self) -> None:
+        self._looped_at = time.monotonic()
+
+    def troubled(self, parked: int, clock_held: bool) -> None:
+        self._parked.labels(self._service).set(parked)
+        if self._service == "gateway":
+            self._held.labels(self._service).set(clock_held)
+
+    def keep_writing(self, path: Path, also: Callable[[], None] = lambda: None) -> None:
+        """`also` is called each time, for other signs of life."""
+
         def write() -> None:
             while True:
-                if not self._looped_at or time.monotonic() - self._looped_at < STUCK_SECONDS:
-                    with suppress(OSError):  # A full disk must not stop the market.
+                if time.monotonic() - self._looped_at < STUCK_SECONDS:
+                    with suppress(OSError):  # The supervisor is the one to stop for a full disk.
+                        also()
                         write_to_textfile(str(path), self._registry)
                 time.sleep(WRITE_SECONDS)
 
+        self.beat()
         Thread(target=write, daemon=True).start()
 
 
 def _log(message: Message) -> None:
-    """Never its content, which is the participant's secret."""
-    if isinstance(message, Answer):
+    """Never its content, which is the participant's secret. A flood is only counted."""
+    if isinstance(message, Answer) and message.code != TOO_FAST:
         fields = {"submission": message.key, "code": message.code or "accepted"}
         log.info("answered", extra={"fields": fields})
     elif isinstance(message, Submission):

@@ -12,19 +12,37 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.metrics_core import GaugeMetricFamily, Metric
 from prometheus_client.parser import text_string_to_metric_families
 
+from infra._disk import shortages
 from schemas.errors import OperationError
 
-READY_SECONDS, HEALTHY_SECONDS = 10, 600
+READY_SECONDS, HEALTHY_SECONDS = 10, 30
+_TROUBLES = {
+    "wattbus_parked_messages": "has parked messages",
+    "wattbus_clock_held": "holds the clock",
+}
 
 
 class ServiceFiles:
     """A service's file appears when it is ready, and is rewritten for as long as it works."""
 
     def __init__(self, folder: Path, services: Sequence[str]) -> None:
+        self._folder = folder
         self._paths = {service: folder / f"{service}.ready" for service in services}
 
     def silent(self, seconds: float, *, if_absent: bool) -> list[str]:
         return [name for name, path in self._paths.items() if _is_old(path, seconds, if_absent)]
+
+    def troubles(self) -> list[str]:
+        """What needs the operator. A service that is only starting does not."""
+        found = [f"{name} is silent" for name in self.silent(HEALTHY_SECONDS, if_absent=False)]
+        found += [
+            f"{sample.labels['service']} {_TROUBLES[family.name]}"
+            for family in self.collect()
+            if family.name in _TROUBLES
+            for sample in family.samples
+            if sample.value
+        ]
+        return found + [shortage.text for shortage in shortages(self._folder)]
 
     def collect(self) -> Iterable[Metric]:
         down = self.silent(READY_SECONDS, if_absent=True)
@@ -83,7 +101,11 @@ def _reply(path: str, files: ServiceFiles) -> tuple[HTTPStatus, bytes]:
         return HTTPStatus.OK, generate_latest(files)
     if path not in ("/health", "/ready"):
         return HTTPStatus.NOT_FOUND, b"expected /metrics, /health or /ready\n"
-    is_ready = path == "/ready"
-    if silent := files.silent(READY_SECONDS if is_ready else HEALTHY_SECONDS, if_absent=is_ready):
-        return HTTPStatus.SERVICE_UNAVAILABLE, f"waiting for {', '.join(silent)}\n".encode()
+    if path == "/ready":
+        silent = files.silent(READY_SECONDS, if_absent=True)
+        complaint = f"waiting for {', '.join(silent)}" if silent else ""
+    else:
+        complaint = "\n".join(files.troubles())
+    if complaint:
+        return HTTPStatus.SERVICE_UNAVAILABLE, f"{complaint}\n".encode()
     return HTTPStatus.OK, b"ok\n"

@@ -16,8 +16,9 @@ TOPICS = (*SHARED, INBOX.of(MARKET_OPERATOR), OUTBOX.of(MARKET_OPERATOR))
 def provision(bus: Bus) -> list[str]:
     """Create missing topics and mend the settings of the rest. Returns the names created."""
     existing = bus.existing_topics()
+    inboxes = map(INBOX.of, bus.inbox_owners())
     missing = [topic for topic in TOPICS if bus.name(topic) not in existing]
-    present = [topic for topic in TOPICS if bus.name(topic) in existing]
+    present = [topic for topic in dict.fromkeys((*TOPICS, *inboxes)) if bus.name(topic) in existing]
     for topic in present:
         if (found := existing[bus.name(topic)]) != topic.partitions:
             raise OperationError(

@@ -6,16 +6,17 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
 from infra.access.connection import connected, login_of
-from infra.health import sign_of_life
+from infra.health import _show_work, sign_of_life
 from infra.logs import log_as
 from infra.settings import Settings, load_settings
 from schemas.errors import InputError, OperationError
-from schemas.rulebooks.rulebook import load_rulebook
+from schemas.rulebooks._versions import rulebook_of
 from streams.bus import Bus
 from streams.catalogue import INPUTS, SERVICES
 from streams.catalogue.portal import PORTAL
@@ -62,23 +63,29 @@ def run_service(
     name: str, settings: Settings, metrics_file: Path, ready: Callable[[], None] = lambda: None
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. The file appears when the service is working."""
-    from infra.metrics import Metrics  # The file commands import this module too.
+    # The file commands import this module too.
+    from infra._stored_rulebook import stored_or_adopted
+    from infra.metrics import Metrics
 
     service, worker = split_worker(name)
     log_as(name, submissions=settings.log_submissions)
     serve = _portal(settings) if service == PORTAL else module_of(service).serve
-    rulebook = load_rulebook(settings.rules)
-    metrics = Metrics(name, rulebook)
+    # A stage hears of later versions on its input, in their place among its other messages.
+    stored = stored_or_adopted(bus := bus_of(settings), settings.rules)
+    rulebook = rulebook_of(stored[0 if service in INPUTS else -1])
+    metrics = Metrics(name, rulebook_of(stored[-1]))
+
+    def show_work() -> None:
+        with suppress(FileNotFoundError):  # There may be no data folder.
+            _show_work(settings.data, service)
 
     @cache  # A worker is ready again after each rebalance.
     def announce() -> None:
-        metrics.keep_writing(metrics_file)
+        metrics.keep_writing(metrics_file, show_work)
         ready()
 
     simulated = settings.clock == "simulated"
-    context = Context(
-        bus_of(settings), rulebook, simulated, ready=announce, worker=worker, monitor=metrics
-    )
+    context = Context(bus, rulebook, simulated, ready=announce, worker=worker, monitor=metrics)
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signal_number, lambda *_: context.stop.set())
     # Messages hold no cycles, and the collector would walk the whole state again and again.

@@ -87,7 +87,12 @@ class Bus:
         return Producer(config)
 
     def consumer(
-        self, group: str = "reader", *, report_ends: bool = False, worker: int = 0
+        self,
+        group: str = "reader",
+        *,
+        report_ends: bool = False,
+        worker: int = 0,
+        prefetch: int = 10_000,
     ) -> Consumer:
         """A consumer of committed records. Only a numbered worker may subscribe to a topic."""
         membership = {
@@ -109,7 +114,7 @@ class Bus:
                 "fetch.wait.max.ms": 20 if report_ends else 250,
                 # A backlog waits on the broker, and not in this process's memory.
                 "queued.max.messages.kbytes": 16_384,
-                "queued.min.messages": 10_000,
+                "queued.min.messages": prefetch,
                 "fetch.queue.backoff.ms": 10,
                 "fetch.error.backoff.ms": 20,
             }
@@ -123,6 +128,11 @@ class Bus:
             reason = self._refusal() or error.args[0].str()
             raise OperationError(f"no Kafka broker answers at {self.address}: {reason}") from None
         return {n: len(t.partitions) for n, t in topics.items() if n.startswith(f"{self.prefix}.")}
+
+    def inbox_owners(self) -> list[str]:
+        """The codes of all who have an inbox."""
+        stem = f"{self.prefix}.inbox."
+        return sorted(name[len(stem) :] for name in self.existing_topics() if name.startswith(stem))
 
     def _refusal(self) -> str:
         """A wrong password or certificate looks like a time-out, except to an error callback."""

@@ -18,6 +18,12 @@ class Monitor:
     def alive(self, market_ms: int, lag: int) -> None:
         """About once a second: the service's market time, and the records still to be read."""
 
+    def beat(self) -> None:
+        """The service is not stuck: it has finished a piece of work, or waits for the broker."""
+
+    def troubled(self, parked: int, clock_held: bool) -> None:
+        """About once a second: what waits for the market operator."""
+
 
 @dataclass(frozen=True)
 class Context:

@@ -69,6 +69,7 @@ def run_app(build: Callable[[], faust.App], context: Context) -> None:
         starting = asyncio.ensure_future(app.start())
         while not context.stop.is_set():
             await asyncio.sleep(0.1)
+            context.monitor.beat()
             if failure := app.crash_reason or (starting.done() and starting.exception()):
                 log.critical("%s failed: %r", app.conf.id, failure)
                 os._exit(1)  # Its consumer thread would keep the dead process alive.

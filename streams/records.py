@@ -1,6 +1,7 @@
 """Taking records from a consumer, and giving them to a producer."""
 
 import logging
+from collections.abc import Iterable, Iterator
 
 from confluent_kafka import Consumer, KafkaError, KafkaException, Producer
 from confluent_kafka import Message as KafkaRecord
@@ -27,14 +28,34 @@ def poll(consumer: Consumer, most: int, seconds: float) -> list[KafkaRecord]:
     return batch
 
 
+def in_portions(records: Iterable[KafkaRecord], most_bytes: int) -> Iterator[list[KafkaRecord]]:
+    """Decoded messages take some fifty times their size, so a large batch is taken in parts."""
+    portion, size = list[KafkaRecord](), 0
+    for record in records:
+        portion.append(record)
+        if (size := size + len(record)) >= most_bytes:
+            yield portion
+            portion, size = [], 0
+    if portion:
+        yield portion
+
+
 def payload_of(record: KafkaRecord) -> bytes:
     return record.value() or b""
 
 
 def origin_of(record: KafkaRecord) -> bytes | None:
     """A stage stamps what it writes to another's input with its partition and a rising number."""
-    stamp = dict(record.headers() or ()).get(_ORIGIN)
+    try:
+        stamp = dict(record.headers() or ()).get(_ORIGIN)
+    except (UnicodeDecodeError, SystemError):  # A header's name is not UTF-8, so no stage wrote it.
+        return None
     return stamp if isinstance(stamp, bytes) else None
+
+
+def writer_of(record: KafkaRecord) -> str:
+    """The stage that stamped it, if one did."""
+    return (origin_of(record) or b"").partition(b".")[0].decode(errors="replace")
 
 
 def produce(

@@ -11,19 +11,23 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, KafkaExcepti
 from confluent_kafka import Message as KafkaRecord
 
 from schemas.errors import OperationError, RuleError
-from schemas.messages.base import DeadLetter, Message, Offset, Stamp, Submission
+from schemas.messages.base import DeadLetter, Message, Offset, Stamp, Submission, Tick
+from schemas.messages.parking import ParkedRecord, RetryParked
+from streams import _parking
 from streams.catalogue import CHANGELOGS, INPUTS
 from streams.changelog import restore
 from streams.codec import UnreadableError, decode, type_of
 from streams.context import Context
-from streams.records import origin_of, payload_of, poll
+from streams.records import in_portions, origin_of, payload_of, poll, writer_of
 from streams.stage import S, Stage
-from streams.topic import MAX_SUBMISSION_BYTES, Topic
+from streams.topic import KEPT_BYTES, Topic
 from streams.transaction import Transaction, UnstorableError, payload_for
 
 __all__ = ["BATCH", "Context", "Runner", "decode_from", "service"]
 
 BATCH = 2000
+_PORTION_BYTES = 2_000_000
+_REASON_LENGTH = 2000
 _REPORT_SECONDS = 1
 _FENCED = (KafkaError._FENCED, KafkaError.FENCED_INSTANCE_ID)
 
@@ -51,15 +55,30 @@ class Runner(Generic[S]):
         self._unreported: dict[tuple[str, int], int] = {}
 
     def run(self) -> None:
-        try:
-            self.begin()
-            while not self.context.stop.is_set():
-                self._process(self.next_batch())
-                if time.monotonic() - self._reported_at > _REPORT_SECONDS:
-                    self._report()
-        except KafkaException as error:
-            raise OperationError(self._explain(error.args[0])) from None
+        while not self.context.stop.is_set():
+            try:
+                self._work()
+            except KafkaException as error:
+                if error.args[0].code() != KafkaError.INVALID_PRODUCER_ID_MAPPING:
+                    raise OperationError(self._explain(error.args[0])) from None
+                log.warning("Kafka forgot the idle transactional id; reading the state again")
+                self._forget()
         self._consumer.close()  # After a failure it could wait for ever, and the process ends.
+
+    def _work(self) -> None:
+        self.begin()
+        while not self.context.stop.is_set():
+            for portion in list(in_portions(self.next_batch(), _PORTION_BYTES)) or [[]]:
+                self._process(portion)
+            if time.monotonic() - self._reported_at > _REPORT_SECONDS:
+                self._report()
+
+    def _forget(self) -> None:
+        """Drop all that was not committed, as a restart would."""
+        self._consumer.close()
+        self._consumer = self.new_consumer()
+        for held in (self.states, self._transactions, self._followed, self._unreported):
+            held.clear()
 
     def new_consumer(self) -> Consumer:
         return self.bus.consumer(self.stage.name)
@@ -123,10 +142,10 @@ class Runner(Generic[S]):
             topic=record.topic() or "",
             partition=record.partition() or 0,
             offset=record.offset() or 0,
-            reason=reason,
-            payload=payload_of(record)[:MAX_SUBMISSION_BYTES],
+            reason=reason[:_REASON_LENGTH],
+            payload=payload_of(record)[:KEPT_BYTES],
         )
-        log.error("dead letter from %s at offset %s: %s", letter.topic, letter.offset, reason)
+        log.error("dead letter from %s, offset %s: %s", letter.topic, letter.offset, letter.reason)
         self._transactions[letter.partition].add([letter])
 
     def _process(self, batch: list[KafkaRecord]) -> None:
@@ -142,8 +161,12 @@ class Runner(Generic[S]):
             if records or transaction.messages:
                 waited = time.time() - records[0].timestamp()[1] / 1000 if records else None
                 self.context.monitor.committed(transaction.messages, waited)
+                self._published(transaction.messages)
             if is_due:
                 transaction.clear()
+
+    def _published(self, messages: Sequence[Message]) -> None:
+        """A place for a subclass to see what it has committed."""
 
     def _commit(self, state: S, transaction: Transaction) -> None:
         try:
@@ -163,6 +186,7 @@ class Runner(Generic[S]):
     def _take_all(self, state: S, records: list[KafkaRecord]) -> None:
         for record in self._without_repeats(state, records):
             self._take(state, record)
+            self.context.monitor.beat()
         for topic, last in {record.topic() or "": record for record in records}.items():
             offset = self._unreported[topic, state.partition] = (last.offset() or 0) + 1
             state.offsets[topic] = Offset(topic=topic, partition=state.partition, offset=offset)
@@ -185,22 +209,69 @@ class Runner(Generic[S]):
         for writer, last in latest.items():
             state.stamps[writer.decode(errors="replace")] = Stamp(number=last)
 
-    def _take(self, state: S, record: KafkaRecord) -> None:
+    def _take(self, state: S, record: KafkaRecord, parked: ParkedRecord | None = None) -> None:
+        """`parked` is given when the record is tried again."""
         message = None
         try:
             message = self.read(record)
-            self.handle(state, message)
-        except UnreadableError as error:
-            self.set_aside(record, str(error))
+            if state.failed.rows or state.behind.rows:
+                self._handle_past_parked(state, message, record, parked)
+            else:
+                self.handle(state, message)
         except (KafkaException, OperationError):
             raise  # The bus failed, not the message: a restart will try it again.
+        except UnreadableError as error:
+            if parked or origin_of(record):  # A stage wrote it, perhaps of a later release.
+                self._park(state, parked or self._to_park(state, None, record), str(error))
+            else:
+                self.set_aside(record, str(error))
         except Exception as error:
             log.exception("%s failed on a message", self.stage.name)
-            self.set_aside(record, repr(error))
-            if isinstance(message, Submission):
-                reason = f"the {self.stage.name} service failed on this; the operator has a copy"
-                answer = message.rejected(RuleError("internal-error", reason))
-                self._transactions[state.partition].add([answer])
+            if submission := self._unanswered(message, record):
+                self._answer_failure(state, submission, record, error)
+            else:
+                self._park(state, parked or self._to_park(state, message, record), repr(error))
+
+    def _unanswered(self, message: Message | None, record: KafkaRecord) -> Submission | None:
+        """The submission behind a record that made the stage fail, if there is one."""
+        return message if isinstance(message, Submission) else None
+
+    def _answer_failure(
+        self, state: S, submission: Submission, record: KafkaRecord, error: Exception
+    ) -> None:
+        self.set_aside(record, repr(error))
+        reason = f"the {self.stage.name} service failed on this; the operator has a copy"
+        answer = submission.rejected(RuleError("internal-error", reason))
+        self._transactions[state.partition].add([answer])
+
+    def _handle_past_parked(
+        self, state: S, message: Message, record: KafkaRecord, parked: ParkedRecord | None
+    ) -> None:
+        transaction = self._transactions[state.partition]
+        if isinstance(message, RetryParked):
+            topic = self.bus.name(self.input)
+
+            def attempt(again: ParkedRecord) -> None:
+                copy = KafkaRecord(topic, state.partition, again.offset, value=again.payload)
+                self._take(state, copy, again)
+
+            for result in _parking.retry(state, message, topic, attempt):
+                transaction.add([result])
+            return
+        writer = parked.notice.writer if parked else writer_of(record)
+        if blocker := _parking.blocker_of(state, message, writer):
+            parked = parked or self._to_park(state, message, record)
+            transaction.add(_parking.park_behind(state, parked, blocker))
+            return
+        self.handle(state, message)
+        if isinstance(message, Tick):
+            transaction.add(_parking.outdated_ticks(state))
+
+    def _to_park(self, state: S, message: Message | None, record: KafkaRecord) -> ParkedRecord:
+        return _parking.new_record(self.stage.name, state, message, record)
+
+    def _park(self, state: S, parked: ParkedRecord, reason: str) -> None:
+        self._transactions[state.partition].add(_parking.park_failed(state, parked, reason))
 
     def _report(self) -> None:
         """Copy the offsets to the consumer group, where Kafka's own tools look for lag."""
@@ -217,7 +288,11 @@ class Runner(Generic[S]):
         self.context.monitor.alive(
             max((state.now for state in self.states.values()), default=0), lag
         )
+        self.context.monitor.troubled(*self._troubles())
         self._reported_at = time.monotonic()
+
+    def _troubles(self) -> tuple[int, bool]:
+        return sum(len(state.failed) for state in self.states.values()), False
 
     def _explain(self, error: KafkaError) -> str:
         if error.code() in _FENCED or "fenced" in error.str():

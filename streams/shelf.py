@@ -1,11 +1,11 @@
-"""Messages by key in a temporary file, for closed days that a correction may still reach.
+"""Messages by key in a temporary file, for those that are seldom needed, such as closed days.
 
 The file has no name and goes with the process. It is only a copy: the bus has the original.
 """
 
 import sqlite3
 from collections import OrderedDict
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Callable, Iterator, MutableMapping
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -21,14 +21,19 @@ _SETUP = """
 pragma page_size = 16384;
 pragma journal_mode = off;
 pragma cache_size = -512;
-create table rows (key text primary key, payload blob);
+create table rows (key text primary key, payload blob, age integer);
+create index by_age on rows (age) where age is not null;
 """
 
 
 class Shelf(MutableMapping[str, M]):
-    """The rows last used stay at hand, until `tidy` puts them away. Keys come in their order."""
+    """The rows last used stay at hand, until `tidy` puts them away. Keys come in their order.
 
-    def __init__(self) -> None:
+    `age` gives the instant from which a row counts as old, for `older_than`.
+    """
+
+    def __init__(self, age: Callable[[M], int | None] | None = None) -> None:
+        self._age = age
         self._at_hand: OrderedDict[str, M] = OrderedDict()
         self._unsaved: set[str] = set()
         self._has_file = False
@@ -68,13 +73,19 @@ class Shelf(MutableMapping[str, M]):
     def starting(self, prefix: str) -> list[str]:
         return self.between(prefix, prefix + _AFTER_ALL)
 
+    def older_than(self, instant: int, most: int) -> list[str]:
+        """The keys of some of the rows from before an instant."""
+        for key in self._unsaved:
+            self._save(key, self._at_hand[key])
+        self._unsaved.clear()
+        return self._ask("select key from rows where age < ? order by age limit ?", instant, most)
+
     def store(self, key: str, payload: bytes | None) -> None:
         """Put away a row that is already encoded, or delete it."""
         self._at_hand.pop(key, None)
         self._unsaved.discard(key)
         if payload:
-            self._has_file = True
-            self._ask("insert or replace into rows values (?, ?)", key, payload)
+            self._insert(key, payload, self._age(cast(M, decode(payload))) if self._age else None)
         else:
             self._ask("delete from rows where key = ?", key)
 
@@ -82,7 +93,15 @@ class Shelf(MutableMapping[str, M]):
         while len(self._at_hand) > ROWS_AT_HAND:
             key, row = self._at_hand.popitem(last=False)
             if key in self._unsaved:
-                self.store(key, encode(row))
+                self._unsaved.remove(key)
+                self._save(key, row)
+
+    def _save(self, key: str, row: M) -> None:
+        self._insert(key, encode(row), self._age(row) if self._age else None)
+
+    def _insert(self, key: str, payload: bytes, age: int | None) -> None:
+        self._has_file = True
+        self._ask("insert or replace into rows values (?, ?, ?)", key, payload, age)
 
     @cached_property
     def _database(self) -> sqlite3.Connection:
@@ -91,8 +110,8 @@ class Shelf(MutableMapping[str, M]):
         database.executescript(_SETUP)
         return database
 
-    def _ask(self, sql: str, *values: str | bytes) -> list[Any]:
+    def _ask(self, sql: str, *values: str | bytes | int | None) -> list[Any]:
         try:
             return [row[0] for row in self._database.execute(sql, values)] if self._has_file else []
         except sqlite3.Error as error:  # The disk's fault must not pass for a message's.
-            raise OperationError(f"cannot keep closed days in a temporary file: {error}") from None
+            raise OperationError(f"cannot keep older rows in a temporary file: {error}") from None

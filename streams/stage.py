@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar
 
 from schemas._uses import BINDING_RESULTS, new_uses
 from schemas.errors import RuleError
@@ -17,8 +17,11 @@ from schemas.messages.base import (
     Submission,
     Tick,
 )
+from schemas.messages.parking import RetryParked
 from schemas.messages.registry import Entry, EntryUse
+from schemas.messages.rule_changes import MarketRulebook, RulebookProposal
 from schemas.rulebooks.rulebook import Rulebook
+from streams._rule_changes import Objections, check, require_no_obstacle
 from streams.state import State
 
 S = TypeVar("S", bound=State)
@@ -29,24 +32,33 @@ class Stage(Generic[S]):
     """Handlers read no clock and do no I/O. One rejects a submission by raising `RuleError`.
 
     A submission that is not rejected is accepted, unless its type is in `answered_later`.
+    `objections` names what is open and would not stand under a changed rulebook.
     """
 
     name: str
     new_state: Callable[[Rulebook], S]
     handlers: Mapping[type[Message], Callable[[S, Any], Iterable[Message]]]
     answered_later: tuple[type[Submission], ...] = ()
+    objections: Objections | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "handlers", {RetryParked: _refuse_retry, **self.handlers})
 
     def step(self, state: S, message: Message) -> list[Message]:
         """The messages that follow from this one. The state records its own changes."""
         if isinstance(message, Batch):
             return self._step_batch(state, message)
         if not isinstance(message, Submission):
+            if isinstance(message, RulebookProposal):
+                return check(self.name, state, message, self.objections)
             _remember(state, message)
             handler = self.handlers.get(type(message))
             return self._with_uses(state, list(handler(state, message))) if handler else []
         checkpoint = state.checkpoint()
         try:
             results = list(self.handlers[type(message)](state, message))
+            if state.proposal.rows:
+                require_no_obstacle(state, self.objections)
         except RuleError as error:
             state.undo(checkpoint)
             return [message.rejected(error)]
@@ -100,6 +112,11 @@ def relay(stage: str) -> Callable[[State, Barrier], list[Barrier]]:
     return pass_on
 
 
+def _refuse_retry(_: State, request: RetryParked) -> NoReturn:
+    """The runner takes the request itself while anything is parked."""
+    raise RuleError("nothing-parked", f"{request.stage} has no parked message", field="stage")
+
+
 def _remember(state: State, message: Message) -> None:
     match message:
         case Tick():
@@ -108,5 +125,7 @@ def _remember(state: State, message: Message) -> None:
             state.clock.put(Tick(at_ms=message.at_ms))
         case Complete():
             state.markers.put(message)
+        case MarketRulebook():
+            state.adopt(message)
         case Entry():
             state.register.add(message)

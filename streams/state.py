@@ -5,14 +5,19 @@ from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 from schemas.messages.base import Complete, Message, Offset, Stamp, Tick
+from schemas.messages.parking import ParkedRecord
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
+from schemas.messages.rule_changes import MarketRulebook, RulebookProposal
 from schemas.register import Register
+from schemas.rulebooks._versions import rulebook_of
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
 from streams.shelf import Shelf
 from streams.topic import partition_of
 
 M = TypeVar("M", bound=Message)
+
+_RULEBOOK = "rulebook"
 
 
 class Change(NamedTuple):
@@ -54,6 +59,10 @@ class Table(MutableMapping[str, M]):
     def __contains__(self, key: object) -> bool:
         return key in self.rows
 
+    def clear(self) -> None:
+        for key in list(self):
+            del self[key]
+
     def put(self, message: M) -> M:
         """Store a message under its own key."""
         self[message.key] = message
@@ -91,11 +100,24 @@ class DailyTable(Table[M]):
             del self[key]
 
 
+class AgingTable(Table[M]):
+    """A table on a shelf, whose rows go by their age. One without an age stays."""
+
+    def __init__(self, name: str, log: list[_Earlier], age: Callable[[M], int | None]) -> None:
+        super().__init__(name, log)
+        self.rows = self.shelf = Shelf[M](age)
+        vars(self)["get"] = self.shelf.get
+
+    def discard_older(self, instant: int, most: int) -> None:
+        for key in self.shelf.older_than(instant, most):
+            del self[key]
+
+
 class State:
     """What every stage knows. A subclass declares its own tables in `__init__`."""
 
     def __init__(self, rulebook: Rulebook) -> None:
-        self.rulebook = rulebook
+        self.rulebook = self._first_rulebook = rulebook
         self.partition, self.partitions = 0, 1
         self._tables: dict[str, Table[Any]] = {}
         self._earlier: list[_Earlier] = []
@@ -104,6 +126,10 @@ class State:
         self.stamps = self.table("stamps", Stamp)
         self.clock = self.table("clock", Tick)
         self.markers = self.table("markers", Complete)
+        self.failed = self.table("parked-failed", ParkedRecord)
+        self.behind = self.table("parked-behind", ParkedRecord)
+        self.proposal = self.table("rulebook-proposal", RulebookProposal)
+        self._adopted = self.table(_RULEBOOK, MarketRulebook)
         self.register = Register(
             self.table("participants", ParticipantEntry),
             self.table("units", UnitEntry),
@@ -119,6 +145,27 @@ class State:
         table = self._tables[name] = DailyTable[M](name, self._earlier)
         self.shelves[name] = table.shelf
         return table
+
+    def aging_table(self, name: str, _: type[M], age: Callable[[M], int | None]) -> AgingTable[M]:
+        table = self._tables[name] = AgingTable[M](name, self._earlier, age)
+        self.shelves[name] = table.shelf
+        return table
+
+    def rows(self) -> Iterator[tuple[str, str, Message]]:
+        """Every row that stays in memory, with its table and key, in their order."""
+        for name in sorted(self._tables.keys() - self.shelves.keys()):
+            yield from ((name, key, row) for key, row in sorted(self._tables[name].items()))
+
+    @property
+    def rulebook_version(self) -> int:
+        """The first version is given at the start. The others come as messages."""
+        return adopted.version if (adopted := self._adopted.get(_RULEBOOK)) else 1
+
+    def adopt(self, stored: MarketRulebook) -> None:
+        self.proposal.clear()
+        self._adopted[_RULEBOOK] = stored
+        self.rulebook = rulebook_of(stored)
+        self.reindex()
 
     def reindex(self) -> None:
         """Rebuild whatever a subclass derives from its tables, after a restore or an undo."""
@@ -172,3 +219,6 @@ class State:
             rows.pop(change.key, None)
         else:
             rows[change.key] = change.value
+        if change.table == _RULEBOOK:
+            adopted = self._adopted.get(_RULEBOOK)
+            self.rulebook = rulebook_of(adopted) if adopted else self._first_rulebook

@@ -6,9 +6,11 @@ from enum import Enum
 
 from schemas.calendar import HOUR
 from schemas.messages.base import Message
+from schemas.messages.parking import RetryParked
 
 MAX_SUBMISSION_BYTES = 4_000_000
 MAX_MESSAGE_BYTES = 16_000_000
+KEPT_BYTES = 10_000  # Of a record in its dead letter, which also says where the whole one is.
 
 
 class Retention(Enum):
@@ -46,6 +48,8 @@ class Topic:
         return replace(self, name=self.name.format(participant=participant))
 
     def partitions_for(self, message: Message) -> range:
+        if isinstance(message, RetryParked):
+            return range(message.partition, message.partition + 1)
         if self.partitions == 1 or (day := getattr(message, "day", None)) is None:
             return range(self.partitions)
         partition = partition_of(day, self.partitions)

@@ -9,7 +9,6 @@ from confluent_kafka import KafkaException
 from confluent_kafka import Message as KafkaRecord
 
 from schemas.messages.base import Message, Stamp
-from streams.bus import TIMEOUT_SECONDS
 from streams.catalogue import CHANGELOGS, INBOX, INPUTS, OUTBOX, routes
 from streams.codec import encode
 from streams.context import Context
@@ -21,6 +20,7 @@ _RECORD_OVERHEAD_BYTES = 2000
 _OWN = "own"
 _KEY = attrgetter("key")
 _QUIET_SECONDS, _QUIET_RECORDS = 5, 2000
+_PATIENCE_SECONDS = 15  # Between two signs of life while the broker is away.
 
 log = logging.getLogger(__name__)
 
@@ -131,7 +131,8 @@ class Transaction:
         """Retry while the broker is away. Any other failure needs the state rebuilt: a restart."""
         while True:
             try:
-                return call(TIMEOUT_SECONDS)
+                self._context.monitor.beat()
+                return call(_PATIENCE_SECONDS)
             except KafkaException as error:
                 if not error.args[0].retriable() or self._context.stop.is_set():
                     raise

@@ -18,7 +18,8 @@ from confluent_kafka.admin import (
     UserScramCredentialUpsertion,
 )
 
-from infra.access.holders import Holder
+from infra.access._quotas import set_quotas
+from infra.access.holders import OPERATOR, Holder
 from infra.access.keys import Keys
 from schemas.errors import OperationError
 from streams.bus import TIMEOUT_SECONDS, Bus
@@ -36,6 +37,9 @@ def admit(bus: Bus, keys: Keys, holders: Iterable[Holder]) -> None:
         present = {acl for acl in everything if keys.is_user(acl.principal.removeprefix("User:"))}
         for acls in _in_requests(present - wanted):
             _finish(bus.admin.delete_acls([_only(acl) for acl in acls]))
+        # Before a user exists, so that it never has a moment without them.
+        leaving = {acl.principal.removeprefix("User:") for acl in present} - users.keys()
+        set_quotas(bus, [user for user, holder in users.items() if holder != OPERATOR], leaving)
         _align_users(bus, keys, {user: keys.password(holder) for user, holder in users.items()})
         for acls in _in_requests(wanted - present):
             _finish(bus.admin.create_acls(acls))

@@ -158,21 +158,36 @@ def start_run(
     basis: Annotated[str, Option(help="measured, approved or final.")] = "measured",
     invoice: Annotated[bool, Option(help="Invoice the result, or only inform.")] = True,
     key: Key = None,
+    skip_unreadable: Annotated[
+        bool, Option("--skip-unreadable", help="Go without input that cannot be read.")
+    ] = False,
 ) -> None:
     """Settle a month that has ended, in a running market."""
     fields = {"month": month_of(month), "basis": basis, "invoiced": invoice}
+    if skip_unreadable:
+        fields["skip_unreadable"] = True
     _remote().submit("settle-month", fields, key)
     print(f"{month} is settled.")
 
 
 @app.command()
 def health(as_json: AsJson = False) -> None:
-    """Show whether each service runs, and its lag. The exit status is 1 if one has stopped."""
+    """Show whether each service runs, and its lag. The exit status is 1 if one has a problem."""
     from infra.replay.report import show
+    from schemas.files.text import printable
 
     services = _remote().get("/api/health")
-    show({"services": services}, as_json=as_json)
-    raise typer.Exit(any(service["state"] == "stopped" for service in services))
+    problems = [f"{each['service']}: {each['problem']}" for each in services if each["problem"]]
+    if as_json:
+        show({"services": services}, as_json=True)
+    else:
+        rows = [
+            {"service": each["service"], "state": each["state"], "lag": each["lag"] or 0}
+            for each in services
+        ]
+        show({"services": rows}, as_json=False)
+        print("\n".join(map(printable, problems)) or "All is well.")
+    raise typer.Exit(bool(problems))
 
 
 @app.command()

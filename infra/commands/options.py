@@ -12,7 +12,7 @@ from schemas.errors import InputError
 
 _RULES_HELP = "moldova, romania, open, or the path of a rulebook."
 Rules = Annotated[str, Option(help=_RULES_HELP)]
-MarketRules = Annotated[str | None, Option(help=f"{_RULES_HELP} Moldova's by default.")]
+MarketRules = Annotated[str | None, Option(help=f"{_RULES_HELP} The market's own, or Moldova's.")]
 Kafka = Annotated[str | None, Option(help="host:port of an existing cluster.")]
 Port = Annotated[int | None, Option(help="The embedded broker's port; a free one by default.")]
 HttpPort = Annotated[int | None, Option(help="The dashboard's port; 8080 if that is free.")]

@@ -11,6 +11,7 @@ from streams.topic import Topic
 
 HEARTBEAT_SECONDS = 15
 EVENTS_A_WRITE = 100
+_BYTES_A_WRITE = 100_000
 _PLACES_REMEMBERED = 16
 
 
@@ -28,7 +29,8 @@ class Feed:
         if offset not in pages:
             if len(pages) == _PLACES_REMEMBERED:
                 del pages[next(iter(pages))]
-            pages[offset] = self._mirror.find(Query(topic, start=offset, limit=EVENTS_A_WRITE))
+            query = Query(topic, start=offset, limit=EVENTS_A_WRITE, max_bytes=_BYTES_A_WRITE)
+            pages[offset] = self._mirror.find(query)
         return pages[offset]
 
     @contextmanager

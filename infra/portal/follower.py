@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
 
 from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 from confluent_kafka import Message as KafkaRecord
@@ -15,11 +14,11 @@ from streams.bus import Bus
 from streams.catalogue import RESULTS, outbox
 from streams.catalogue.registry import REGISTER
 from streams.codec import UnreadableError
-from streams.records import payload_of, poll
+from streams.records import in_portions, payload_of, poll
 from streams.runner import decode_from
 from streams.topic import Topic
 
-_BATCH = 500
+_BATCH, _PORTION_BYTES = 500, 500_000
 
 log = logging.getLogger(__name__)
 
@@ -30,10 +29,11 @@ class Follower:
     def __init__(self, bus: Bus, mirror: Mirror) -> None:
         self.watched: frozenset[Topic] = frozenset()
         self.positions: dict[str, int] = {}
+        self.beat: Callable[[], object] = lambda: None
         self._bus = bus
         self._mirror = mirror
         self._topics: dict[str, Topic] = {}
-        self._consumer = bus.consumer("portal")
+        self._consumer = bus.consumer("portal", prefetch=_BATCH)  # One flood must not queue up.
 
     def catch_up(self) -> None:
         self._catch_up(RESULTS)
@@ -43,17 +43,21 @@ class Follower:
     def follow(self, stopped: Callable[[], bool], tell: Callable[[list[Arrived]], None]) -> None:
         try:
             while not stopped():
-                batch = self._store(poll(self._consumer, _BATCH, 0.05))
-                for arrived in batch:
-                    if isinstance(arrived.message, ParticipantEntry):
-                        self._assign(outbox(arrived.message.code), 0)
-                if batch:
-                    tell(batch)
+                for portion in in_portions(poll(self._consumer, _BATCH, 0.05), _PORTION_BYTES):
+                    self._pass_on(self._store(portion), tell)
+                self.beat()
                 places = [TopicPartition(self._bus.name(topic), 0) for topic in self.watched]
                 for place in self._consumer.position(places) if places else ():
                     self.positions[place.topic] = max(self.positions[place.topic], place.offset)
         finally:
             self._consumer.close()
+
+    def _pass_on(self, batch: list[Arrived], tell: Callable[[list[Arrived]], None]) -> None:
+        for arrived in batch:
+            if isinstance(arrived.message, ParticipantEntry):
+                self._assign(outbox(arrived.message.code), 0)
+        if batch:
+            tell(batch)
 
     def _catch_up(self, topics: Sequence[Topic]) -> None:
         named = {self._bus.name(topic): topic for topic in topics}
@@ -64,9 +68,8 @@ class Follower:
                 self._mirror.forget(topic)
             since.append(Offset(topic=end.topic, partition=0, offset=self._mirror.end(topic)))
             self._assign(topic, end.offset)
-        records = self._bus.records(ends, since)
-        while batch := list(islice(records, 10 * _BATCH)):
-            self._store(batch)
+        for portion in in_portions(self._bus.records(ends, since), _PORTION_BYTES):
+            self._store(portion)
 
     def _assign(self, topic: Topic, offset: int) -> None:
         if (name := self._bus.name(topic)) not in self._topics:

@@ -13,12 +13,14 @@ BURST = 2_000
 STREAMS_A_CALLER = 1_000
 MAX_STREAMS = 10_000
 MAX_PAGE = 10_000
+MAX_PAGE_BYTES = 8_000_000
 SLOW_SECONDS = 60
 
 STATEMENT = (
     f"A body may have {MAX_BODY_BYTES:,} bytes, and {SLOW_SECONDS} seconds to arrive. Each token, "
     f"and without one each address, may make {REQUESTS_A_SECOND} requests a second, {BURST:,} in "
-    f"a burst, and hold {STREAMS_A_CALLER:,} streams. A page has at most {MAX_PAGE:,} messages."
+    f"a burst, and hold {STREAMS_A_CALLER:,} streams. A page has at most {MAX_PAGE:,} messages, "
+    f"and ends with the one that takes it past {MAX_PAGE_BYTES:,} bytes."
 )
 
 _CALLERS_REMEMBERED = 100_000

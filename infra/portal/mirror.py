@@ -5,7 +5,7 @@ It decides nothing and can be deleted: the next start reads it from the bus agai
 
 import sqlite3
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +28,7 @@ create index if not exists by_key on records (topic, type, key, offset);
 create index if not exists by_period on records (topic, type, period, offset);
 create index if not exists by_expiry on records (expires_ms) where expires_ms is not null;
 """
+_STORED = "select offset, type, json"
 _IS_LATEST = """(key = '' or not exists (select 1 from records later where later.topic = r.topic
     and later.type = r.type and later.key = r.key and later.offset > r.offset))"""
 
@@ -44,10 +45,17 @@ class Stored(NamedTuple):
     type: str
     json: str
 
+    @property
+    def size(self) -> int:
+        return len(self.json) if self.json.isascii() else len(self.json.encode())
+
 
 @dataclass(frozen=True)
 class Query:
-    """`period` is a day or a month. `latest` leaves only the last message for each key."""
+    """`period` is a day or a month. `latest` leaves only the last message for each key.
+
+    The result ends with the message that takes it past `max_bytes`.
+    """
 
     topic: Topic
     types: Sequence[str] = ()
@@ -58,6 +66,8 @@ class Query:
     start: int = 0
     limit: int = -1
     newest_first: bool = False
+    before: int | None = None
+    max_bytes: int | None = None
 
 
 class Mirror:
@@ -119,6 +129,9 @@ class Mirror:
         for name, value in query.fields.items():
             conditions.append("json_extract(json, ?) = ?")
             values += [f"$.{name}", value]
+        if query.before is not None:
+            conditions.append("offset < ?")
+            values.append(query.before)
         if query.key_contains:
             conditions.append("instr(key, ?)")
             values.append(query.key_contains)
@@ -127,10 +140,23 @@ class Mirror:
         # Left to itself, SQLite would walk a whole journal to spare itself the sorting.
         index = "indexed by by_period" if query.period else ""
         sql = (
-            f"select offset, type, json from records r {index} where {' and '.join(conditions)} "
+            f"from records r {index} where {' and '.join(conditions)} "
             f"order by offset {'desc' if query.newest_first else 'asc'} limit ?"
         )
-        return [Stored(*row) for row in self._database.execute(sql, [*values, query.limit])]
+        values.append(query.limit)
+        if query.max_bytes is None:
+            return [Stored(*row) for row in self._database.execute(f"{_STORED} {sql}", values)]
+        # The sorting goes without the texts, which are fetched only as far as they fit.
+        offsets = self._database.execute(f"select offset {sql}", values).fetchall()
+        return list(self._fitting(query.topic, offsets, query.max_bytes))
+
+    def _fitting(self, topic: Topic, offsets: list[tuple[int]], room: int) -> Iterator[Stored]:
+        sql = f"{_STORED} from records where topic = ? and offset = ?"
+        for (offset,) in offsets:
+            for row in self._database.execute(sql, [topic.name, offset]).fetchall():
+                yield (stored := Stored(*row))
+                if (room := room - stored.size) <= 0:
+                    return
 
     def read(self, topic: Topic, kind: type[M], period: str = "", **fields: str | int) -> list[M]:
         """Every message of one kind, oldest first."""

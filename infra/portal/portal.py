@@ -1,7 +1,7 @@
 """What every request works with: the mirror, the holders, and the way into the inboxes."""
 
 import asyncio
-from collections import defaultdict
+import time
 from collections.abc import Sequence
 
 from infra.access.holders import Holder
@@ -15,16 +15,19 @@ from infra.settings import Settings
 from schemas.messages.access import AccessGrant
 from schemas.messages.base import Answer, Submission, Tick
 from schemas.messages.registry import ParticipantEntry
+from schemas.messages.rule_changes import MarketRulebook
+from schemas.rulebooks._versions import rulebook_of
 from schemas.rulebooks.sections import Rules
 from streams.bus import TIMEOUT_SECONDS
 from streams.catalogue import INBOX, INPUTS
-from streams.catalogue.gateway import CLOCK
+from streams.catalogue.gateway import CLOCK, RULEBOOK
 from streams.catalogue.registry import GRANTS, REGISTER
 from streams.codec import encode
 from streams.runner import Context
 
 ANSWER_SECONDS = 60
 _FRAMING_BYTES = 200
+_FIRST_TICK_SECONDS = 2
 
 
 class Portal:
@@ -38,26 +41,33 @@ class Portal:
         self.follower = Follower(self.bus, self.mirror)
         self.follower.catch_up()
         self.now = max((tick.at_ms for tick in self.mirror.read(CLOCK, Tick)), default=0)
+        for stored in self.mirror.read(RULEBOOK, MarketRulebook):
+            self._adopt(stored)
         self.doorkeeper = Doorkeeper(context, keys_of(settings), self.mirror)
         self.doorkeeper.review(self.now)
         self.feed = Feed(self.mirror)
         self._producer = self.bus.producer()
-        self._awaited: defaultdict[str, list[asyncio.Future[Answer]]] = defaultdict(list)
+        self._awaited: dict[str, asyncio.Future[Answer]] = {}
 
     @property
     def rules(self) -> Rules:
         return self.rulebook.on(self.rulebook.day_of(self.now))
+
+    def _adopt(self, stored: MarketRulebook) -> None:
+        if stored.version > 1:  # The first is given at the start.
+            self.rulebook = rulebook_of(stored)
 
     def take(self, batch: Sequence[Arrived]) -> None:
         """Hear of what the mirror has just stored."""
         today, access_changed = self.rulebook.day_of(self.now), False
         for _, _, _, message in batch:
             if isinstance(message, Answer):
-                for waiting in self._awaited.get(message.key, ()):
-                    if not waiting.done():
-                        waiting.set_result(message)
+                if (waiting := self._awaited.get(message.key)) and not waiting.done():
+                    waiting.set_result(message)
             elif isinstance(message, Tick):
                 self.now = message.at_ms
+            elif isinstance(message, MarketRulebook):
+                self._adopt(message)
             elif isinstance(message, ParticipantEntry | AccessGrant):
                 access_changed = True
         if access_changed or self.rulebook.day_of(self.now) != today:
@@ -67,26 +77,40 @@ class Portal:
     async def submit(self, holder: Holder, submission: Submission) -> Answer:
         """The answer, which is committed together with all that the submission caused."""
         payload = await asyncio.to_thread(_payload, submission)
-        key = f"{holder.code}/{submission.submission_id}"
-        waiting = asyncio.get_running_loop().create_future()
-        self._awaited[key].append(waiting)
         try:
-            self._producer.poll(0)
-            self._producer.produce(self.bus.name(INBOX.of(holder.code)), payload, None, 0)
-            answer: Answer = await asyncio.wait_for(waiting, ANSWER_SECONDS)
+            async with asyncio.timeout(ANSWER_SECONDS):
+                answer = await self._exchange(holder, submission.submission_id, payload)
         except (TimeoutError, BufferError):
             reason = (
                 f"no answer came in {ANSWER_SECONDS} seconds; send it again with the "
                 f"Idempotency-Key {submission.submission_id} to learn the outcome"
             )
             raise RefusalError(504, "no-answer-yet", reason) from None
-        finally:
-            self._awaited[key].remove(waiting)
-            if not self._awaited[key]:
-                del self._awaited[key]
         if answer.accepted and type(submission) in INPUTS["registry"].messages:
             await self.settle_access()
         return answer
+
+    async def _exchange(self, holder: Holder, submission_id: str, payload: bytes) -> Answer:
+        """Requests under one id take turns, since their bodies and answers may differ."""
+        key = f"{holder.code}/{submission_id}"
+        while earlier := self._awaited.get(key):
+            await asyncio.wait([earlier])
+            await asyncio.sleep(0)  # Its own request clears it away first.
+        waiting = self._awaited[key] = asyncio.get_running_loop().create_future()
+        try:
+            self._producer.poll(0)
+            self._producer.produce(self.bus.name(INBOX.of(holder.code)), payload, None, 0)
+            answer: Answer = await waiting
+            return answer
+        finally:
+            waiting.cancel()
+            del self._awaited[key]
+
+    async def await_first_tick(self) -> None:
+        """A new market's first request may overtake it, and would be told that it is 1970."""
+        deadline = time.monotonic() + _FIRST_TICK_SECONDS
+        while not (self.now or self.simulated) and time.monotonic() < deadline:
+            await asyncio.sleep(0.01)
 
     async def settle_access(self) -> None:
         """Wait until every registration and revocation so far holds here and on the broker."""

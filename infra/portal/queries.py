@@ -7,9 +7,9 @@ from functools import partial
 from aiohttp import web
 
 from infra.access.holders import OVERSEERS, SIGNED_IN, cleared_for
-from infra.portal.limits import MAX_PAGE
+from infra.portal.limits import MAX_PAGE, MAX_PAGE_BYTES
 from infra.portal.mirror import Query, Stored
-from infra.portal.refusal import bad_value
+from infra.portal.refusal import RefusalError, bad_value
 from infra.portal.routing import JSON, Call, Route, as_file, require
 from schemas.files.sheets import WRITERS
 from schemas.messages.base import Message
@@ -24,7 +24,9 @@ _PARAMETERS = {
     "month": "Only this month and its days, as YYYY-MM.",
     "latest": "true leaves only the last message for each key: an order as it now stands.",
     "from": "The first offset: the `next` of the page before.",
-    "limit": f"1,000 by default, and at most {MAX_PAGE:,}.",
+    "before": "Only offsets below this. With order=newest, the last offset of the page before.",
+    "limit": f"1,000 by default, and at most {MAX_PAGE:,}. Large messages make a page shorter, so "
+    "go on while `more` is true.",
     "order": "oldest or newest first.",
     "format": "json, csv or xlsx.",
 }
@@ -76,10 +78,14 @@ def _page(topic: Topic, call: Call) -> web.Response:
     query, form = _query(topic, call), call.choice("format", "json", *WRITERS)
     end = call.portal.mirror.end(topic)
     found = call.portal.mirror.find(query)
+    is_cut = sum(stored.size for stored in found) >= MAX_PAGE_BYTES
+    more = is_cut or len(found) == query.limit
     if form in WRITERS:
+        if is_cut:
+            reason = f"expected a sheet of under {MAX_PAGE_BYTES:,} bytes; name a day or a type"
+            raise RefusalError(413, "too-large", reason)
         write, media_type = WRITERS[form]
         return as_file(write(_rows(found)), f"{topic.name}.{form}", media_type)
-    more = len(found) == query.limit
     reached = max((stored.offset + 1 for stored in found), default=query.start)
     following = reached if more and not query.newest_first else max(end, reached)
     items = ",".join(map(envelope, found))
@@ -103,6 +109,8 @@ def _query(topic: Topic, call: Call) -> Query:
         start=call.number("from", 0),
         limit=call.number("limit", 1000, 1, MAX_PAGE),
         newest_first=call.choice("order", "oldest", "newest") == "newest",
+        before=call.number("before", 10**18),
+        max_bytes=MAX_PAGE_BYTES,
     )
 
 

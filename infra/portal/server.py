@@ -105,6 +105,8 @@ async def _serve(context: Context, settings: Settings) -> None:
     def tell(batch: list[Arrived]) -> None:
         loop.call_soon_threadsafe(portal.take, batch)
 
+    # Through the loop, so that the portal counts as stuck if either of the two is.
+    portal.follower.beat = lambda: loop.call_soon_threadsafe(context.monitor.beat)
     beating = asyncio.create_task(portal.feed.beat())
     keeping = asyncio.create_task(portal.doorkeeper.keep_broker_in_step())
     keeping.add_done_callback(lambda _: context.stop.set())

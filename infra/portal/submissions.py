@@ -13,11 +13,12 @@ from infra.access.holders import SENDERS
 from infra.portal.refusal import RefusalError, bad_value
 from infra.portal.routing import Call, Route, as_json
 from schemas.messages.base import Answer, Submission
+from schemas.messages.gateway import TOO_FAST
 from streams.catalogue import INBOX, INPUTS
 from streams.catalogue.names import dashed, headline
 
 MAX_KEY_LENGTH = 80  # Leaves room in an id for the number of a file's part.
-_FORBIDDEN = ("not-authorised", "wrong-role")
+_STATUSES = {"not-authorised": 403, "wrong-role": 403, TOO_FAST: 429}
 _LISTED_ERRORS = 50
 
 
@@ -37,7 +38,7 @@ def idempotency_key(call: Call) -> str | None:
 
 
 def status_of(answer: Answer) -> int:
-    return 200 if answer.accepted else 403 if answer.code in _FORBIDDEN else 422
+    return 200 if answer.accepted else _STATUSES.get(answer.code, 422)
 
 
 async def _submit(kind: type[Submission], call: Call) -> web.Response:

@@ -105,7 +105,13 @@ async def _send(call: Call, upload: Upload, key: str, *, trial: bool) -> list[An
         batch.but(submission_id=f"{key}/{number}", **stamp)
         for number, batch in enumerate(upload.batches, 1)
     ]
-    return await asyncio.gather(*(call.portal.submit(call.holder, batch) for batch in batches))
+    # If the key was used for another file, the first batch shows it before any other is taken.
+    first = [await call.portal.submit(call.holder, batch) for batch in batches[:1]]
+    if first and first[0].code == "id-reused":
+        reason = f"nothing of {upload.name} was taken: its key was used for another file"
+        raise RefusalError(status_of(first[0]), first[0].code, reason)
+    rest = (call.portal.submit(call.holder, batch) for batch in batches[1:])
+    return [*first, *await asyncio.gather(*rest)]
 
 
 def _refuse_faults(upload: Upload, answers: list[Answer], taken: int = 0) -> None:

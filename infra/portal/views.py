@@ -13,7 +13,9 @@ from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing_offers import DailyOffer
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.day_ahead_session import AuctionSession
+from schemas.messages.gateway import ClockHold
 from schemas.messages.intraday import DepthChange, DepthLevel, DepthSnapshot
+from schemas.messages.parking import ParkedMessage, ParkingStatus
 from schemas.messages.registry import UnitEntry, in_force
 from schemas.messages.scheduling import UnitSchedule
 from schemas.messages.terms import Direction, Side
@@ -23,6 +25,7 @@ from services.publication.exchange import price_indices
 from streams.catalogue.aggregation import METERED_POSITIONS
 from streams.catalogue.balancing import BALANCING_RECORDS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES, SESSIONS
+from streams.catalogue.gateway import CLOCK_HOLD, PARKED
 from streams.catalogue.intraday import DEPTH_CHANGES, DEPTH_SNAPSHOTS
 from streams.catalogue.registry import REGISTER
 from streams.catalogue.scheduling import UNIT_SCHEDULES
@@ -36,7 +39,7 @@ def routes() -> Iterator[Route]:
         ("days/{day}", _day, EVERYONE, "A day's intervals, gates and price indices."),
         ("days/{day}/depth", _depth, EVERYONE, "Each open intraday book, best prices first."),
         ("days/{day}/merit-order/{interval}", _merit_order, OPERATORS, "Offers by price."),
-        ("health", _health, OPERATORS, "Whether each service runs, and its lag in offsets."),
+        ("health", _health, OPERATORS, "Whether each service runs, its lag, and its problem."),
     ]
     for path, handler, allowed, summary in views:
         yield Route("GET", f"/api/{path}", handler, allowed, summary, "queries")
@@ -164,4 +167,7 @@ def _loads(call: Call, day: date) -> set[str]:
 
 
 def _health(call: Call) -> list[Fields]:
-    return [each._asdict() for each in health(call.portal.bus, call.portal.settings.data)]
+    portal = call.portal
+    parked = portal.mirror.read(PARKED, ParkedMessage, status=ParkingStatus.FAILED)
+    hold = next(iter(portal.mirror.read(CLOCK_HOLD, ClockHold)), None)
+    return [each._asdict() for each in health(portal.bus, portal.settings.data, parked, hold)]

@@ -187,7 +187,10 @@ class Barrier(Message):
 
 
 class DeadLetter(Message):
-    """A record that a stage could not read or handle, with where it came from and why."""
+    """A record that a stage could not read or handle, with where it came from and why.
+
+    The `payload` holds at most its first 10,000 bytes.
+    """
 
     stage: str
     topic: str
@@ -212,8 +215,12 @@ class Stamp(Message):
 
 
 class Receipt(Message):
-    """The gateway's memory of a submission id. `repeats` came before the answer did."""
+    """The gateway's memory of a submission id. `repeats` came before the answer did.
+
+    `digest` is that of the submission's kind and content, if it is known.
+    """
 
     received_ms: int
     answer: Answer | None = None
     repeats: int = 0
+    digest: bytes | None = None

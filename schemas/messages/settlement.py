@@ -18,11 +18,15 @@ class Basis(StrEnum):
 
 
 class RunRequest(Submission):
-    """A run that is not `invoiced` only informs."""
+    """A run that is not `invoiced` only informs.
+
+    With `skip_unreadable`, it goes without the records of its sources that cannot be read.
+    """
 
     month: Month
     basis: Basis = Basis.MEASURED
     invoiced: bool = True
+    skip_unreadable: bool = False
 
 
 class SettleMonth(RunRequest):

@@ -152,17 +152,22 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def load_rulebook(name: str) -> Rulebook:
     """A shipped rulebook by name, or a file by its path. A file may extend either."""
-    layers: list[Sections] = []
+    return Rulebook(name, [sections for _, sections in _files_of(name)])
+
+
+def _files_of(name: str) -> list[tuple[str, Sections]]:
+    """Each file's name and sections, from the one that extends nothing to the one named."""
+    files: list[tuple[str, Sections]] = []
     wanted: str | None = name
     folder = Path()
     while wanted is not None:
         path = SHIPPED.get(wanted, folder / wanted)
         if not path.is_file():
             raise InputError(f"expected the rules {', '.join(SHIPPED)} or a file, got {wanted!r}")
-        if len(layers) == MAX_EXTENSIONS:
+        if len(files) == MAX_EXTENSIONS:
             raise InputError(f"{name}: `extends` goes more than {MAX_EXTENSIONS} files deep")
         sections = read_toml(path)
+        files.insert(0, (wanted, sections))
         wanted = str(sections.pop("extends")) if "extends" in sections else None
         folder = path.parent
-        layers.insert(0, sections)
-    return Rulebook(name, layers)
+    return files

@@ -20,6 +20,7 @@ from services.balancing import (
     priority_imbalance,
     starts,
 )
+from services.balancing._rule_changes import objections
 from services.balancing.availability import declare
 from services.balancing.curtailment import curtail
 from services.balancing.delivery import take_output
@@ -60,5 +61,6 @@ STAGE = Stage(
         Tick: days.advance,
     },
     answered_later=(balancing_offers.ReserveBidDocument,),
+    objections=objections,
 )
 serve = service(STAGE)

@@ -19,7 +19,9 @@ from schemas.messages.day_ahead_session import (
     ResolveIncident,
 )
 from schemas.messages.registry import ParticipantEntry
+from schemas.messages.rule_changes import MarketRulebook
 from schemas.messages.standing import Guarantee, Payment, Suspension
+from services.day_ahead._rule_changes import objections, rescale
 from services.day_ahead.average_price import take_purchases
 from services.day_ahead.capacities import take_capacity
 from services.day_ahead.confirmations import contest, decide_contest
@@ -62,7 +64,9 @@ STAGE = Stage(
         Payment: take_guarantee,
         Suspension: take_suspension,
         ParticipantEntry: take_entry,
+        MarketRulebook: rescale,
         Tick: pass_time,
     },
+    objections=objections,
 )
 serve = service(STAGE)

@@ -6,19 +6,24 @@ publishes what differs, so a crash can repeat an estimate but never leave a stal
 
 import asyncio
 import logging
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
 import faust
 
 from schemas.messages.base import DeadLetter, Message
+from schemas.messages.rule_changes import MarketRulebook
+from schemas.rulebooks._versions import rulebook_of
 from services.estimator.view import View
 from streams.catalogue import compacted_sources
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.estimator import ESTIMATOR, PARTY_ESTIMATES, SYSTEM_ESTIMATES
+from streams.catalogue.gateway import RULEBOOK
 from streams.codec import UnreadableError, decode
 from streams.faust_app import create_app, publish, run_app
 from streams.runner import Context, decode_from
+from streams.topic import KEPT_BYTES
 
 # Messages that come together, such as a day's readings, make one new estimate and not many.
 GATHER_SECONDS = 0.25
@@ -30,11 +35,14 @@ class Estimator:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._sources = {context.bus.name(topic): topic for topic in compacted_sources(ESTIMATOR)}
-        self._view = View(context.rulebook)
+        self._rulebook = context.rulebook
+        self._view = View(self._rulebook)
         self._news = asyncio.Event()
         self._restored = self._restore()
         self.app = create_app(ESTIMATOR, context)
         self.app.agent(self.app.topic(*self._sources), name="follow")(self._follow)
+        rule_changes = self.app.topic(context.bus.name(RULEBOOK))
+        self.app.agent(rule_changes, name="follow-rulebook")(self._follow_rulebook)
         self.app.task(self._publish_changes)
 
     def _restore(self) -> dict[str, int]:
@@ -64,13 +72,25 @@ class Estimator:
                         partition=record.partition,
                         offset=record.offset,
                         reason=str(error),
-                        payload=record.value or b"",
+                        payload=(record.value or b"")[:KEPT_BYTES],
                     )
                 )
                 continue
             if record.offset >= self._restored[record.topic]:
                 self._view.take(message)
                 self._news.set()
+
+    async def _follow_rulebook(self, stream: Any) -> None:
+        """Everything is worked out afresh under a new version."""
+        async for event in stream.events():
+            with suppress(UnreadableError):
+                stored = decode_from(RULEBOOK, event.message.value or b"")
+                assert isinstance(stored, MarketRulebook)
+                if stored.version > 1 and rulebook_of(stored) is not self._rulebook:
+                    self._rulebook = rulebook_of(stored)
+                    self._view = View(self._rulebook)
+                    self._restored = self._restore()
+                    self._news.set()
 
     async def _publish_changes(self) -> None:
         self._context.ready()

@@ -1,23 +1,34 @@
 """Stamping arrivals, keeping the clock, and answering each submission id only one way."""
 
-from collections.abc import Iterator
-from itertools import takewhile
+from collections.abc import Iterable, Iterator
+from hashlib import blake2b
 
-from schemas.calendar import HOUR, instant_text
+from pydantic_core import to_json
+
+from schemas.calendar import HOUR, MINUTE, instant_text
 from schemas.errors import RuleError
 from schemas.messages.base import Answer, Message, NewDay, Receipt, SetClock, Submission, Tick
+from schemas.messages.gateway import ClockHold
+from schemas.messages.parking import RetryParked
+from schemas.messages.rule_changes import ChangeRulebook
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.register import require_operator
-from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Section
-from streams.state import State
+from services.gateway._clock import RUNNING_JUMP_MS
+from services.gateway._rulebook import ask, propose
+from services.gateway._state import REMEMBER_IDS_MS, GatewayState
+from streams.catalogue import INPUTS
 
-REMEMBER_IDS_MS = 7 * 24 * HOUR
+__all__ = ["REMEMBER_IDS_MS", "Arrival", "GatewayState", "WallTime", "admit", "remember", "tick"]
+
 MAX_JUMP_DAYS = 400
+_FORGOTTEN_A_TICK = 20_000  # More than the stages could take in a minute for a whole day.
+_STAMP = {"submission_id", "participant", "sender", "received_ms"}
 
 
 class Arrival(Message):
-    """A submission out of someone's inbox. `wall_ms` is None on a simulated clock.
+    """A submission out of someone's inbox. `wall_ms` is when the broker took it, and `machine_ms`
+    when the gateway did. Both are None on a simulated clock.
 
     If it could not be read, `submission` holds only what is known of it and `flaw` says why.
     """
@@ -27,18 +38,13 @@ class Arrival(Message):
     wall_ms: int | None = None
     flaw: str = ""
     flawed_field: str = ""
+    machine_ms: int | None = None
 
 
 class WallTime(Message):
     """A look at the real clock."""
 
     at_ms: int
-
-
-class GatewayState(State):
-    def __init__(self, rulebook: Rulebook) -> None:
-        super().__init__(rulebook)
-        self.receipts = self.table("receipts", Receipt)
 
 
 def admit(state: GatewayState, arrival: Arrival) -> Iterator[Message]:
@@ -48,58 +54,118 @@ def admit(state: GatewayState, arrival: Arrival) -> Iterator[Message]:
         participant=arrival.submission.participant or arrival.sender,
         received_ms=max(state.now, arrival.wall_ms or 0),
     )
-    if receipt := state.receipts.get(submission.key):
-        if receipt.answer:
-            yield receipt.answer
-        else:
-            state.receipts[submission.key] = receipt.but(repeats=receipt.repeats + 1)
+    digest = _digest(submission, arrival.flaw)
+    if receipt := state.receipt(submission.key):
+        yield from _repeat(state, submission, digest, receipt)
         return
-    answer = None
+    # The gateway would not hear its own answer to a retry, which is safe to repeat.
+    is_own_retry = isinstance(submission, RetryParked) and submission.stage == "gateway"
+    is_remembered = bool(submission.submission_id) and not is_own_retry
+    receipt = Receipt(received_ms=submission.received_ms, digest=digest)
     try:
-        _check(state, arrival, submission)
+        results = list(_pass_on(state, arrival, submission))
     except RuleError as error:
-        answer = submission.rejected(error)
+        results = [submission.rejected(error)]
+    if isinstance(answer := results[-1], Answer):
+        receipt = receipt.but(received_ms=answer.received_ms, answer=answer)
+    if is_remembered:
+        state.receipts[submission.key] = receipt
+    yield from results
+
+
+def _digest(submission: Submission, flaw: str) -> bytes:
+    """Defaults are left out, so that a later version of the schema gives the same."""
+    fields = submission.model_dump(exclude=_STAMP, exclude_defaults=True, warnings=False)
+    content = type(submission).__name__, submission.participant, fields, flaw
+    return blake2b(to_json(content, bytes_mode="hex"), digest_size=16).digest()
+
+
+def _repeat(
+    state: GatewayState, submission: Submission, digest: bytes, receipt: Receipt
+) -> Iterator[Answer]:
+    if receipt.digest not in (None, digest):
+        reason = (
+            f"the id {submission.submission_id!r} was used at {instant_text(receipt.received_ms)} "
+            "for another submission, whose answer stands; send this one under a new id"
+        )
+        rules = state.rules_at(submission.received_ms).market
+        yield submission.rejected(rules.error("id-reused", reason, "submission_id"))
+    elif receipt.answer:
+        yield receipt.answer
     else:
-        if isinstance(submission, SetClock):
-            yield from tick(state, WallTime(at_ms=submission.to_ms))
-            answer = submission.accepted().but(received_ms=submission.to_ms)
-    if submission.submission_id:
-        received_ms = (answer or submission).received_ms
-        state.receipts[submission.key] = Receipt(received_ms=received_ms, answer=answer)
-    yield answer or submission
+        state.receipts[submission.key] = receipt.but(repeats=receipt.repeats + 1)
 
 
-def _check(state: GatewayState, arrival: Arrival, submission: Submission) -> None:
+def _pass_on(state: GatewayState, arrival: Arrival, submission: Submission) -> Iterable[Message]:
+    """What the gateway decides itself ends with its answer."""
     rules = state.rules_at(submission.received_ms).market
     if arrival.flaw:
         raise rules.error("malformed", arrival.flaw, arrival.flawed_field)
     if submission.sender not in (MARKET_OPERATOR, submission.participant):
         reason = f"{submission.sender} may not act for {submission.participant}"
         raise rules.error("not-authorised", reason, "participant")
-    if isinstance(submission, SetClock):
-        _check_clock(state.now, submission, arrival.wall_ms is None, rules)
+    match submission:
+        case SetClock() if arrival.wall_ms is None:
+            return _set_clock(state, submission, rules)
+        case SetClock():
+            return _confirm_clock(state, submission, arrival.machine_ms or 0, rules)
+        case ChangeRulebook():
+            return ask(state, propose(state, submission))
+        case RetryParked():
+            _check_retry(submission, rules)
+    return [submission]
 
 
-def _check_clock(now: int, request: SetClock, simulated: bool, rules: Section) -> None:
+def _set_clock(state: GatewayState, request: SetClock, rules: Section) -> list[Message]:
     require_operator(request, rules)
-    if not simulated:
-        raise rules.error("real-clock", "this market runs on the real clock", "to_ms")
-    if now and not now <= request.to_ms <= now + MAX_JUMP_DAYS * 24 * HOUR:
+    if (now := state.now) and not now <= request.to_ms <= now + MAX_JUMP_DAYS * 24 * HOUR:
         reason = (
             f"expected an instant up to {MAX_JUMP_DAYS} days after {instant_text(now)}, "
             f"got {instant_text(request.to_ms)}"
         )
         raise rules.error("clock-jump", reason, "to_ms")
+    ticks = tick(state, WallTime(at_ms=request.to_ms))
+    return [*ticks, request.accepted().but(received_ms=request.to_ms)]
+
+
+def _confirm_clock(
+    state: GatewayState, request: SetClock, machine_ms: int, rules: Section
+) -> list[Message]:
+    """The operator states the time. If the machine agrees, its jump was right."""
+    require_operator(request, rules)
+    if state.hold is None:
+        reason = "this market runs on the real clock, which is not held"
+        raise rules.error("real-clock", reason, "to_ms")
+    if abs(request.to_ms - machine_ms) > RUNNING_JUMP_MS:
+        reason = (
+            f"expected a time within {RUNNING_JUMP_MS // MINUTE} minutes of the machine's, "
+            f"{instant_text(machine_ms)}, got {instant_text(request.to_ms)}; "
+            "if you are right, set the machine's clock"
+        )
+        raise rules.error("clock-jump", reason, "to_ms")
+    lifted = ClockHold(
+        held=False, market_ms=state.now, machine_ms=machine_ms, reason="the operator confirmed it"
+    )
+    return [state.clock_holds.put(lifted), request.accepted()]
+
+
+def _check_retry(request: RetryParked, rules: Section) -> None:
+    require_operator(request, rules)
+    if request.stage not in INPUTS:
+        reason = f"expected one of the stages {', '.join(INPUTS)}, got {request.stage!r}"
+        raise RuleError("no-such-stage", reason, field="stage")
+    if not 0 <= request.partition < (count := INPUTS[request.stage].partitions):
+        reason = f"expected a partition from 0 to {count - 1}, got {request.partition}"
+        raise RuleError("no-such-stage", reason, field="partition")
+    if request.discard and not request.reason.strip():
+        raise RuleError("malformed", "expected a reason for discarding", field="reason")
 
 
 def tick(state: GatewayState, time: WallTime) -> Iterator[Tick | NewDay]:
     """Market time never goes back, whatever the machine's clock does."""
     if time.at_ms <= state.now:
         return
-    oldest = time.at_ms - REMEMBER_IDS_MS
-    old = takewhile(lambda row: row[1].received_ms < oldest, state.receipts.rows.items())
-    for key in [key for key, receipt in old if receipt.answer]:
-        del state.receipts[key]
+    state.receipts.discard_older(time.at_ms - REMEMBER_IDS_MS, _FORGOTTEN_A_TICK)
     previous = state.rulebook.day_of(state.now) if state.now else None
     yield state.clock.put(Tick(at_ms=time.at_ms))
     if (today := state.rulebook.day_of(time.at_ms)) != previous:
@@ -108,8 +174,4 @@ def tick(state: GatewayState, time: WallTime) -> Iterator[Tick | NewDay]:
 
 def remember(state: GatewayState, answer: Answer) -> list[Answer]:
     """Keep a stage's answer, and give it to the repeats that were waiting for it."""
-    receipt = state.receipts.get(answer.key)
-    if receipt is None:
-        return []
-    state.receipts[answer.key] = receipt.but(answer=answer, repeats=0)
-    return [answer] * receipt.repeats
+    return state.keep_answer(answer)

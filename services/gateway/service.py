@@ -1,78 +1,177 @@
 """Binds the gateway to every participant's inbox, and to the real clock."""
 
-import time
+from collections.abc import Sequence
 
 from confluent_kafka import Message as KafkaRecord
 
-from schemas.calendar import MINUTE
 from schemas.messages.base import Answer, Message, Submission
-from schemas.messages.terms import MARKET_OPERATOR, MAX_ID_LENGTH
+from schemas.messages.gateway import ClockHold
+from schemas.messages.parking import ParkedRecord
+from schemas.messages.registry import ParticipantEntry, Role
+from schemas.messages.rule_changes import RulebookCheck
+from schemas.messages.terms import MARKET_OPERATOR
+from services.gateway import _rate
+from services.gateway._arrivals import id_in, kind_of, submission_in
+from services.gateway._rounds import IN_FLIGHT_BYTES, Sender, next_round
+from services.gateway._rulebook import take_check
+from services.gateway._timekeeper import RealTime, SimulatedTime
 from services.gateway.admission import Arrival, GatewayState, WallTime, admit, remember, tick
+from streams._batches import InboxRecord
+from streams._inboxes import InboxReader
 from streams.catalogue import INBOX
 from streams.codec import InvalidFieldError, UnreadableError
-from streams.records import payload_of
-from streams.runner import Context, Runner, decode_from
+from streams.records import poll
+from streams.runner import BATCH, Context, Runner
 from streams.stage import Stage
 
-STAGE = Stage("gateway", GatewayState, {Arrival: admit, WallTime: tick, Answer: remember})
+STAGE = Stage(
+    "gateway",
+    GatewayState,
+    {
+        Arrival: admit,
+        WallTime: tick,
+        ClockHold: lambda state, hold: [state.clock_holds.put(hold)],
+        Answer: remember,
+        RulebookCheck: take_check,
+    },
+)
+
+_BUSY_SECONDS, _BLOCKED_SECONDS, _IDLE_SECONDS = 0.002, 0.01, 0.05
+_GRID_ROLES = {Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR}
 
 
 class GatewayRunner(Runner[GatewayState]):
+    _reader: InboxReader
+    _clock: RealTime | SimulatedTime
+
     def __init__(self, context: Context) -> None:
         super().__init__(STAGE, context)
-        self._senders: dict[str, str] = {}
+        self._senders: dict[str, Sender] = {}
+        self._inbox_stem = self.bus.name(INBOX.of(""))
+        self._is_ready = self._was_busy = False
+
+    def _work(self) -> None:
+        with InboxReader(self.bus) as self._reader:
+            super()._work()
+
+    def begin(self) -> None:
+        self.take_over([0])
+        self.follow(self.input)
+        state = self.states[0]
+        # One that was registered while the gateway was away has an inbox, but is not yet known.
+        codes = self.bus.inbox_owners()
+        self._senders.clear()
+        for code in sorted({MARKET_OPERATOR, *codes, *state.register.participants}):
+            self._follow_inbox(code)
+        keeper = SimulatedTime if self.context.simulated else RealTime
+        self._clock = keeper(state, self._senders.values())
+
+    def next_batch(self) -> list[KafkaRecord]:
+        """The stages' answers, and a round of the inboxes."""
+        if not self._is_ready and self._clock.has_begun:
+            self._is_ready = True
+            self.context.ready()
+        hurry = self.context.simulated and self._clock.cut is not None
+        self._reader.wait(self._patience(), hurry=hurry)
+        answers = poll(self._consumer, BATCH, 0)
+        for news in self._clock.before_round():
+            self.handle(self.states[0], news)
+        arrivals = next_round(self._senders.values(), self._room_of, self._clock.may_go)
+        self._was_busy = bool(arrivals)
+        return [*answers, *arrivals]
 
     def read(self, record: KafkaRecord) -> Message:
         """The inbox says who the sender is. A name inside the message proves nothing."""
-        sender = self._senders.get(record.topic() or "")
-        if sender is None:
+        if not isinstance(record, InboxRecord):
             return super().read(record)
-        wall_ms = self._wall_ms()
+        sender, flaw, field = self._sender_of(record), "", ""
         try:
-            submission = _decode(payload_of(record))
+            submission = submission_in(record)
         except UnreadableError as error:
-            self.set_aside(record, str(error))
-            return _flawed(sender, wall_ms, error)
-        return Arrival(sender=sender, submission=submission, wall_ms=wall_ms)
+            self.set_aside(record, flaw := str(error))
+            field = error.field if isinstance(error, InvalidFieldError) else ""
+            # A damaged record does not use up its id, under which the whole one may follow.
+            has_id = kind_of(record) and (record.flaw or isinstance(error, InvalidFieldError))
+            submission = Submission.model_construct(submission_id=id_in(record) if has_id else "")
+        sender.sent(submission.submission_id, record.size)
+        arrival = Arrival(sender=sender.code, submission=submission, flaw=flaw, flawed_field=field)
+        if isinstance(self._clock, SimulatedTime):
+            return arrival
+        wall_ms = self._clock.arrival_ms(sender, record)
+        return arrival.but(wall_ms=wall_ms, machine_ms=self._clock.machine_ms)
 
-    def after_batch(self) -> None:
-        state = self.states[0]
-        if len(self._senders) <= len(state.register.participants):
-            for code in (MARKET_OPERATOR, *state.register.participants):
-                self._senders[self.bus.name(INBOX.of(code))] = code
-                self.follow(INBOX.of(code))
-        # Every gate falls on a whole minute, so one tick a minute closes each on time.
-        wall_ms = self._wall_ms()
-        if wall_ms is not None and wall_ms // MINUTE > state.now // MINUTE:
-            self.handle(state, WallTime(at_ms=wall_ms))
+    def handle(self, state: GatewayState, message: Message) -> None:
+        was_held = state.hold is not None
+        super().handle(state, message)
+        if isinstance(message, Answer) and (sender := self._senders.get(message.sender)):
+            sender.answered(message.submission_id)
+            sender.heard_from_stage()
+        elif isinstance(message, ParticipantEntry):
+            self._follow_inbox(message.code)
+        elif was_held and state.hold is None and isinstance(self._clock, RealTime):
+            self._clock.believe()
 
-    def _wall_ms(self) -> int | None:
-        return None if self.context.simulated else time.time_ns() // 1_000_000
+    def _take(
+        self, state: GatewayState, record: KafkaRecord, parked: ParkedRecord | None = None
+    ) -> None:
+        if isinstance(record, InboxRecord) and (refusal := self._refusal(state, record)):
+            self._transactions[0].add([refusal])
+        else:
+            super()._take(state, record, parked)
 
+    def _refusal(self, state: GatewayState, record: InboxRecord) -> Answer | None:
+        """What exceeds the rate limit is answered without being decoded, and its id stays free."""
+        sender, kind = self._sender_of(record), kind_of(record)
+        arrived_ms, is_real = self._clock.arrival_ms(sender, record), not self.context.simulated
+        is_bulk = sender.is_grid_operator and kind in _rate.READINGS
+        load = _rate.Load(arrived_ms, record.size, is_bulk, is_real and arrived_ms < state.now)
+        if _rate.spend(state, sender.code, load):
+            return None
+        submission_id = id_in(record) if kind else ""
+        if state.receipt(f"{sender.code}/{submission_id}"):
+            return None  # A refusal would tell its sender that the first was not taken.
+        return _rate.refusal(sender.code, submission_id, arrived_ms if is_real else state.now)
 
-def _decode(payload: bytes) -> Submission:
-    # The broker's own limit counts compressed bytes.
-    if len(payload) > INBOX.max_bytes:
-        raise UnreadableError(f"expected at most {INBOX.max_bytes:,} bytes, got {len(payload):,}")
-    submission = decode_from(INBOX, payload)
-    assert isinstance(submission, Submission)
-    return submission
+    def _unanswered(self, message: Message | None, record: KafkaRecord) -> Submission | None:
+        if not isinstance(record, InboxRecord):
+            return super()._unanswered(message, record)
+        sender, now = self._sender_of(record).code, self.states[0].now
+        return Submission.model_construct(
+            submission_id=id_in(record), sender=sender, received_ms=now
+        )
 
+    def _published(self, messages: Sequence[Message]) -> None:
+        for message in messages:
+            if type(message) is Answer and (sender := self._senders.get(message.sender)):
+                sender.answered(message.submission_id)
 
-def _flawed(sender: str, wall_ms: int | None, error: UnreadableError) -> Arrival:
-    """Answer under the submission's own id if that much can be read, or else under none."""
-    invalid = error if isinstance(error, InvalidFieldError) else None
-    submission_id = invalid.record["submission_id"] if invalid else ""
-    known = Submission.model_construct(
-        submission_id=submission_id if len(submission_id) <= MAX_ID_LENGTH else ""
-    )
-    return Arrival(
-        sender=sender,
-        submission=known,
-        wall_ms=wall_ms,
-        flaw=str(error),
-        flawed_field=invalid.field if invalid else "",
-    )
+    def _troubles(self) -> tuple[int, bool]:
+        return len(self.states[0].failed), self.states[0].hold is not None
+
+    def _patience(self) -> float:
+        if all(sender.inbox.head is None for sender in self._senders.values()):
+            return _IDLE_SECONDS
+        return _BUSY_SECONDS if self._was_busy else _BLOCKED_SECONDS
+
+    def _room_of(self, sender: Sender) -> tuple[int, int]:
+        """Refusals reach no stage, and readings must not keep a gate waiting for metering."""
+        room, head = sender.room(), sender.inbox.head
+        is_refused = room[0] > 0 and _rate.is_over_limit(self.states[0], sender.code)
+        is_bulk = sender.is_grid_operator and head is not None and kind_of(head) in _rate.READINGS
+        return (BATCH, IN_FLIGHT_BYTES) if is_refused or (is_bulk and self._clock.cut) else room
+
+    def _sender_of(self, record: InboxRecord) -> Sender:
+        return self._senders[(record.topic() or "").removeprefix(self._inbox_stem)]
+
+    def _follow_inbox(self, code: str) -> None:
+        state, topic = self.states[0], self.bus.name(INBOX.of(code))
+        if code not in self._senders:
+            position = max(0, self.place_in(topic, 0).offset)
+            self._senders[code] = Sender(code, self._reader.follow(topic, position))
+        entry, sender = state.register.participants.get(code), self._senders[code]
+        roles = {role for version in (entry.versions if entry else ()) for role in version.roles}
+        sender.is_operator = code == MARKET_OPERATOR or Role.TRANSMISSION_OPERATOR in roles
+        sender.is_grid_operator = not roles.isdisjoint(_GRID_ROLES)
 
 
 def serve(context: Context) -> None:

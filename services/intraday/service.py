@@ -15,6 +15,7 @@ from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from services.intraday._cancellation import cancel_trade
 from services.intraday._limits import set_limits
+from services.intraday._rule_changes import objections
 from services.intraday.sessions import halt, pass_time, take_entry, take_guarantee, take_suspension
 from services.intraday.state import IntradayState
 from services.intraday.trading import cancel, change, place, resume, suspend
@@ -39,5 +40,6 @@ STAGE = Stage(
         Suspension: take_suspension,
         Tick: pass_time,
     },
+    objections=objections,
 )
 serve = service(STAGE)

@@ -1,8 +1,11 @@
 """Binds settlement to the compacted topics, which it reads when a run starts."""
 
+import re
+
 from confluent_kafka import Message as KafkaRecord
 
 from schemas.messages.base import Barrier, Complete, Message
+from schemas.messages.parking import ParkedMessage
 from schemas.messages.settlement import SettleMonth, StartRun
 from schemas.messages.settlement_input import ReportSystemDay
 from services.settlement.runs import (
@@ -11,16 +14,18 @@ from services.settlement.runs import (
     release,
     run_month,
     take_barrier,
+    take_parked,
     take_request,
 )
 from services.settlement.system import take_figures
 from streams.catalogue import compacted_sources
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.registry import REGISTER
-from streams.codec import decode
+from streams.codec import UnreadableError
 from streams.records import payload_of
-from streams.runner import Context, Runner
+from streams.runner import Context, Runner, decode_from
 from streams.stage import Stage
+from streams.topic import Topic
 
 STAGE = Stage(
     "settlement",
@@ -30,6 +35,7 @@ STAGE = Stage(
         ReportSystemDay: take_figures,
         Complete: release,
         Barrier: take_barrier,
+        ParkedMessage: take_parked,
         PinnedRun: run_month,
     },
     answered_later=(SettleMonth,),
@@ -44,15 +50,32 @@ class SettlementRunner(Runner[SettlementState]):
         if not isinstance(message, StartRun):
             return message
         offsets = self.bus.ends(*SOURCES)
-        month = message.month.encode()
-        whole = {self.bus.name(REGISTER), self.bus.name(DAY_AHEAD_PRICES)}
-        latest = {
-            (row.topic(), row.key()): payload_of(row)
-            for row in self.bus.records(offsets)
-            if row.topic() in whole or (row.key() or b"").startswith(month)
-        }
-        messages = tuple(map(decode, latest.values()))
-        return PinnedRun(**message.model_dump(), offsets=tuple(offsets), messages=messages)
+        sources = {self.bus.name(topic): topic for topic in SOURCES}
+        month, whole = message.month.encode(), (REGISTER, DAY_AHEAD_PRICES)
+        latest: dict[tuple[Topic, bytes], tuple[int | None, bytes]] = {}
+        for row in self.bus.records(offsets):
+            topic, key = sources[row.topic() or ""], row.key() or b""
+            if topic in whole or key.startswith(month):
+                latest[topic, key] = row.offset(), payload_of(row)
+            self.context.monitor.beat()
+        messages, unreadable = [], []
+        for (topic, key), (offset, payload) in latest.items():
+            try:
+                messages.append(decode_from(topic, payload))
+            except UnreadableError as error:
+                if not _is_of_another_month(key, month):
+                    name = key[:100].decode(errors="replace")
+                    unreadable.append(f"{topic.name}, key {name!r}, offset {offset}: {error}")
+        return PinnedRun(
+            **message.model_dump(),
+            offsets=tuple(offsets),
+            messages=tuple(messages),
+            unreadable=tuple(unreadable),
+        )
+
+
+def _is_of_another_month(key: bytes, month: bytes) -> bool:
+    return bool(re.match(rb"\d{4}-\d\d", key)) and not key.startswith(month)
 
 
 def serve(context: Context) -> None:

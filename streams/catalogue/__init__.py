@@ -10,6 +10,8 @@ import pkgutil
 from functools import cache
 
 from schemas.messages.base import Message, SetClock, Submission
+from schemas.messages.parking import RetryParked
+from schemas.messages.rule_changes import ChangeRulebook
 from streams.catalogue.entry import ANY_STAGE, OWNER, StageTopics
 from streams.topic import MAX_SUBMISSION_BYTES, Retention, Topic
 
@@ -33,7 +35,7 @@ _PRIVATE = tuple(dict.fromkeys(message for entry in _ENTRIES for message in entr
 
 INBOX = Topic(
     "inbox.{participant}",
-    (SetClock, *_SUBMISSIONS),
+    (SetClock, ChangeRulebook, RetryParked, *_SUBMISSIONS),
     "any",
     Retention.RECENT,
     (OWNER,),
@@ -52,6 +54,8 @@ def outbox(participant: str) -> Topic:
 
 def routes(writer: str, message: Message) -> tuple[Topic, ...]:
     """The topics that get a message when this stage publishes it."""
+    if isinstance(message, RetryParked):
+        return (INPUTS[message.stage],)
     topics, private = _routes(writer, type(message))
     if private and (recipient := message.recipient):
         return (*topics, outbox(recipient))

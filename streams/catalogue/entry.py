@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from schemas.messages.base import Message
+from schemas.messages.parking import RetryParked
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
+from schemas.messages.rule_changes import MarketRulebook, RulebookProposal
 from streams.topic import Retention, Topic
 
 PUBLIC = "anyone"
@@ -12,6 +14,7 @@ OPERATORS = "operators"
 ANY_STAGE = "any stage"
 
 ENTRIES = (ParticipantEntry, UnitEntry, MeteringPointEntry)
+_FROM_GATEWAY = (RulebookProposal, MarketRulebook)  # To every other stage.
 
 Messages = tuple[type[Message], ...]
 
@@ -35,9 +38,9 @@ class StageTopics:
     def input(self) -> Topic:
         name, readers = f"{self.stage}.input", (self.stage,)
         key = "the message's own"
-        return Topic(
-            name, self.reads, key, Retention.JOURNAL, self.sources, readers, self.partitions
-        )
+        common = (RetryParked,) if self.stage == "gateway" else (RetryParked, *_FROM_GATEWAY)
+        reads = (*self.reads, *common)
+        return Topic(name, reads, key, Retention.JOURNAL, self.sources, readers, self.partitions)
 
     @property
     def changelog(self) -> Topic:

@@ -1,6 +1,7 @@
 """Settlement's topics."""
 
 from schemas.messages.base import Barrier, Complete
+from schemas.messages.parking import ParkedMessage
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.settlement import (
     ImbalancePrices,
@@ -29,7 +30,15 @@ STATEMENTS = journal(
 
 TOPICS = StageTopics(
     _STAGE,
-    reads=(SettleMonth, ReportSystemDay, StartRun, Complete, Barrier, ParticipantEntry),
+    reads=(
+        SettleMonth,
+        ReportSystemDay,
+        StartRun,
+        Complete,
+        Barrier,
+        ParticipantEntry,
+        ParkedMessage,
+    ),
     sources=(ANY_STAGE, _STAGE),
     results=(SYSTEM_DAYS, IMBALANCE_PRICES, SYSTEM_RESULTS, RUNS, STATEMENTS),
     private=(Statement, MemberShare),

@@ -3,7 +3,8 @@ import pytest
 from infra.service import module_of
 from schemas.errors import RuleError
 from schemas.messages.base import Batch, Complete, SetClock, Submission, Tick
-from streams.catalogue import INBOX, INPUTS, STAGES
+from schemas.messages.parking import RetryParked
+from streams.catalogue import INBOX, INPUTS, STAGES, routes
 from streams.stage import Stage
 from streams.state import Change, State
 from tests.scene import DAY, rules
@@ -43,4 +44,7 @@ def test_a_stage_handles_every_submission_that_the_catalogue_sends_it(name):
 
 def test_each_submission_has_one_stage_to_answer_it():
     kinds = [k for topic in INPUTS.values() for k in topic.messages if issubclass(k, Submission)]
+    kinds = [kind for kind in kinds if kind is not RetryParked]
     assert len(set(kinds)) == len(kinds)
+    retry = RetryParked(submission_id="x", stage="invoicing")
+    assert routes("gateway", retry) == (INPUTS["invoicing"],)

@@ -27,8 +27,15 @@ export const post = async (path, body, query) => (await call(path, query, { meth
 export const submit = (kind, fields) => post(`submissions/${kind}`, JSON.stringify(fields));
 
 async function messages(path, query) {
-  const page = await get(path, { limit: 10000, ...query });
-  return page.items.map((item) => item.message);
+  const wanted = { limit: 10000, ...query };
+  const items = [];
+  // Large messages make a page shorter than its limit.
+  for (let place = {}; ; ) {
+    const page = await get(path, { ...wanted, ...place, limit: wanted.limit - items.length });
+    items.push(...page.items);
+    if (!page.more || items.length >= wanted.limit) return items.map((item) => item.message);
+    place = wanted.order === "newest" ? { before: items.at(-1).offset } : { from: page.next };
+  }
 }
 
 export const topic = (name, query) => messages(`topics/${name}`, query);

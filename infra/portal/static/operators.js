@@ -83,7 +83,7 @@ const gaps = {
 const health = {
   title: t("Service health"), span: 2, tall: true, roles: OPERATORS, on: ["Pulse"],
   async draw(body) {
-    const state = (row) => toned({ running: "good", stopped: "bad" }[row.state] ?? "", term(row.state));
+    const state = (row) => toned(row.problem ? "bad" : row.state === "running" ? "good" : "", row.problem || term(row.state));
     table(body, await get("health"), [[t("Service"), (row) => row.service], [t("Status"), state], [t("Lag"), (row) => row.lag ?? "–", true]]);
   },
 };

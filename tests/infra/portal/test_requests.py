@@ -26,9 +26,10 @@ def test_accepted_means_committed_and_a_key_is_acted_on_once(site):
     web, order = site.join("REPEATER"), site.order("buy", 5, 100)
     with ThreadPoolExecutor() as pool:
         replies = list(pool.map(lambda _: web.post("place-order", "k1", **order), range(4)))
-    replies.append(web.post("place-order", "k1", **site.order("buy", 6, 100)))
+    other = web.post("place-order", "k1", **site.order("buy", 6, 100))
 
     assert {(reply.status, reply.content) for reply in replies} == {(200, replies[0].content)}
+    assert (other.status, b'"id-reused"' in other.content) == (422, True)
     with site.market.client() as client:
         assert [each.order_id for each in client.read(outbox("REPEATER"), Order)] == [
             order["order_id"]

@@ -1,10 +1,13 @@
+import pytest
+
 from schemas.calendar import HOUR
-from schemas.messages.base import Answer, SetClock, Tick
-from schemas.messages.intraday import Order, PlaceOrder
+from schemas.messages.base import Answer, Receipt, SetClock, Tick
+from schemas.messages.intraday import CancelOrder, Order, PlaceOrder, SuspendOrder
 from schemas.messages.terms import MARKET_OPERATOR
 from services.gateway.admission import Arrival, GatewayState, WallTime
 from services.gateway.service import STAGE
 from streams.catalogue import INPUTS
+from streams.shelf import ROWS_AT_HAND
 from tests.scene import DAY, Scene, rules
 
 ORDER = {"order_id": "a", "day": DAY, "interval": 9, "side": "buy", "price_cents": 1, "power_kw": 1}
@@ -25,15 +28,75 @@ def test_resubmitting_an_id_repeats_the_answer_and_nothing_else():
     scene = market()
     first = scene.accept(PlaceOrder, "A", submission_id="x", **ORDER)
     scene.at("2025-06-16 21:00")
-    scene.submit(PlaceOrder, "A", submission_id="x", **ORDER | {"order_id": "other"})
+    scene.submit(PlaceOrder, "A", submission_id="x", **ORDER)
     assert scene.mail("A", Answer) == [first, first]
     assert len(scene.mail("A", Order)) == len(scene.read(INPUTS["intraday"], PlaceOrder)) == 1
 
 
 def test_a_rejection_is_repeated_too():
+    scene, wrong = market(), ORDER | {"interval": 0}
+    first = scene.refuse("no-such-interval", PlaceOrder, "A", submission_id="x", **wrong)
+    scene.at("2025-06-16 21:00")
+    assert scene.submit(PlaceOrder, "A", submission_id="x", **wrong) == first
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields"),
+    [(PlaceOrder, ORDER | {"price_cents": 2}), (CancelOrder, {"order_id": "a"})],
+)
+def test_an_id_with_another_body_is_rejected_and_the_first_answer_stands(kind, fields):
     scene = market()
-    scene.refuse("no-such-interval", PlaceOrder, "A", submission_id="x", **ORDER | {"interval": 0})
-    scene.refuse("no-such-interval", PlaceOrder, "A", submission_id="x", **ORDER)
+    first = scene.accept(PlaceOrder, "A", submission_id="x", **ORDER)
+
+    answer = scene.refuse("id-reused", kind, "A", submission_id="x", **fields)
+
+    assert (answer.field, "2025-06-16T17:00:00Z" in answer.reason) == ("submission_id", True)
+    assert [(order.price_cents, order.status) for order in scene.mail("A", Order)] == [(1, "open")]
+    assert scene.submit(PlaceOrder, "A", submission_id="x", **ORDER) == first
+
+
+def test_two_kinds_with_the_same_fields_are_different_bodies():
+    scene = market()
+    scene.accept(PlaceOrder, "A", **ORDER)
+    scene.accept(SuspendOrder, "A", submission_id="x", order_id="a")
+    scene.refuse("id-reused", CancelOrder, "A", submission_id="x", order_id="a")
+
+
+def test_what_the_gateway_sets_is_no_part_of_the_body_but_whom_it_is_for_is():
+    scene = market()
+    first = scene.accept(PlaceOrder, "A", submission_id="x", **ORDER)
+    again = scene.submit(
+        PlaceOrder, "A", submission_id="x", participant="A", received_ms=7, **ORDER
+    )
+    assert again == first
+    scene.accept(PlaceOrder, submission_id="y", participant="A", **ORDER | {"order_id": "b"})
+    scene.refuse(
+        "id-reused", PlaceOrder, submission_id="y", participant="B", **ORDER | {"order_id": "b"}
+    )
+
+
+def test_a_receipt_of_an_earlier_release_repeats_its_answer():
+    state, order = GatewayState(rules()), PlaceOrder(submission_id="x", sender="A", **ORDER)
+    state.receipts["A/x"] = Receipt(received_ms=0, answer=order.accepted())
+    assert STAGE.step(state, Arrival(sender="A", submission=order)) == [order.accepted()]
+
+
+def test_ids_wait_on_disk_and_go_after_their_week_unless_unanswered():
+    state = GatewayState(rules())
+    STAGE.step(state, WallTime(at_ms=NOON))
+    for number in range(3 * ROWS_AT_HAND):
+        order = PlaceOrder(submission_id=str(number), **ORDER)
+        [passed_on] = STAGE.step(state, Arrival(sender="A", submission=order))
+        if number:
+            STAGE.step(state, passed_on.accepted())
+        state.keep_changes()
+    assert len(state.receipts.shelf._at_hand) == ROWS_AT_HAND
+    oldest = Arrival(sender="A", submission=PlaceOrder(submission_id="1", **ORDER))
+    assert [type(each) for each in STAGE.step(state, oldest)] == [Answer]
+
+    STAGE.step(state, WallTime(at_ms=NOON + 7 * 24 * HOUR + 1))
+
+    assert list(state.receipts) == ["A/0"]
 
 
 def test_two_senders_may_use_one_id():
