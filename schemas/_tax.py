@@ -1,13 +1,14 @@
 """The tax on an amount, which goes by its delivery day (ANRE 283/2020, points 648 and 694)."""
 
 from datetime import date
+from functools import cache
 
 from schemas.messages.charges import Charge
 from schemas.messages.invoicing import Tax
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from schemas.register import Register
 from schemas.rulebooks.sections import Rules
-from schemas.units import rounded
+from schemas.units import divide
 
 # The charges for electricity. All others are for services, energy at a negative price among them.
 _BOUGHT_BY_PARTICIPANT = {
@@ -29,7 +30,13 @@ _REVERSED = Tax(rate_ppm=0, reverse_charge=True)
 
 
 def standard_tax(rules: Rules) -> Tax:
-    return Tax(rate_ppm=rounded(rules.invoicing.tax_rate * 1_000_000))
+    return _at_rate(*rules.invoicing.tax_rate.as_integer_ratio())
+
+
+@cache
+def _at_rate(numerator: int, denominator: int) -> Tax:
+    """Every order needs one."""
+    return Tax(rate_ppm=divide(numerator * 1_000_000, denominator))
 
 
 def tax_on(

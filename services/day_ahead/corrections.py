@@ -15,7 +15,7 @@ from schemas.messages.day_ahead_results import ConfirmedTrade, DecideContest
 from schemas.messages.terms import Market, Side
 from schemas.messages.trades import REVERSED, Trade
 from services.day_ahead.correction_checks import checked_changes, confirmed_lines
-from services.day_ahead.guarantees import use_for
+from services.day_ahead.guarantees import full_value, use_for
 from services.day_ahead.revisions import issue
 from services.day_ahead.state import DayAheadState
 from services.day_ahead.trades import Place, trade_at
@@ -39,7 +39,7 @@ def _correct(
 ) -> Iterator[Message]:
     """One participant's trades, position, confirmation and guarantee."""
     rules, lines = state.rulebook.on(day), confirmed_lines(state, participant, day)
-    earlier = state.confirmed.get(f"{day}/{participant}")
+    earlier, costs = state.confirmed.get(f"{day}/{participant}"), state.costs(participant, day)
     revision, used_cents, bought_cents = (earlier.revision + 1 if earlier else 1), 0, 0
 
     def traded(place: Place, power_kw: int) -> Trade:
@@ -52,12 +52,13 @@ def _correct(
         right = wrong.but(
             trade_id=f"{wrong.trade_id}-r{revision}", power_kw=wrong.power_kw + change_kw
         )
+        cents = use_for(right, full_value(right, costs) - full_value(wrong, costs), rules)
         if line:
-            yield wrong.but(trade_id=line.trade_id + REVERSED, power_kw=-line.power_kw)
+            reversal = wrong.but(trade_id=line.trade_id + REVERSED, power_kw=-line.power_kw)
+            yield reversal.but(secured_cents=0 if right.power_kw else cents)
         if right.power_kw:
-            yield right
+            yield right.but(secured_cents=cents)
             lines[place] = _line(right, line)
-        cents = use_for(right, right.value_cents - wrong.value_cents, rules)
         used_cents += cents
         bought_cents += cents if change_kw > 0 else 0
     # Giving back the proceeds of a reversed trade needs no cover, but trading more does.

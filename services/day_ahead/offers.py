@@ -145,8 +145,10 @@ def _store(
 ) -> Iterator[Message]:
     """Every change is a new version, and moves the guarantee (ANRE 283/2020, 100, 109 and 149)."""
     rules = state.rulebook.on(offer.day).day_ahead
-    more_cents = reserve_for(offer, rules) - offer.reserved_cents
-    state.standings.require_free(offer.participant, more_cents, rules, "")
+    costs = state.costs(offer.participant, offer.day)
+    more_cents = reserve_for(offer, rules, costs) - offer.reserved_cents
+    if request:
+        state.standings.require_free(offer.participant, more_cents, rules, "")
     yield state.offers.put(
         offer.but(
             version=offer.version + 1,

@@ -19,7 +19,7 @@ from services.day_ahead.currency import scale_of
 from services.day_ahead.decoupling import watch_incident
 from services.day_ahead.fallback import fallback_prices
 from services.day_ahead.gates import zones_of
-from services.day_ahead.guarantees import use_guarantees
+from services.day_ahead.guarantees import secured, use_guarantees
 from services.day_ahead.offers import release_offers
 from services.day_ahead.publication import prices_of, public_results
 from services.day_ahead.second_auction import breaches_in
@@ -108,7 +108,8 @@ def _calls_second_auction(sitting: Sitting, auction: Auction | None) -> bool:
 
 
 def _publish(sitting: Sitting, auction: Auction) -> Iterator[Message]:
-    state, trades = sitting.state, trades_of(auction, sitting.now)
+    state = sitting.state
+    trades = secured(state, sitting.day, trades_of(auction, sitting.now))
     yield from offer_results(auction)
     yield from trades
     yield from notifications(auction, trades)

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from schemas._costs import Costs
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.average_price import ReportPurchases
 from schemas.messages.base import Submission
@@ -61,6 +62,9 @@ class DayAheadState(State):
     def gate(self, day: date) -> int:
         """With any extension, but not a reopening."""
         return gate_of(day, self.rulebook.on(day)) + self.session(day).delay_minutes * MINUTE
+
+    def costs(self, participant: str, day: date) -> Costs:
+        return Costs(Market.DAY_AHEAD, participant, day, self.register, self.rulebook.on(day))
 
     def forget(self, day: date) -> None:
         """Drop a closed day's book, and what is too old to matter."""

@@ -71,7 +71,8 @@ def _reverse(state: IntradayState, trade: Trade, now: int, *, is_closed: bool) -
     if not is_closed:
         used_cents = -(trade.secured_cents or 0)
     elif rules.intraday.guarantee_required:
-        used_cents = max(0, -reversal.side.sign * reversal.value_cents)
+        costs = state.costs(trade.participant, trade.day)
+        used_cents = max(0, costs.of_trade(trade.side, trade.price_cents, reversal.energy_wh))
     else:
         used_cents = 0
     yield reversal.but(secured_cents=used_cents)

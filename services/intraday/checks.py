@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from schemas._costs import Costs
 from schemas._responsibility import may_trade_at
 from schemas.calendar import MINUTE, ONE_DAY, instant_text
 from schemas.messages.intraday import Order, OrderAction, OrderStatus, PlaceOrder
@@ -19,13 +20,12 @@ def session_hours(rules: Rules, day: date, interval: int) -> tuple[int, int]:
     return calendar.at(day - ONE_DAY, rules.intraday.opens), closes
 
 
-def reserve_for(order: Order, rules: IntradayRules) -> int:
-    """The part of the guarantee that an order's open power needs."""
+def reserve_for(order: Order, rules: IntradayRules, costs: Costs | None = None) -> int:
+    """What an order's open power needs of the guarantee; with its owner's `costs`, in full."""
     if not rules.guarantee_required:
         return 0
-    return exposure(
-        order.side, order.price_cents, energy_of(order.open_kw, order.length * rules.minutes)
-    )
+    energy_wh = energy_of(order.open_kw, order.length * rules.minutes)
+    return (costs.of_order if costs else exposure)(order.side, order.price_cents, energy_wh)
 
 
 def check_contract(request: PlaceOrder, rules: Rules) -> None:
@@ -88,7 +88,8 @@ def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> Non
         raise rules.error("market-halted", f"trading is halted: {status.reason}")
     check_quantity(order.open_kw, rules)
     check_own_limit(state, order, rules)
-    more_cents = reserve_for(order, rules) - order.reserved_cents
+    costs = state.costs(order.participant, order.day)
+    more_cents = reserve_for(order, rules, costs) - order.reserved_cents
     state.standings.require_free(order.participant, more_cents, rules, "power_kw")
     if not rules.self_trades:
         for key, _, _ in state.books[order.contract].preview(

@@ -16,7 +16,7 @@ from schemas.messages.intraday import (
 )
 from schemas.messages.terms import Market
 from schemas.messages.trades import Trade
-from schemas.units import energy_of, value_of
+from schemas.units import energy_of
 from services.intraday._summaries import with_match
 from services.intraday.checks import reserve_for
 from services.intraday.depth import publish_change
@@ -56,7 +56,7 @@ class Event:
         ):
             self.store(order.but(status=OrderStatus.CANCELLED))
             return
-        reserved_cents = reserve_for(order, self._rules.intraday)
+        reserved_cents = self._reserve_for(order)
         order = order.but(status=_OPEN, priority=self._stamps, reserved_cents=reserved_cents)
         self._stamps += 1
         self.store(order)
@@ -100,6 +100,17 @@ class Event:
             self._depth[level] = self._depth.get(level, 0) + sign * order.open_kw
             self._reserved[owner] = self._reserved.get(owner, 0) + sign * order.reserved_cents
 
+    def _reserve_for(self, order: Order) -> int:
+        costs = self._state.costs(order.participant, order.day)
+        return reserve_for(order, self._rules.intraday, costs)
+
+    def _use_for(self, order: Order, match: IntradayPrice) -> int:
+        """What it owes comes out of what it reserved, so that rounding can never overdraw."""
+        costs = self._state.costs(order.participant, order.day)
+        energy_wh = energy_of(match.power_kw, match.minutes)
+        owed_cents = costs.of_trade(order.side, match.price_cents, energy_wh)
+        return min(max(0, owed_cents), order.reserved_cents)
+
     def _match(self, number: int, price_cents: int, power_kw: int, now: int) -> IntradayPrice:
         day, interval, length = self._session.contract
         match = IntradayPrice(
@@ -120,9 +131,7 @@ class Event:
 
     def _fill(self, order: Order, match: IntradayPrice) -> Trade:
         """One side's confirmation (point 195), and the exchange's notification of it (206)."""
-        value_cents = value_of(match.price_cents, energy_of(match.power_kw, match.minutes))
-        # What it owes comes out of what it reserved, so that rounding can never overdraw.
-        used_cents = min(max(0, -order.side.sign * value_cents), order.reserved_cents)
+        used_cents = self._use_for(order, match) if order.reserved_cents else 0
         trade = Trade(
             market=Market.INTRADAY,
             zone=self._rules.market.zone,
@@ -149,7 +158,7 @@ class Event:
             return trade
         left = order.but(open_kw=order.open_kw - match.power_kw)
         if order.reserved_cents:
-            needed_cents = reserve_for(left, self._rules.intraday)
+            needed_cents = self._reserve_for(left)
             left = left.but(reserved_cents=min(needed_cents, order.reserved_cents - used_cents))
         self.store(left)
         return trade

@@ -1,7 +1,9 @@
 """What the intraday stage remembers, and the books that it derives from that."""
 
 from collections import Counter, defaultdict
+from datetime import date
 
+from schemas._costs import Costs
 from schemas.messages.intraday import (
     Contract,
     IntradayStatus,
@@ -45,6 +47,9 @@ class IntradayState(State):
         self.books: defaultdict[Contract, Book] = defaultdict(Book)
         self.depth: defaultdict[Contract, Counter[Level]] = defaultdict(Counter)
         self.open_orders: defaultdict[str, dict[str, Order]] = defaultdict(dict)
+
+    def costs(self, participant: str, day: date) -> Costs:
+        return Costs(Market.INTRADAY, participant, day, self.register, self.rulebook.on(day))
 
     def reindex(self) -> None:
         self.books.clear()

@@ -99,7 +99,7 @@ def test_notes_orders_invoices_and_guarantees_follow_the_corrected_trades():
     orders = {code: floor.mail(code, PaymentOrder) for code in "ABC"}
     assert {code: sum(o.amount_cents for o in orders[code]) for code in "ABC"} == totals
     # Until they are paid, B's first debit, C's purchase and A's refund use the guarantees.
-    assert [floor.guarantee(code)[1] for code in "ABC"] == [300, 1000, 300]
+    assert [floor.guarantee(code)[1] for code in "ABC"] == [356.4, 1212, 363.6]
     for order in (order for own in orders.values() for order in own):
         floor.accept(
             RecordPayment,
@@ -145,7 +145,7 @@ def test_a_corrected_confirmation_can_be_contested_in_its_turn():
     ],
 )
 def test_a_flawed_correction_changes_nothing_and_leaves_the_contest_open(code, field, decision):
-    floor = contested().join("POOR", guarantee=cents("599.99"))
+    floor = contested().join("POOR", guarantee=cents("727.19"))
     assert floor.refuse(code, DecideContest, **decision).field == field
     assert len(floor.read(TRADES)) == 2
     floor.accept(DecideContest, **upheld(("B", "buy", 4), ("C", "buy", 6)))
@@ -165,7 +165,7 @@ def test_twenty_minutes_after_the_contests_close_the_trades_are_final_and_leave_
 def test_in_romania_a_correction_reaches_its_quarter_hours_and_leaves_other_zones_alone():
     floor = Floor(with_hungary()).couple().at("12:57")
     # B buys 50 MW at 200 at home. Its 80 MW in Hungary are invoiced and secured there.
-    assert floor.guarantee("B")[1] == 10_000
+    assert floor.guarantee("B")[1] == 11_923.8  # (10,000 + 50 x 0.40) x 1.19
     floor.accept(ContestConfirmation, "B", day=DAY, reason="I asked for 40 MW")
     floor.refuse("quantity-step", DecideContest, **upheld(("B", "buy", 40.05)))
     floor.accept(DecideContest, **upheld(("B", "buy", 40), ("A", "sell", 70)))

@@ -58,7 +58,7 @@ def test_a_suspension_cancels_offers_for_every_open_day_until_it_is_lifted():
     floor.offer("A", "buy", (100, 5), day=DAY + ONE_DAY)
     floor.offer("B", "sell", (50, 5))
     floor.accept(SetSuspension, market="intraday", suspended=True, **who)
-    assert floor.guarantee("A")[0] == 1000
+    assert floor.guarantee("A")[0] == 1218  # (1,000 + 10 x 1.50) x 1.2
     floor.accept(SetSuspension, market="day_ahead", suspended=True, **who)
     assert floor.guarantee("A")[0] == 0
     floor.refuse_offer("suspended", "A", "sell", (100, 5))
@@ -98,4 +98,4 @@ def test_leaving_the_market_cancels_offers_for_later_days():
     floor.offer("A", "buy", (100, 5), interval=24)
     floor.offer("A", "buy", (100, 7), day=DAY + ONE_DAY)
     leave(floor, "A", DAY)
-    assert floor.guarantee("A")[0] == 500
+    assert floor.guarantee("A")[0] == 609  # (500 + 5 x 1.50) x 1.2

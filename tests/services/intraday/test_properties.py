@@ -28,7 +28,9 @@ GUARANTEE = cents(40)
 def played(request):
     """The desk after seeded actions, and each order's power left by the test's own count."""
     random = Random(request.param)
-    desk = Desk(rules("romania")).join(*TRADERS, guarantee=GUARANTEE)
+    desk = Desk(rules("romania", invoicing={"tax_rate": 0, "tariff": 0})).join(
+        *TRADERS, guarantee=GUARANTEE
+    )
     left, seen = Counter(), 0
     for number in range(400):
         kind = random.choice(

@@ -9,7 +9,7 @@ from schemas.messages.intraday import (
     ResumeOrder,
     SuspendOrder,
 )
-from schemas.messages.standing import Payment, SetSuspension
+from schemas.messages.standing import Payment, PostGuarantee, SetSuspension
 from streams.catalogue.intraday import (
     DEPTH_CHANGES,
     DEPTH_SNAPSHOTS,
@@ -49,7 +49,8 @@ def test_a_finished_day_leaves_memory(desk):
 
 
 def test_the_guarantee_covers_all_open_orders_and_unpaid_trades(desk):
-    """Point 199."""
+    """Points 198 and 199. With the tariff and the tax, 1 MWh at 1,000 costs 1,201.80."""
+    desk.accept(PostGuarantee, participant="POOR", market="intraday", amount_cents=cents(12_018))
     desk.place("POOR", "morning", "buy", 1000, 6)
     desk.place("POOR", "noon", "buy", 1000, 2, interval=13, length=2)
     assert (
@@ -59,11 +60,11 @@ def test_the_guarantee_covers_all_open_orders_and_unpaid_trades(desk):
     desk.place("POOR", "selling is free", "sell", 5000, 100)
     desk.accept(CancelOrder, "POOR", order_id="noon")
     desk.place("A", "a", "sell", 900, 4)
-    assert desk.guarantee("POOR") == (2000, 4000, 4000)
-    for market, lei in (("day_ahead", 1), ("intraday", 4000)):
+    assert desk.guarantee("POOR") == (2403.6, 4807.2, 4807.2)
+    for market, lei in (("day_ahead", 1), ("intraday", 4807.2)):
         paid = Payment(participant="POOR", market=market, amount_cents=cents(lei))
         desk.market.publish("invoicing", [paid])
-    assert desk.guarantee("POOR") == (2000, 0, 8000)
+    assert desk.guarantee("POOR") == (2403.6, 0, 9614.4)
 
 
 def test_a_suspended_order_reserves_nothing_until_it_is_resumed(desk):
@@ -74,7 +75,7 @@ def test_a_suspended_order_reserves_nothing_until_it_is_resumed(desk):
 
 
 def test_selling_below_zero_needs_the_guarantee():
-    desk = Desk(rules("romania")).join("POOR", guarantee=cents(100))
+    desk = Desk(rules("romania")).join("POOR", guarantee=cents(120))
     desk.place("POOR", "a quarter-hour", "sell", -100, 4)
     desk.refuse_order("over-guarantee", "POOR", "more", "sell", -100, 0.1)
 

@@ -73,16 +73,16 @@ def test_an_intraday_note_follows_the_delivery_day_and_sales_free_what_purchases
         terms = {"day": SUNDAY, "interval": 9, "price_cents": cents(price), "power_kw": kw(1)}
         scene.accept(PlaceOrder, buyer, order_id=name, side="buy", **terms)
         scene.accept(PlaceOrder, seller, order_id=name, side="sell", **terms)
-    assert guarantee(scene.at("2025-06-15 23:59"), market="intraday") == (50_000, 100)
+    assert guarantee(scene.at("2025-06-15 23:59"), market="intraday") == (50_000, 121.8)
     note = scene.at("2025-06-16 00:00").mail("B", DailyNote)[-1]
     assert (note.market, note.total_cents) == ("intraday", cents("236.40"))
     assert guarantee(scene, market="intraday") == (50_000, 0)
 
 
 def test_payments_free_the_guarantee(scene):
-    assert guarantee(scene) == (50_000, 10_000)
+    assert guarantee(scene) == (50_000, 12_018)
     scene.accept(RecordPayment, reference=NOTE, amount_cents=cents(4000))
-    assert guarantee(scene) == (50_000, 6000)
+    assert guarantee(scene) == (50_000, 8018)
     scene.refuse("overpaid", RecordPayment, reference=NOTE, amount_cents=cents("8018.01"))
     scene.accept(RecordPayment, reference=NOTE, amount_cents=cents(8018))
     assert guarantee(scene) == (50_000, 0)
@@ -94,7 +94,7 @@ def test_the_transmission_operator_cannot_record_the_exchanges_payments(scene):
     scene.refuse("not-authorised", RecordPayment, "TSO", reference=NOTE, amount_cents=1)
 
 
-@pytest.mark.parametrize(("posted", "called", "used"), [(50_000, 12_018, 0), (9000, 9000, 1000)])
+@pytest.mark.parametrize(("posted", "called", "used"), [(50_000, 12_018, 0), (9000, 9000, 3018)])
 def test_a_refused_debit_calls_on_the_guarantee_as_far_as_it_goes(scene, posted, called, used):
     scene.accept(PostGuarantee, participant="B", market="day_ahead", amount_cents=cents(posted))
     scene.accept(RefuseDebit, reference=NOTE, reason="Insufficient funds")
