@@ -10,6 +10,8 @@ from schemas.messages.terms import Market, Side
 from schemas.rulebooks.sections import Section
 from schemas.units import WH_PER_MWH, money_text
 
+UNCOVERED = "the guarantee no longer covers it"
+
 
 def exposure(side: Side, price_cents: int, energy_wh: int) -> int:
     """The most that an order can cost: buying above zero, or selling below. Rounded up.
@@ -41,6 +43,22 @@ class Standings:
         posted_cents = max(0, status.posted_cents - news.called_cents)
         used_cents = max(0, status.used_cents - news.amount_cents)
         return [self._store(status.but(posted_cents=posted_cents, used_cents=used_cents))]
+
+    def follow(self, news: Guarantee | Payment) -> list[Message]:
+        """Take the news, but keep what covers a trade that the registry had not yet heard of.
+
+        Invoicing is then told, since it is what calls the guarantee.
+        """
+        least_cents = self.status(news.participant).least_cents
+        if isinstance(news, Payment) or news.market is not self.market:
+            return [*self.take(news)]
+        kept = news.but(amount_cents=max(news.amount_cents, least_cents))
+        return [*self.take(kept), *([kept] if kept != news else [])]
+
+    def is_short(self, participant: str) -> bool:
+        """Whether open orders reserve more than is left for them."""
+        status = self.status(participant)
+        return status.free_cents < 0 < status.reserved_cents
 
     def require_free(self, participant: str, more_cents: int, rules: Section, field: str) -> None:
         """A change that reserves no more than before always passes."""

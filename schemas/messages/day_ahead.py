@@ -112,6 +112,14 @@ class StandingOffer(Message):
                 yield leg.interval, block.price_cents, leg.power_kw
 
 
+class OfferArrivals(Message):
+    """For each step and block of a standing offer, the number of the submission that made it."""
+
+    day: date
+    order_ids: tuple[str, ...]
+    numbers: tuple[int, ...]
+
+
 class SetVolumeLimits(Submission):
     """The most that a participant wants to be able to offer in one interval. Null lifts a limit."""
 

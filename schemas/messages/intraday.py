@@ -157,7 +157,8 @@ class OrderStatus(StrEnum):
 class Order(ForContract):
     """An order as it now stands. At equal prices, the lower `priority` trades first.
 
-    If the market itself cancelled it, `reason` says why.
+    `arrival` numbers the entries of all contracts together. If the market itself cancelled it,
+    `reason` says why.
     """
 
     participant: str
@@ -168,6 +169,7 @@ class Order(ForContract):
     status: OrderStatus
     priority: int = 0
     reserved_cents: int = 0
+    arrival: int = 0
     reason: str = ""
 
     @property

@@ -11,7 +11,10 @@ MAX_AMOUNT_CENTS = 10**15
 
 
 class PostGuarantee(Submission):
-    """The market operator sets the whole of a participant's guarantee for one market."""
+    """The market operator sets the whole of a participant's guarantee for one market.
+
+    It cannot go below what unpaid trades use. Open orders that it no longer covers are withdrawn.
+    """
 
     market: Market
     amount_cents: Annotated[int, Field(ge=0, le=MAX_AMOUNT_CENTS)]
@@ -80,3 +83,8 @@ class GuaranteeStatus(Standing):
     def free_cents(self) -> int:
         """ANRE 283/2020, points 149 and 199."""
         return self.posted_cents - self.reserved_cents - self.used_cents
+
+    @property
+    def least_cents(self) -> int:
+        """How far it may be lowered: not below what unpaid trades use (points 148 and 198)."""
+        return min(self.posted_cents, self.used_cents)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from schemas._costs import Costs
+from schemas.messages.base import Message
 from schemas.messages.day_ahead import StandingOffer
 from schemas.messages.standing import Guarantee, GuaranteeStatus, Payment
 from schemas.messages.trades import Trade
@@ -61,8 +62,8 @@ def full_value(trade: Trade, costs: Costs) -> int:
     return -trade.side.sign * costs.of_trade(trade.side, trade.price_cents, trade.energy_wh)
 
 
-def take_guarantee(state: DayAheadState, news: Guarantee | Payment) -> list[GuaranteeStatus]:
-    return state.standings.take(news)
+def take_guarantee(state: DayAheadState, news: Guarantee | Payment) -> list[Message]:
+    return state.standings.follow(news)
 
 
 def use_guarantees(

@@ -6,13 +6,15 @@ from datetime import date
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import CancelDayAheadOffer, DayAheadOffer, StandingOffer
 from schemas.messages.registry import ParticipantEntry
-from schemas.messages.standing import Suspension
+from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.messages.terms import Side
 from schemas.rulebooks.sections import Rules
+from schemas.standings import UNCOVERED
+from services.day_ahead._arrivals import newest_first, note_arrival
 from services.day_ahead.blocks import check_counts, check_families, with_descendants
 from services.day_ahead.currency import scale_of
 from services.day_ahead.gates import check_gate, check_zone, zones_of
-from services.day_ahead.guarantees import reserve_for
+from services.day_ahead.guarantees import reserve_for, take_guarantee
 from services.day_ahead.limits import check_cover, check_volumes, uncovered_intervals
 from services.day_ahead.second_auction import check_change
 from services.day_ahead.state import DayAheadState
@@ -35,6 +37,7 @@ def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message
     check_counts(everything, rules.day_ahead)
     check_volumes(state, request, [each for each in everything if each.side is offer.side], rules)
     fields = {block.order_id: f"blocks.{index}" for index, block in enumerate(request.blocks)}
+    note_arrival(state, request, offer)
     return _change(state, request, offer, fields, rules)
 
 
@@ -57,6 +60,12 @@ def take_suspension(state: DayAheadState, suspension: Suspension) -> Iterator[Me
             yield from _store(state, offer.but(steps=(), blocks=(), reason=reason))
 
 
+def follow_guarantee(state: DayAheadState, news: Guarantee | Payment) -> Iterator[Message]:
+    yield from take_guarantee(state, news)
+    if state.standings.is_short(news.participant):
+        yield from _withdraw_uncovered(state, news.participant)
+
+
 def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Message]:
     """Offers go where no party answers for them any more (OPCOM day-ahead procedure, 6.3.51)."""
     if not entry.versions:
@@ -67,6 +76,29 @@ def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Messag
         hit = {b.order_id for b in offer.blocks if any(g.interval in uncovered for g in b.legs)}
         if (kept := _without(offer, uncovered, with_descendants(hit, offer.blocks))) != offer:
             yield from _store(state, kept.but(reason="no party answers for what was withdrawn"))
+
+
+def _withdraw_uncovered(state: DayAheadState, participant: str) -> Iterator[Message]:
+    """Newest first, and after the gate too: it would trade with no cover (point 149)."""
+    own = (offer for offer in state.offers.values() if offer.participant == participant)
+    for key, ids in newest_first(state, own):
+        if not state.standings.is_short(participant):
+            return
+        offer = state.offers[key]
+        priced = [(each.order_id, each.price_cents) for each in offer.steps]
+        priced += [(each.order_id, each.price_cents) for each in offer.blocks]
+        costly = {name for name, price_cents in priced if offer.side.sign * price_cents < 0}
+        yield from withdraw_orders(state, offer, ids & costly, UNCOVERED)
+
+
+def withdraw_orders(
+    state: DayAheadState, offer: StandingOffer, ids: set[str], reason: str
+) -> Iterator[Message]:
+    """A block takes its descendants with it."""
+    if ids:
+        steps = tuple(step for step in offer.steps if step.order_id not in ids)
+        kept = _without(offer, set(), with_descendants(ids, offer.blocks))
+        yield from _store(state, kept.but(steps=steps, reason=reason))
 
 
 def release_offers(state: DayAheadState, day: date, reason: str) -> Iterator[Message]:

@@ -33,9 +33,14 @@ from services.day_ahead.decoupling import (
     resolve_incident,
 )
 from services.day_ahead.extension import extend_gate
-from services.day_ahead.guarantees import take_guarantee
 from services.day_ahead.limits import set_limits
-from services.day_ahead.offers import cancel_offer, take_entry, take_offer, take_suspension
+from services.day_ahead.offers import (
+    cancel_offer,
+    follow_guarantee,
+    take_entry,
+    take_offer,
+    take_suspension,
+)
 from services.day_ahead.reference import take_reference_prices
 from services.day_ahead.sessions import pass_time
 from services.day_ahead.state import DayAheadState
@@ -60,8 +65,8 @@ STAGE = Stage(
         ExtendGate: extend_gate,
         ContestConfirmation: contest,
         DecideContest: decide_contest,
-        Guarantee: take_guarantee,
-        Payment: take_guarantee,
+        Guarantee: follow_guarantee,
+        Payment: follow_guarantee,
         Suspension: take_suspension,
         ParticipantEntry: take_entry,
         MarketRulebook: rescale,

@@ -5,9 +5,10 @@ from datetime import date
 from schemas._costs import Costs
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.average_price import ReportPurchases
-from schemas.messages.base import Submission
+from schemas.messages.base import Stamp, Submission
 from schemas.messages.day_ahead import (
     DayAheadPrices,
+    OfferArrivals,
     OfferedCapacity,
     PriceScale,
     SetVolumeLimits,
@@ -31,6 +32,8 @@ class DayAheadState(State):
         super().__init__(rulebook)
         self.offers = self.table("offers", StandingOffer)
         self.offers_at_gate = self.table("offers-at-gate", StandingOffer)
+        self.arrivals = self.table("arrivals", OfferArrivals)
+        self.last_arrival = self.table("last-arrival", Stamp)
         self.limits = self.table("limits", SetVolumeLimits)
         self.capacities = self.table("capacities", OfferedCapacity)
         self.scales = self.table("scales", PriceScale)
@@ -68,7 +71,13 @@ class DayAheadState(State):
 
     def forget(self, day: date) -> None:
         """Drop a closed day's book, and what is too old to matter."""
-        for table in (self.offers, self.offers_at_gate, self.capacities, self.scales):
+        for table in (
+            self.offers,
+            self.offers_at_gate,
+            self.arrivals,
+            self.capacities,
+            self.scales,
+        ):
             table.discard(lambda row: row.day <= day)
         self.sessions.discard(lambda session: session.day < day - MEMORY)
         # A fallback needs only the last banking day, and the last day that was none.

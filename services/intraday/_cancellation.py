@@ -15,6 +15,7 @@ from schemas.messages.intraday import (
 from schemas.messages.trades import REVERSED, Trade
 from schemas.register import require_operator
 from services.intraday._summaries import emptied, with_match
+from services.intraday.sessions import cancel_uncovered
 from services.intraday.state import IntradayState, match_key
 
 
@@ -81,6 +82,7 @@ def _reverse(state: IntradayState, trade: Trade, now: int, *, is_closed: bool) -
     yield positions.put(with_trades(position, [reversal], rules.calendar))
     if used_cents:
         yield state.standings.move(trade.participant, used=used_cents)
+        yield from cancel_uncovered(state, trade.participant)
 
 
 def _price_of(state: IntradayState, trade: Trade) -> IntradayPrice:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from schemas.calendar import HOUR, day_text
 from schemas.exchange import no_trades, with_trades
-from schemas.messages.base import Message
+from schemas.messages.base import Message, Stamp
 from schemas.messages.intraday import (
     Contract,
     Execution,
@@ -57,7 +57,12 @@ class Event:
             self.store(order.but(status=OrderStatus.CANCELLED))
             return
         reserved_cents = self._reserve_for(order)
-        order = order.but(status=_OPEN, priority=self._stamps, reserved_cents=reserved_cents)
+        last = self._state.arrivals.get("last")
+        arrival = last.number + 1 if last else 1
+        self._state.arrivals["last"] = Stamp(number=arrival)
+        order = order.but(
+            status=_OPEN, priority=self._stamps, arrival=arrival, reserved_cents=reserved_cents
+        )
         self._stamps += 1
         self.store(order)
         for resting_key, price_cents, power_kw in self._book.place(order.key, *terms):

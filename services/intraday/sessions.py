@@ -15,6 +15,7 @@ from schemas.messages.intraday import (
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.register import require_operator
+from schemas.standings import UNCOVERED
 from services.intraday.checks import has_party, session_hours
 from services.intraday.depth import snapshot
 from services.intraday.state import IntradayState
@@ -77,7 +78,15 @@ def halt(state: IntradayState, request: HaltIntraday) -> Iterator[IntradayStatus
 
 
 def take_guarantee(state: IntradayState, news: Guarantee | Payment) -> Iterable[Message]:
-    return state.standings.take(news)
+    yield from state.standings.follow(news)
+    yield from cancel_uncovered(state, news.participant)
+
+
+def cancel_uncovered(state: IntradayState, participant: str) -> Iterator[Message]:
+    """Orders that the guarantee no longer covers go, newest first (point 199)."""
+    for order in state.newest_first([participant]):
+        if order.reserved_cents and state.standings.is_short(participant):
+            yield from withdraw(state, order.but(reason=UNCOVERED), OrderStatus.CANCELLED)
 
 
 def take_suspension(state: IntradayState, suspension: Suspension) -> Iterator[Message]:

@@ -1,9 +1,11 @@
 """What the intraday stage remembers, and the books that it derives from that."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import date
 
 from schemas._costs import Costs
+from schemas.messages.base import Stamp
 from schemas.messages.intraday import (
     Contract,
     IntradayStatus,
@@ -38,6 +40,7 @@ class IntradayState(State):
         self.status = self.table("status", IntradayStatus)
         self.closed = self.table("closed", SessionsClosed)
         self.limits = self.table("limits", SetIntradayLimits)
+        self.arrivals = self.table("arrivals", Stamp)
         self.matches = self.daily_table("matches", MatchedTrades)
         self.standings = Standings(
             Market.INTRADAY,
@@ -50,6 +53,13 @@ class IntradayState(State):
 
     def costs(self, participant: str, day: date) -> Costs:
         return Costs(Market.INTRADAY, participant, day, self.register, self.rulebook.on(day))
+
+    def newest_first(self, participants: Iterable[str]) -> list[Order]:
+        """Their open orders. One that was changed or resumed is as new (point 188)."""
+        own = (order for code in participants for order in self.open_orders[code].values())
+        return sorted(
+            own, key=lambda order: (order.arrival, order.priority, order.key), reverse=True
+        )
 
     def reindex(self) -> None:
         self.books.clear()

@@ -17,13 +17,13 @@ from schemas.messages.registry import (
     VoidEntry,
 )
 from schemas.messages.settlement import SettlementRun
-from schemas.messages.standing import PostGuarantee, SetSuspension
+from schemas.messages.standing import GuaranteeStatus, Payment, PostGuarantee, SetSuspension
 from services.registry import admissions, cover, effects, emergency, priority_group
 from services.registry._dependents import take_run
 from services.registry._voiding import take_use, void_entry
 from services.registry.access import set_access
 from services.registry.entries import register_point
-from services.registry.standing import post_guarantee
+from services.registry.standing import post_guarantee, take_payment, take_status
 from services.registry.state import RegistryState
 from services.registry.transfers import request_transfer
 from streams.runner import service
@@ -45,6 +45,8 @@ STAGE = Stage(
         SettlementRun: take_run,
         RequestTransfer: request_transfer,
         PostGuarantee: post_guarantee,
+        GuaranteeStatus: take_status,
+        Payment: take_payment,
         SetSuspension: admissions.suspend,
         registrations.ApplyForAdmission: admissions.apply,
         registrations.DecideAdmission: admissions.decide,

@@ -16,9 +16,11 @@ from schemas.messages.registrations import (
 )
 from schemas.messages.registry import EnteredVersion, Entry, EntryUse, RequestTransfer, Role
 from schemas.messages.settlement import SettlementRun
-from schemas.messages.terms import MARKET_OPERATOR, Admission
+from schemas.messages.standing import GuaranteeStatus
+from schemas.messages.terms import MARKET_OPERATOR, Admission, Market
 from schemas.register import require_operator
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.standings import Standings
 from streams.state import State
 
 
@@ -34,6 +36,10 @@ class RegistryState(State):
         self.guarantees = self.table("balancing-guarantees", BalancingGuarantee)
         self.priority_group = self.table("priority-group", FormPriorityGroup)
         self.suspended_markets = self.table("suspended-markets", MarketSuspension)
+        self.standings = {
+            market: Standings(market, self.table(f"{market}-guarantees", GuaranteeStatus), {})
+            for market in Market
+        }
         self.entered = self.table("entered", EnteredVersion)
         self.uses = self.table("uses", EntryUse)
         self.voided = self.table("voided", Entry)

@@ -19,7 +19,13 @@ from schemas.messages.registry import (
     VoidEntry,
 )
 from schemas.messages.settlement import SettlementRun
-from schemas.messages.standing import PostGuarantee, SetSuspension, Suspension
+from schemas.messages.standing import (
+    GuaranteeStatus,
+    Payment,
+    PostGuarantee,
+    SetSuspension,
+    Suspension,
+)
 from streams.catalogue.entry import ANY_STAGE, ENTRIES, OPERATORS, PUBLIC, StageTopics, compacted
 
 REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
@@ -56,6 +62,8 @@ TOPICS = StageTopics(
         VoidEntry,
         EntryUse,
         SettlementRun,
+        GuaranteeStatus,
+        Payment,
     ),
     sources=(ANY_STAGE,),
     results=(REGISTER, REGISTRATIONS, GRANTS, SUSPENSIONS),

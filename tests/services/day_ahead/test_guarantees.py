@@ -43,9 +43,9 @@ def test_a_replacement_needs_only_the_difference_and_a_refusal_keeps_the_old_off
     answer = floor.refuse_offer("over-guarantee", "A", "buy", (100, 11), whole_side=True)
     assert answer.reason == "this needs 100.00 more of the guarantee, and 0.00 is free"
     assert floor.standing("A").steps == steps((100, 10))
-    post(floor, 0).offer("A", "buy", (100, 9))
+    floor.offer("A", "buy", (100, 9))
     floor.accept(CancelDayAheadOffer, "A", day=DAY, side="buy")
-    assert floor.guarantee("A") == (0, 0, 0)
+    assert floor.guarantee("A") == (0, 0, 1000)
 
 
 def test_only_what_can_cost_money_reserves():

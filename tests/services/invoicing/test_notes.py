@@ -18,7 +18,7 @@ from schemas.messages.payments import (
     RefuseDebit,
 )
 from schemas.messages.registry import Role
-from schemas.messages.standing import GuaranteeStatus, PostGuarantee
+from schemas.messages.standing import Guarantee, GuaranteeStatus
 from streams.catalogue.invoicing import INVOICES, LEDGER, PAYMENTS
 from tests.scene import Scene, cents, kw, rules
 
@@ -96,7 +96,11 @@ def test_the_transmission_operator_cannot_record_the_exchanges_payments(scene):
 
 @pytest.mark.parametrize(("posted", "called", "used"), [(50_000, 12_018, 0), (9000, 9000, 3018)])
 def test_a_refused_debit_calls_on_the_guarantee_as_far_as_it_goes(scene, posted, called, used):
-    scene.accept(PostGuarantee, participant="B", market="day_ahead", amount_cents=cents(posted))
+    """One that is too small can only have been left by an earlier release."""
+    status = scene.mail("B", GuaranteeStatus)[-1].but(posted_cents=cents(posted))
+    scene.market.states["day-ahead"].standings.guarantees["B"] = status
+    left = Guarantee(participant="B", market="day_ahead", amount_cents=cents(posted))
+    scene.market.publish("registry", [left])
     scene.accept(RefuseDebit, reference=NOTE, reason="Insufficient funds")
     assert scene.mail("B", GuaranteeCall)[0].amount_cents == cents(called)
     assert guarantee(scene) == (posted - called, used)
