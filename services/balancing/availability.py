@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from itertools import groupby
 
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.balancing_memory import LateDeclarations, ReplacedValue
@@ -15,6 +16,7 @@ from schemas.messages.balancing_offers import (
 from schemas.messages.registry import Unit
 from schemas.messages.terms import FASTEST_FIRST, Direction, Product
 from schemas.rulebooks.sections import Rules
+from schemas.series import Series
 from schemas.units import mw_text
 from services.balancing.pairs import total_kw, without_minimum
 from services.balancing.periods import Slot
@@ -120,7 +122,7 @@ def announce(state: BalancingState, code: str, day: date) -> Iterator[AvailableE
     ]
     series = []
     for direction in Direction:
-        by_product = zip(*(_fastest_first(untouched, s, direction) for s in slots), strict=True)
+        by_product = zip(*_all_day(untouched, slots, direction), strict=True)
         series += [
             AvailableSeries(product=product, direction=direction, power_kw=power_kw)
             for product, power_kw in zip(FASTEST_FIRST, by_product, strict=True)
@@ -134,6 +136,18 @@ def announce(state: BalancingState, code: str, day: date) -> Iterator[AvailableE
         series=tuple(series),
         earlier=tuple(_earlier(untouched, slots, each) for each in (late.replaced if late else ())),
     )
+
+
+def _all_day(station: Station, slots: list[Slot], direction: Direction) -> Iterator[Series]:
+    """Runs of intervals have the same offer and plans, and so the same answer."""
+
+    def terms(slot: Slot) -> object:
+        plans = (station.scheduled_kw, station.available_kw, station.priority_kw)
+        return station.offer.curves[slot.interval - 1], [plan(slot.interval) for plan in plans]
+
+    for _, run in groupby(slots, terms):
+        first, *others = run
+        yield from [tuple(_fastest_first(station, first, direction))] * (1 + len(others))
 
 
 def _earlier(station: Station, slots: list[Slot], value: ReplacedValue) -> EarlierAvailability:

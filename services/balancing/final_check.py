@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from schemas.calendar import MINUTE, moment_of, time_zone
+from schemas.calendar import MINUTE
 from schemas.messages.balancing_offers import DailyOffer, OfferCurve
 from schemas.messages.base import Message
 from schemas.messages.registry import Unit
@@ -14,8 +14,9 @@ from services.balancing.state import BalancingState
 
 def make_firm(state: BalancingState, day: date, units: Iterable[Unit]) -> Iterator[Message]:
     """Each unit's complete offer, and what that makes available. It can be done again."""
-    prices = default_prices(state, day)
-    for unit in (unit for unit in units if unit.products):
+    providing = [unit for unit in units if unit.products]
+    prices = default_prices(state, day) if providing else ()
+    for unit in providing:
         sent = state.offers.get(f"{day}/{unit.code}")
         curves = sent.curves if sent and sent.provider == unit.owner else ()
         standing = [
@@ -64,7 +65,6 @@ def default_prices(state: BalancingState, day: date) -> Series:
     if not alike:
         return (rules.day_ahead.first_price_cents,) * calendar.count(day)
     model = max(alike, key=lambda prices: prices.day)
-    known, zone = model.by_interval(calendar.minutes), time_zone(calendar.zone)
-    clocks = (moment_of(start).astimezone(zone).time() for start in calendar.starts(day))
+    known, clocks = model.by_interval(calendar.minutes), calendar.clocks(day)
     elapsed = (calendar.at(model.day, clock) - calendar.at(model.day) for clock in clocks)
     return tuple(known[ms // (calendar.minutes * MINUTE)] for ms in elapsed)

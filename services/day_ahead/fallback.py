@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from schemas.calendar import MINUTE, Calendar, moment_of, time_zone
+from schemas.calendar import MINUTE, Calendar
 from schemas.messages.day_ahead import DayAheadPrices, PriceBasis
 from schemas.rulebooks.sections import Rules
 
@@ -20,21 +20,21 @@ def fallback_prices(
     alike = (prices for prices in earlier if (prices.day in banking) == (day in banking))
     model = max(alike, key=lambda prices: prices.day, default=None)
     starts = calendar.starts(day)
-    first_price = rules.day_ahead.first_price_cents
+    prices = (rules.day_ahead.first_price_cents,) * len(starts)
     return DayAheadPrices(
         zone=zone,
         day=day,
         minutes=calendar.minutes,
         currency=rules.market.currency,
-        price_cents=tuple(_price_at(s, model, calendar) if model else first_price for s in starts),
+        price_cents=_hour_for_hour(day, model, calendar) if model else prices,
         basis=(PriceBasis.FALLBACK,) * len(starts),
         sold_kw=(0,) * len(starts),
         bought_kw=(0,) * len(starts),
     )
 
 
-def _price_at(start: int, model: DayAheadPrices, calendar: Calendar) -> int:
+def _hour_for_hour(day: date, model: DayAheadPrices, calendar: Calendar) -> tuple[int, ...]:
     """By the clock on the wall, because either day may have 23 or 25 hours."""
-    clock = moment_of(start).astimezone(time_zone(calendar.zone)).time()
-    elapsed = calendar.at(model.day, clock) - calendar.at(model.day)
-    return model.by_interval(calendar.minutes)[elapsed // (calendar.minutes * MINUTE)]
+    known, midnight = model.by_interval(calendar.minutes), calendar.at(model.day)
+    elapsed = (calendar.at(model.day, clock) - midnight for clock in calendar.clocks(day))
+    return tuple(known[ms // (calendar.minutes * MINUTE)] for ms in elapsed)
