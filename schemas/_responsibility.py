@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from schemas.calendar import MINUTE, ONE_DAY, Calendar
+from schemas.messages.balancing import BalancingEnergy
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
@@ -51,6 +52,16 @@ def by_party(
 
 def part_of(series: Series, parties: Sequence[str], party: str) -> Series:
     return tuple(each if own == party else 0 for each, own in zip(series, parties, strict=True))
+
+
+def with_parties(register: Register, energy: BalancingEnergy, rules: Rules) -> BalancingEnergy:
+    """A unit's trades, each for the party that answers for its provider in that interval."""
+    first, *_ = parties = parties_by_interval(register, energy.provider, energy.day, rules)
+    others = ["" if party == first else party for party in parties]
+    if energy.party == first and all(t.party == others[t.interval - 1] for t in energy.trades):
+        return energy
+    trades = tuple(trade.but(party=others[trade.interval - 1]) for trade in energy.trades)
+    return energy.but(party=first, trades=trades)
 
 
 def is_party(register: Register, code: str, day: date, rules: Rules) -> bool:

@@ -39,6 +39,7 @@ class BalancingTrade(Record):
     `pair` counts from 1 in the unit's offer. For aFRR, `power_kw` is the pair's part of the band
     on one side, `band_wh` is that on both, and nothing is ordered until the controller reports.
     `renotified_wh` is how much more the unit and its group have notified since the instruction.
+    `party` is set where another than the day's party answers for the provider in that interval.
     """
 
     activation_id: str
@@ -58,6 +59,7 @@ class BalancingTrade(Record):
     end_ms: int = 0
     awaits_report: bool = False
     renotified_wh: int = 0
+    party: str = ""
 
     @property
     def counted_wh(self) -> int:
@@ -126,6 +128,9 @@ class BalancingEnergy(UnitDay):
     trades: tuple[BalancingTrade, ...]
     services: tuple[ServiceTrade, ...] = ()
     notional: tuple[NotionalTrade, ...] = ()
+
+    def party_of(self, trade: BalancingTrade) -> str:
+        return trade.party or self.party
 
 
 class BalancingConfirmation(UnitDay):

@@ -57,12 +57,20 @@ class SystemDay(Message):
         return str(self.day)
 
 
+class PartTimeMember(Record):
+    """One that joins or leaves a group within a trading day, and the intervals that it is in it."""
+
+    member: str
+    intervals: tuple[int, ...]
+
+
 class Group(Record):
     """A party and those it answers for. The central supplier's group shares in proportion."""
 
     party: str
     members: tuple[str, ...]
     proportional: bool = False
+    part_time: tuple[PartTimeMember, ...] = ()
 
 
 class DayInput(Record):

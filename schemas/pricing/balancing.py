@@ -24,7 +24,8 @@ def delivered_by_party(balancing: Iterable[BalancingEnergy], count: int) -> dict
     moved: defaultdict[str, list[int]] = defaultdict(lambda: [0] * count)
     for unit in balancing:
         for trade in unit.trades:
-            moved[unit.party][trade.interval - 1] += trade.direction.sign * trade.counted_wh
+            moved_wh = trade.direction.sign * trade.counted_wh
+            moved[unit.party_of(trade)][trade.interval - 1] += moved_wh
     return {party: tuple(series) for party, series in moved.items()}
 
 

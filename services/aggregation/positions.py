@@ -14,6 +14,8 @@ from services.aggregation.profile import share_residual, sharers
 from services.aggregation.state import AggregationState
 from services.aggregation.validation import reopen, validate_by_silence
 
+_SLOWEST_REGISTRY = 7 * ONE_DAY
+
 
 class Part(NamedTuple):
     """Some of a participant's energy: at its own meters, or in one grid's profile."""
@@ -31,9 +33,14 @@ def take_sum(state: AggregationState, total: MeterSum) -> Iterator[Message]:
     return _update(state, [total.code], total.day)
 
 
-def take_participant(state: AggregationState, _: ParticipantEntry) -> list[Message]:
-    state.parties.clear()
-    return []
+def take_participant(state: AggregationState, entry: ParticipantEntry) -> list[Message]:
+    """A change of party is decided ahead, but a slow registry can send it after the readings."""
+    state.forget_parties()
+    recent = state.rulebook.day_of(state.now) - _SLOWEST_REGISTRY
+    changes = [each.valid_from for each in entry.versions[1:] if each.valid_from >= recent]
+    parties = {entry.code, *(each.party for each in entry.versions if each.party)}
+    days = [day for day in state.sums.days() if day + ONE_DAY >= changes[0]] if changes else []
+    return [position for day in days for position in _publish(state, parties, day)]
 
 
 def take_point(state: AggregationState, entry: MeteringPointEntry) -> Iterator[Message]:
@@ -72,35 +79,33 @@ def pass_day(state: AggregationState, news: NewDay) -> Iterator[Message]:
 
 
 def _update(state: AggregationState, changed: list[str], day: date) -> Iterator[Message]:
-    """Responsibility changes hands by the national day (OPCOM day-ahead procedure, 6.2.46)."""
-    rules = state.rulebook.on(day)
-    national = [rules.national_day(start) for start in rules.calendar.starts(day)]
-    parties = {state.register.account_of(code, on) for code in changed for on in set(national)}
-    for party in sorted(parties):
-        position = _position(state, party, day, national)
-        if position and state.positions.get(position.key) != position:
-            yield state.positions.put(position)
+    yield from _publish(state, {p for code in changed for p in state.parties_of(code, day)}, day)
     for code in changed:
         yield from reopen(state, code, day)
 
 
-def _position(
-    state: AggregationState, party: str, day: date, national: list[date]
-) -> MeteredPosition | None:
-    members = {on: state.members(party, on) for on in set(national)}
+def _publish(state: AggregationState, parties: set[str], day: date) -> Iterator[MeteredPosition]:
+    for party in sorted(parties):
+        position = _position(state, party, day)
+        if position and state.positions.get(position.key) != position:
+            yield state.positions.put(position)
+
+
+def _position(state: AggregationState, party: str, day: date) -> MeteredPosition | None:
+    count = state.rulebook.on(day).calendar.count(day)
     parts = {
         member: [
-            _only(part, [member in members[on] for on in national])
-            for part in _parts(state, member, day, state.layout(day), len(national))
+            _only(part, [each == party for each in state.parties_of(member, day)])
+            for part in _parts(state, member, day, state.layout(day), count)
         ]
-        for member in sorted(set().union(*members.values()))
+        for member in state.members(party, day)
     }
     every = [part for own in parts.values() for part in own]
     if not every:
         if f"{day}/{party}" not in state.positions:
             return None
         # What it had has gone to another party, or out of the register.
-        every = [Part((0,) * len(national), (0,) * len(national), (False,) * len(national))]
+        every = [Part((0,) * count, (0,) * count, (False,) * count)]
     return MeteredPosition(
         party=party,
         day=day,

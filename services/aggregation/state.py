@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import date
 
+from schemas._responsibility import parties_by_interval
 from schemas.messages.aggregation import (
     MeteredPosition,
     MeteringValidation,
@@ -30,18 +31,32 @@ class AggregationState(State):
         self.validations = self.table("validations", MeteringValidation)
         self.layout = Layouts(self.register)
         self.parties: dict[date, Parties] = {}
+        self._answering: dict[tuple[str, date], list[str]] = {}
 
     def reindex(self) -> None:
         self.layout.forget()
+        self.forget_parties()
+
+    def forget_parties(self) -> None:
         self.parties.clear()
+        self._answering.clear()
+
+    def parties_of(self, code: str, day: date) -> list[str]:
+        """Who answers for a participant in each interval."""
+        if (code, day) not in self._answering:
+            rules = self.rulebook.on(day)
+            self._answering[code, day] = parties_by_interval(self.register, code, day, rules)
+        return self._answering[code, day]
 
     def sum_of(self, kind: type[MeterSum], code: str, day: date) -> MeterSum | None:
         return self.sums.get(f"{day}/{kind.__name__}/{code}")
 
     def members(self, party: str, day: date) -> list[str]:
+        """Those it answers for in any interval of a trading day."""
         if day not in self.parties:
             parties: defaultdict[str, list[str]] = defaultdict(list)
             for code in sorted(self.register.participants):
-                parties[self.register.account_of(code, day)].append(code)
+                for each in set(self.parties_of(code, day)):
+                    parties[each].append(code)
             self.parties[day] = parties
         return self.parties[day][party]

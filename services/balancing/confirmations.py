@@ -37,7 +37,7 @@ def _confirm(
     state: BalancingState, energy: BalancingEnergy, now: int
 ) -> Iterator[BalancingConfirmation]:
     """A new revision, unless it would say what the last one did."""
-    ordered = tuple(trade.but(delivered_wh=None) for trade in energy.trades)
+    ordered = tuple(t.but(delivered_wh=None, renotified_wh=0, party="") for t in energy.trades)
     last = state.confirmations.get(energy.key)
     if (ordered, energy.services) != ((last.trades, last.services) if last else ((), ())):
         yield state.confirmations.put(

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
+from schemas._responsibility import with_parties
 from schemas.calendar import ONE_DAY, days_between
 from schemas.messages.balancing_offers import AVAILABILITY
 from schemas.messages.base import Complete, Message, Tick
 from schemas.messages.day_ahead import DayAheadPrices
-from schemas.messages.registry import UnitEntry
+from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from services.balancing.availability import announce
@@ -62,6 +63,14 @@ def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
     state.reindex()
     for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
         yield from make_firm(state, day, filter(None, [state.register.unit(entry.code, day)]))
+
+
+def take_participant(state: BalancingState, _: ParticipantEntry) -> Iterator[Message]:
+    """A transfer can be agreed after energy for its first day has been ordered."""
+    for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
+        for energy in state.energy_on(day):
+            if (moved := with_parties(state.register, energy, state.rulebook.on(day))) != energy:
+                yield state.energy.put(moved)
 
 
 def take_schedule(state: BalancingState, schedule: UnitSchedule) -> Iterator[Message]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from schemas._responsibility import with_parties
 from schemas.messages.balancing import (
     WHOLE_SHARE,
     BalancingEnergy,
@@ -99,7 +100,9 @@ class Orders:
         for each in instructions:
             if isinstance(each, Activation):
                 yield from as_document(self._state, each, self._request.participant)
-        yield from (self._state.energy[key] for key in self._changed)
+        for energy in (self._state.energy[key] for key in self._changed):
+            rules = self._state.rulebook.on(energy.day)
+            yield self._state.energy.put(with_parties(self._state.register, energy, rules))
 
     def _start_if_cold(self, slot: Slot, code: str) -> None:
         station = self._state.station(code, slot.day)

@@ -6,7 +6,7 @@ from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
 from schemas.messages.priority_group import MeetPriorityImbalance, PriorityImbalance
 from schemas.messages.registrations import ProviderBar
-from schemas.messages.registry import UnitEntry
+from schemas.messages.registry import ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from services.balancing import (
@@ -52,6 +52,7 @@ STAGE = Stage(
         balancing.DecideBalancingContest: confirmations.decide,
         DayAheadPrices: days.take_prices,
         ReserveContract: days.take_contract,
+        ParticipantEntry: days.take_participant,
         UnitEntry: days.take_unit,
         UnitSchedule: days.take_schedule,
         UnitOutput: take_output,

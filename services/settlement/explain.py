@@ -137,8 +137,9 @@ def _position_records(party: str, day: DayInput, index: int) -> Iterator[str]:
         yield f"MeteredPosition {metered.key}: energy_wh {metered.energy_wh[index]}{members}{flag}"
     for notified in (each for each in day.contracted if each.party == party):
         yield f"ContractedPosition {notified.key}: energy_wh {notified.energy_wh[index]}"
-    for unit in (each for each in day.balancing if each.party == party):
-        for trade in (each for each in unit.trades if each.interval == index + 1):
+    for unit in day.balancing:
+        own = (each for each in unit.trades if unit.party_of(each) == party)
+        for trade in (each for each in own if each.interval == index + 1):
             # A member's prices are not its party's business.
             yield f"BalancingEnergy {unit.key}: {trade.direction} {trade.counted_wh} Wh"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from schemas._responsibility import parties_by_interval
 from schemas.messages.aggregation import MeteringValidation, ValidationStatus
 from schemas.messages.metering import BorderSum, TrialSum
 from schemas.messages.settlement import Basis
@@ -24,7 +25,7 @@ def day_gaps(day: DayInput, register: Register, rules: Rules) -> Iterator[str]:
             day.system.best_up_offer_cents and day.system.best_down_offer_cents
         ):
             yield f"the transmission operator's figures for {day.day}"
-    yield from _meter_gaps(day, register)
+    yield from _meter_gaps(day, register, rules)
     for unit in day.balancing:
         if any(trade.awaits_report for trade in unit.trades):
             yield f"the controller's report on {unit.unit} for {day.day}"
@@ -32,9 +33,13 @@ def day_gaps(day: DayInput, register: Register, rules: Rules) -> Iterator[str]:
             yield f"the metered output of the activated unit {unit.unit} on {day.day}"
 
 
-def _meter_gaps(day: DayInput, register: Register) -> Iterator[str]:
+def _meter_gaps(day: DayInput, register: Register, rules: Rules) -> Iterator[str]:
     layout = layout_of(register.points_on(day.day))
-    expected = {register.account_of(code, day.day) for code in layout.participants}
+    expected = {
+        party
+        for code in layout.participants
+        for party in parties_by_interval(register, code, day.day, rules)
+    }
     known = {position.party: position.energy_wh for position in day.metered}
     for kind, words, sums in (
         (BorderSum, "the border with", day.borders),

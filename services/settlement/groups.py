@@ -72,6 +72,9 @@ def _shares(
     """What the market cannot trace to a member, such as a notified import, is the party's own."""
     row, count = priced.parties.index(group.party), len(priced.prices)
     series = {member: _imbalance(member, group.party, day, calendar) for member in group.members}
+    for each in group.part_time:
+        own_wh = enumerate(series[each.member], 1)
+        series[each.member] = tuple(wh if n in each.intervals else 0 for n, wh in own_wh)
     whole = tuple(priced.imbalance_wh[row].tolist())
     series[group.party] = summed([whole, *map(negated, series.values())], count)
     for index, cents in enumerate(priced.amount_cents[row].tolist()):

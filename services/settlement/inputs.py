@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import TypeVar
 
+from schemas._responsibility import parties_by_interval, with_parties
 from schemas.calendar import days_of
 from schemas.errors import some_of
 from schemas.messages.aggregation import MeteredPosition, MeteringValidation
@@ -17,11 +18,18 @@ from schemas.messages.registry import Entry, Role
 from schemas.messages.reserves import ReserveDelivery
 from schemas.messages.scheduling import ContractedPosition
 from schemas.messages.settlement import Basis
-from schemas.messages.settlement_input import DayInput, Group, SystemDay, SystemFigures
+from schemas.messages.settlement_input import (
+    DayInput,
+    Group,
+    PartTimeMember,
+    SystemDay,
+    SystemFigures,
+)
 from schemas.messages.trades import ExchangePosition
 from schemas.pricing.imbalances import trial_price
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.rulebooks.sections import Rules
 from services.settlement._trials import with_draws
 from services.settlement.gaps import day_gaps, has_activity, unapproved
 
@@ -64,14 +72,14 @@ def month_input(
 
 def _day_input(day: date, held: _Held, rulebook: Rulebook) -> DayInput:
     rules, prices = rulebook.on(day), held.prices.get(day)
-    groups, trials = _groups(day, held.register), held.all(TrialSum, day)
+    groups, trials = _groups(day, held.register, rules), held.all(TrialSum, day)
     members = {member for group in groups for member in group.members}
     return DayInput(
         day=day,
         day_ahead_price_cents=prices.by_interval(rules.market.minutes) if prices else (),
         contracted=held.all(ContractedPosition, day),
-        metered=with_draws(held.all(MeteredPosition, day), trials, held.register),
-        balancing=held.all(BalancingEnergy, day),
+        metered=with_draws(held.all(MeteredPosition, day), trials, held.register, rules),
+        balancing=_balancing(day, held, rules),
         reserves=held.all(ReserveDelivery, day),
         system=next((each.figures for each in held.all(SystemDay, day)), SystemFigures()),
         borders=held.all(BorderSum, day),
@@ -83,16 +91,31 @@ def _day_input(day: date, held: _Held, rulebook: Rulebook) -> DayInput:
     )
 
 
-def _groups(day: date, register: Register) -> Sequence[Group]:
-    members: defaultdict[str, list[str]] = defaultdict(list)
+def _balancing(day: date, held: _Held, rules: Rules) -> tuple[BalancingEnergy, ...]:
+    """Release 0.2.0 fixed a unit's party with its first trade, and for the whole day."""
+    register = held.register
+    return tuple(
+        with_parties(register, unit, rules) if unit.provider in register.participants else unit
+        for unit in held.all(BalancingEnergy, day)
+    )
+
+
+def _groups(day: date, register: Register, rules: Rules) -> Sequence[Group]:
+    members: defaultdict[str, dict[str, list[int]]] = defaultdict(dict)
     for code in sorted(register.participants):
-        if (party := register.account_of(code, day)) != code:
-            members[party].append(code)
+        for interval, party in enumerate(parties_by_interval(register, code, day, rules), 1):
+            if party != code:
+                members[party].setdefault(code, []).append(interval)
     return [
         Group(
             party=party,
-            members=tuple(codes),
+            members=tuple(own),
             proportional=register.has_role(party, day, Role.CENTRAL_SUPPLIER),
+            part_time=tuple(
+                PartTimeMember(member=code, intervals=tuple(intervals))
+                for code, intervals in own.items()
+                if len(intervals) < rules.calendar.count(day)
+            ),
         )
-        for party, codes in sorted(members.items())
+        for party, own in sorted(members.items())
     ]
