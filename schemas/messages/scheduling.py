@@ -181,3 +181,17 @@ class UnitSchedule(Message):
     @property
     def key(self) -> str:
         return f"{self.day}/{self.unit}"
+
+
+class PartySize(OfParty):
+    """What a party has used of its size limit in each interval, as scheduling tells the exchange.
+
+    `inward_kw` and `outward_kw` are what it has notified with anyone but the exchange.
+    `day_ahead_kw` is its sales less its purchases in the auction.
+    """
+
+    is_running_total = True
+
+    inward_kw: tuple[int, ...]
+    outward_kw: tuple[int, ...]
+    day_ahead_kw: tuple[int, ...]

@@ -3,14 +3,18 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
+from schemas._size_limits import OVERSIZED
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import CancelDayAheadOffer, DayAheadOffer, StandingOffer
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry
+from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.messages.terms import Side
 from schemas.rulebooks.sections import Rules
 from schemas.standings import UNCOVERED
 from services.day_ahead._arrivals import newest_first, note_arrival
+from services.day_ahead._size import check_size, oversized
 from services.day_ahead.blocks import check_counts, check_families, with_descendants
 from services.day_ahead.currency import scale_of
 from services.day_ahead.gates import check_gate, check_zone, zones_of
@@ -37,6 +41,7 @@ def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message
     check_counts(everything, rules.day_ahead)
     check_volumes(state, request, [each for each in everything if each.side is offer.side], rules)
     fields = {block.order_id: f"blocks.{index}" for index, block in enumerate(request.blocks)}
+    check_size(state, request, offer)
     note_arrival(state, request, offer)
     return _change(state, request, offer, fields, rules)
 
@@ -76,6 +81,23 @@ def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Messag
         hit = {b.order_id for b in offer.blocks if any(g.interval in uncovered for g in b.legs)}
         if (kept := _without(offer, uncovered, with_descendants(hit, offer.blocks))) != offer:
             yield from _store(state, kept.but(reason="no party answers for what was withdrawn"))
+    yield from _withdraw_oversized(state, entry.code)
+
+
+def take_size(state: DayAheadState, news: BalancingGuarantee | PartySize) -> Iterator[Message]:
+    state.size_limits.take(news)
+    return _withdraw_oversized(state, news.party)
+
+
+def _withdraw_oversized(state: DayAheadState, code: str) -> Iterator[Message]:
+    """Its group's offers go, newest first, where a limit has fallen or is used elsewhere."""
+    days = {offer.day for offer in state.offers.values()} if state.size_limits.limits else set()
+    for day in sorted(day for day in days if state.now < state.gate(day)):
+        group = state.size_limits.group_of(code, day, state.rulebook.on(day))
+        offers = (offer for offer in state.offers.under(day) if offer.participant in group)
+        for key, ids in newest_first(state, [each for each in offers if oversized(state, each)]):
+            offer = state.offers[key]
+            yield from _withdraw(state, offer, ids & oversized(state, offer), OVERSIZED)
 
 
 def _withdraw_uncovered(state: DayAheadState, participant: str) -> Iterator[Message]:
@@ -88,10 +110,10 @@ def _withdraw_uncovered(state: DayAheadState, participant: str) -> Iterator[Mess
         priced = [(each.order_id, each.price_cents) for each in offer.steps]
         priced += [(each.order_id, each.price_cents) for each in offer.blocks]
         costly = {name for name, price_cents in priced if offer.side.sign * price_cents < 0}
-        yield from withdraw_orders(state, offer, ids & costly, UNCOVERED)
+        yield from _withdraw(state, offer, ids & costly, UNCOVERED)
 
 
-def withdraw_orders(
+def _withdraw(
     state: DayAheadState, offer: StandingOffer, ids: set[str], reason: str
 ) -> Iterator[Message]:
     """A block takes its descendants with it."""

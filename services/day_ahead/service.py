@@ -18,8 +18,10 @@ from schemas.messages.day_ahead_session import (
     ReportIncident,
     ResolveIncident,
 )
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.rule_changes import MarketRulebook
+from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from services.day_ahead._rule_changes import objections, rescale
 from services.day_ahead.average_price import take_purchases
@@ -39,6 +41,7 @@ from services.day_ahead.offers import (
     follow_guarantee,
     take_entry,
     take_offer,
+    take_size,
     take_suspension,
 )
 from services.day_ahead.reference import take_reference_prices
@@ -67,6 +70,8 @@ STAGE = Stage(
         DecideContest: decide_contest,
         Guarantee: follow_guarantee,
         Payment: follow_guarantee,
+        BalancingGuarantee: take_size,
+        PartySize: take_size,
         Suspension: take_suspension,
         ParticipantEntry: take_entry,
         MarketRulebook: rescale,

@@ -3,6 +3,7 @@
 from datetime import date
 
 from schemas._costs import Costs
+from schemas._size_limits import SizeLimits
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.average_price import ReportPurchases
 from schemas.messages.base import Stamp, Submission
@@ -16,6 +17,8 @@ from schemas.messages.day_ahead import (
 )
 from schemas.messages.day_ahead_results import ConfirmationStatus, TradeConfirmation
 from schemas.messages.day_ahead_session import AuctionSession
+from schemas.messages.registrations import BalancingGuarantee
+from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import GuaranteeStatus, Suspension
 from schemas.messages.terms import Market
 from schemas.rulebooks.rulebook import Rulebook
@@ -43,6 +46,10 @@ class DayAheadState(State):
         self.purchases = self.table("purchases", ReportPurchases)
         self.confirmations = self.table("confirmations", ConfirmationStatus)
         self.confirmed = self.table("confirmed", TradeConfirmation)
+        self.sizes = self.table("sizes", PartySize)
+        self.size_limits = SizeLimits(
+            self.register, self.table("size-limits", BalancingGuarantee), self.sizes
+        )
         self.standings = Standings(
             Market.DAY_AHEAD,
             self.table("guarantees", GuaranteeStatus),
@@ -79,6 +86,7 @@ class DayAheadState(State):
             self.scales,
         ):
             table.discard(lambda row: row.day <= day)
+        self.sizes.discard(lambda size: size.day <= day)
         self.sessions.discard(lambda session: session.day < day - MEMORY)
         # A fallback needs only the last banking day, and the last day that was none.
         banking = self.rulebook.on(day).working_days

@@ -10,6 +10,7 @@ from schemas.rulebooks.sections import IntradayRules, Rules
 from schemas.standings import exposure
 from schemas.units import energy_of, money_text
 from services.intraday._limits import check_own_limit, check_quantity
+from services.intraday._size import first_excess
 from services.intraday.state import IntradayState
 
 
@@ -88,6 +89,9 @@ def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> Non
         raise rules.error("market-halted", f"trading is halted: {status.reason}")
     check_quantity(order.open_kw, rules)
     check_own_limit(state, order, rules)
+    if found := first_excess(state, order):
+        interval, excess = found
+        raise excess.error(interval, rules, "power_kw")
     costs = state.costs(order.participant, order.day)
     more_cents = reserve_for(order, rules, costs) - order.reserved_cents
     state.standings.require_free(order.participant, more_cents, rules, "power_kw")

@@ -11,12 +11,21 @@ from schemas.messages.intraday import (
     SetIntradayLimits,
     SuspendOrder,
 )
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry
+from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from services.intraday._cancellation import cancel_trade
 from services.intraday._limits import set_limits
 from services.intraday._rule_changes import objections
-from services.intraday.sessions import halt, pass_time, take_entry, take_guarantee, take_suspension
+from services.intraday.sessions import (
+    halt,
+    pass_time,
+    take_entry,
+    take_guarantee,
+    take_size,
+    take_suspension,
+)
 from services.intraday.state import IntradayState
 from services.intraday.trading import cancel, change, place, resume, suspend
 from streams.runner import service
@@ -37,6 +46,8 @@ STAGE = Stage(
         Guarantee: take_guarantee,
         Payment: take_guarantee,
         ParticipantEntry: take_entry,
+        BalancingGuarantee: take_size,
+        PartySize: take_size,
         Suspension: take_suspension,
         Tick: pass_time,
     },

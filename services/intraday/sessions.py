@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 
+from schemas._size_limits import OVERSIZED
 from schemas.calendar import HOUR, MINUTE, ONE_DAY
 from schemas.messages.base import Message, Tick
 from schemas.messages.intraday import (
@@ -12,10 +13,13 @@ from schemas.messages.intraday import (
     OrderStatus,
     SessionsClosed,
 )
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry
+from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.register import require_operator
 from schemas.standings import UNCOVERED
+from services.intraday._size import first_excess
 from services.intraday.checks import has_party, session_hours
 from services.intraday.depth import snapshot
 from services.intraday.state import IntradayState
@@ -56,6 +60,7 @@ def _markers(state: IntradayState, now: int) -> Iterator[Message]:
     finished: date = day if interval == calendar.count(day) else day - ONE_DAY
     for complete in state.mark_complete("intraday", finished):
         state.orders.discard(lambda order: order.day <= finished)
+        state.sizes.discard(lambda size: size.day <= finished)
         _put_away(state, finished)
         yield complete
 
@@ -107,7 +112,26 @@ def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Messag
 
     if not entry.versions:
         state.limits.pop(entry.code, None)
-    return _end_orders(state, is_uncovered, OrderStatus.CANCELLED, "no party answers for it")
+    yield from _end_orders(state, is_uncovered, OrderStatus.CANCELLED, "no party answers for it")
+    yield from _cancel_oversized(state, entry.code)
+
+
+def take_size(state: IntradayState, news: BalancingGuarantee | PartySize) -> Iterator[Message]:
+    state.size_limits.take(news)
+    return _cancel_oversized(state, news.party)
+
+
+def _cancel_oversized(state: IntradayState, code: str) -> Iterator[Message]:
+    """Its group's orders go, newest first, where a limit has fallen or is used elsewhere."""
+    days = {session.day for session in state.sessions.values()}
+    members = {
+        member
+        for day in days
+        for member in state.size_limits.group_of(code, day, state.rulebook.on(day))
+    }
+    for order in state.newest_first(members):
+        if first_excess(state, order):
+            yield from withdraw(state, order.but(reason=OVERSIZED), OrderStatus.CANCELLED)
 
 
 def _end_orders(

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from schemas._costs import Costs
+from schemas._size_limits import SizeLimits
 from schemas.messages.base import Stamp
 from schemas.messages.intraday import (
     Contract,
@@ -17,6 +18,8 @@ from schemas.messages.intraday import (
     SessionsClosed,
     SetIntradayLimits,
 )
+from schemas.messages.registrations import BalancingGuarantee
+from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import GuaranteeStatus, Suspension
 from schemas.messages.terms import Market, Side
 from schemas.messages.trades import ExchangePosition
@@ -42,6 +45,10 @@ class IntradayState(State):
         self.limits = self.table("limits", SetIntradayLimits)
         self.arrivals = self.table("arrivals", Stamp)
         self.matches = self.daily_table("matches", MatchedTrades)
+        self.sizes = self.table("sizes", PartySize)
+        self.size_limits = SizeLimits(
+            self.register, self.table("size-limits", BalancingGuarantee), self.sizes
+        )
         self.standings = Standings(
             Market.INTRADAY,
             self.table("guarantees", GuaranteeStatus),

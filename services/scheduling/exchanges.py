@@ -81,10 +81,17 @@ def _their_view(state: SchedulingState, party: str, other: str, day: date) -> Se
     if other not in EXCHANGE_PARTIES:
         theirs = state.notified(other, day, LineKind.EXCHANGE).get(party)
         return theirs and negated(theirs)
+    return sold_on_exchange(state, party, _MARKETS[other], day)
+
+
+def sold_on_exchange(
+    state: SchedulingState, party: str, market: Market, day: date
+) -> Series | None:
+    """Its whole group's sales less purchases, if it has traded."""
     members = [
         share
         for member in state.possible_members(party, day)
-        if (position := state.exchange.get(f"{day}/{_MARKETS[other]}/{member}"))
+        if (position := state.exchange.get(f"{day}/{market}/{member}"))
         and (share := split_by_party(state, position).get(party))
     ]
     return summed(members, len(members[0])) if members else None

@@ -48,6 +48,7 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
             state.exchange,
             state.positions,
             state.checks,
+            state.sizes,
             state.system,
             state.plans,
             state.returns,

@@ -22,6 +22,7 @@ from services.scheduling.borders import cross_border
 from services.scheduling.exchanges import reconcile
 from services.scheduling.reports import reports
 from services.scheduling.returns import return_schedule
+from services.scheduling.size import tell_exchange
 from services.scheduling.state import SchedulingState
 
 
@@ -37,6 +38,7 @@ def update(state: SchedulingState, party: str, day: date) -> Iterator[Message]:
         if state.is_left_bank(party, day):
             state.left_notified.put(position)
         yield from _planned_imbalances(state, position, earlier)
+    yield from tell_exchange(state, party, day)
     notification = state.notifications.get(position.key)
     version = (notification.version or 0) if notification else 0
     check = NotificationCheck(party=party, day=day, version=version, mismatches=mismatches)

@@ -21,6 +21,7 @@ from schemas.messages.scheduling import (
     Notification,
     NotificationCheck,
     NotificationLine,
+    PartySize,
     PlannedSystemImbalance,
 )
 from schemas.messages.trades import ExchangePosition
@@ -41,6 +42,7 @@ class SchedulingState(State):
         self.positions = self.table("positions", ContractedPosition)
         self.closed_exchange = self.daily_table("closed-exchange", ExchangePosition)
         self.closed_positions = self.daily_table("closed-positions", ContractedPosition)
+        self.sizes = self.table("sizes", PartySize)
         self.checks = self.table("checks", NotificationCheck)
         self.system = self.table("system", PlannedSystemImbalance)
         self.sessions = self.table("sessions", SessionsClosed)

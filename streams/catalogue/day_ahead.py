@@ -79,7 +79,7 @@ TOPICS = StageTopics(
         UnitEntry,
         *STANDING,
     ),
-    sources=("gateway", "registry", "invoicing"),
+    sources=("gateway", "registry", "invoicing", "scheduling"),
     results=(
         DAY_AHEAD_PRICES,
         AUCTIONS,

@@ -1,8 +1,10 @@
 """The topics that the day-ahead and intraday markets share."""
 
+from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import (
     ParticipantEntry,
 )
+from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.messages.trades import ExchangePosition, Trade
 from streams.catalogue.entry import OPERATORS, compacted, journal
@@ -16,4 +18,4 @@ EXCHANGE_POSITIONS = compacted(
     "settlement",
 )
 
-STANDING = (ParticipantEntry, Guarantee, Payment, Suspension)
+STANDING = (ParticipantEntry, Guarantee, Payment, Suspension, BalancingGuarantee, PartySize)

@@ -49,7 +49,7 @@ TOPICS = StageTopics(
         Tick,
         *STANDING,
     ),
-    sources=("gateway", "registry", "invoicing"),
+    sources=("gateway", "registry", "invoicing", "scheduling"),
     results=(
         INTRADAY_PRICES,
         DEPTH_CHANGES,
