@@ -31,11 +31,27 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
     calendar = state.rules_at(limit).calendar
     day, interval = calendar.locate(limit)
     before = state.final["until"].through_ms if state.final else 0
-    if (through := calendar.start(day, interval)) <= before:
-        return
-    state.final["until"] = FinalUntil(through_ms=through)
-    yield from _final_positions(state, before, through)
+    if (through := calendar.start(day, interval)) > before:
+        state.final["until"] = FinalUntil(through_ms=through)
+        yield from _final_positions(state, before, through)
     finished = day if interval == calendar.count(day) else day - ONE_DAY
+    yield from _close_days(state, min(finished, _parties_known_through(state)))
+
+
+def _parties_known_through(state: SchedulingState) -> date:
+    """A closed day cannot be regrouped, so it waits for any transfer that is still on its way.
+
+    A transfer is agreed before its national day, which can begin within the trading day before.
+    """
+    if "registry" not in state.markers:  # An earlier release's registry sent none.
+        return date.max
+    following = state.complete_through("registry") + ONE_DAY
+    rules = state.rulebook.on(following)
+    reaches_further = rules.national_day(rules.calendar.end_of(following) - 1) > following
+    return following - ONE_DAY if reaches_further else following
+
+
+def _close_days(state: SchedulingState, finished: date) -> Iterator[Message]:
     for marker in state.mark_complete("scheduling", finished):
         for _key, notification in sorted(state.notifications.items()):
             if notification.day <= finished:

@@ -4,11 +4,15 @@ from datetime import date
 
 import pytest
 
+from infra.direct import DirectMarket
 from infra.invented import registration
+from schemas.calendar import ONE_DAY
+from schemas.messages.base import Complete
 from schemas.messages.intraday import PlaceOrder
 from schemas.messages.metering import MeterReadings
-from schemas.messages.registry import RegisterParticipant, RequestTransfer, Role
+from schemas.messages.registry import ParticipantEntry, RegisterParticipant, RequestTransfer, Role
 from schemas.messages.scheduling import AllocateCapacity, Notification
+from schemas.messages.trades import ExchangePosition
 from streams.catalogue.aggregation import METERED_POSITIONS
 from streams.catalogue.scheduling import UNIT_SCHEDULES
 from tests.scene import DAY, LONG_AGO, Scene, kw, rules, wh
@@ -76,3 +80,31 @@ def test_no_intraday_order_stands_in_an_hour_for_which_nobody_answers():
     desk.accept(RegisterParticipant, version=last_day)
     assert [desk.order("A", name).status for name in ("early", "late")] == ["open", "cancelled"]
     desk.refuse("no-party", PlaceOrder, "A", **desk.terms("o", "sell", 1, 1, interval=92, length=2))
+
+
+@pytest.mark.parametrize(
+    ("country", "count", "moves_on", "expected"),
+    [("moldova", 24, DAY, (wh(4),) * 24), ("romania", 96, NEXT, day_and_last_hour(0, 1))],
+)
+def test_a_day_stays_open_for_a_transfer_that_a_slow_registry_still_holds(
+    country, count, moves_on, expected
+):
+    rulebook = rules(country)
+    stages = ("gateway", "day-ahead", "intraday", "scheduling")
+    scene = Scene(rulebook, DirectMarket(rulebook, stages)).at("2025-06-16 19:00")
+
+    def from_registry(code, *versions):
+        scene.market.publish("registry", [ParticipantEntry(code=code, versions=versions)])
+
+    for code in ("OLD", "NEW"):
+        from_registry(code, registration(code, LONG_AGO, Role.TRADER).version)
+    from_registry("M", member := registration("M", LONG_AGO, Role.TRADER, party="OLD").version)
+    sold = (wh(4 * 24 / count),) * count
+    traded = ExchangePosition(market="intraday", participant="M", day=DAY, energy_wh=sold)
+    scene.market.publish("intraday", [traded])
+    scene.market.publish("registry", [Complete(stage="registry", through=moves_on - 2 * ONE_DAY)])
+    scene.at("2025-06-18 09:00")
+    from_registry("M", member, member.but(valid_from=moves_on, party="NEW"))
+    assert positions(scene)["NEW"] == expected
+    scene.market.publish("registry", [Complete(stage="registry", through=DAY)])
+    assert scene.market.states["scheduling"].complete_through("scheduling") == DAY
