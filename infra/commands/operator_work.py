@@ -65,6 +65,9 @@ def register(
     into_settled_month: Annotated[
         bool, Option("--into-settled-month", help="Its first day is meant to lie in one.")
     ] = False,
+    reverse_charge: Annotated[
+        bool, Option("--reverse-charge", help="It is a trader for tax, and buys untaxed.")
+    ] = False,
 ) -> None:
     """Register a participant, or correct a slip in its entry, and print its credentials."""
     first_day = day_of(since, "--since") if since else _remote().get("/api/market")["today"]
@@ -80,6 +83,7 @@ def register(
         "address": address,
         "tax_id": tax_id,
         "iban": iban,
+        "reverse_charge": reverse_charge,
         "contacts": [*map(_contact, contact or ())],
     }
     version |= details | {"valid_from": first_day}
