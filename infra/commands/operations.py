@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from infra.commands.options import AsJson, Kafka, say
-from schemas.errors import OperationError
+from schemas.errors import InputError, OperationError
 
 app = typer.Typer()
 
@@ -48,12 +48,23 @@ def faults(
         Path | None,
         Option(exists=True, file_okay=False, writable=True, help="A folder to keep the logs in."),
     ] = None,
+    month: Annotated[bool, Option(help="Play the month under faults.")] = True,
+    drills: Annotated[bool, Option(help="Meet the runbook's faults on the real clock.")] = True,
 ) -> None:
-    """Play the demo on brokers of its own under faults, and compare it with an undisturbed run."""
+    """Play the demo under faults beside an undisturbed run, then the runbook's drills."""
+    from infra.faults._drills import run_drills
     from infra.faults.trial import run_trial
-    from infra.replay.report import show
+    from infra.replay.report import Report, show
+    from infra.settings import load_settings
 
-    report = run_trial(seed, days, kills, brokers, say, broker_kills=broker_kills, logs=logs)
+    if not (month or drills):
+        raise InputError("expected --no-month or --no-drills, not both")
+    report: Report = {"passed": True}
+    if month:
+        report = run_trial(seed, days, kills, brokers, say, broker_kills=broker_kills, logs=logs)
+    if drills:
+        report["drills"] = rows = run_drills(load_settings().jars, say, logs)
+        report["passed"] = report.pop("passed") and all(row["passed"] for row in rows)
     show(report, as_json=as_json)
     if not report["passed"]:
         raise OperationError("the market did not come through the faults unchanged")

@@ -76,6 +76,14 @@ class Saboteur(Thread):
         self._replace(signal.SIGSTOP).send_signal(signal.SIGCONT)
         self.struck["worker paused and replaced"] += 1
 
+    def freeze_service(self) -> None:
+        """Nothing wakes it: the supervisor must notice."""
+        name = self._random.choice(self._ticking)
+        self._wait(name, lambda: self._supervisor.is_ready(name))
+        (frozen := self._supervisor.processes[name]).send_signal(signal.SIGSTOP)
+        self._wait(f"the frozen {name}", lambda: self._supervisor.processes[name] is not frozen)
+        self.struck["service frozen"] += 1
+
     def start_second_copy(self) -> None:
         self._replace(None)
         self.struck["second copy started"] += 1

@@ -105,6 +105,7 @@ def run_trial(
             times = 1 + kills // 50
             rarer = [saboteur.kill_broker] * (times if broker_kills is None else broker_kills)
             rarer += [saboteur.pause_service, saboteur.start_second_copy, client.poison] * times
+            rarer += [saboteur.freeze_service] * times
             for fault in [saboteur.kill_service] * kills:
                 plan[random.randint(1, expected.rounds)].append(fault)
             for fault in rarer:
