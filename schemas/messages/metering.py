@@ -143,7 +143,8 @@ class MeterGaps(Message):
 class SuspectReadings(Message):
     """The intervals of a point's day whose readings its capacity makes impossible.
 
-    They count until they are corrected, and then this comes again without them.
+    They count until they are corrected, and then this comes again without them. For a point with
+    no interval meter, `energy_wh` is what its register gained since the reading before.
     """
 
     point: str

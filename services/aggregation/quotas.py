@@ -23,6 +23,7 @@ from schemas.messages.base import Message
 from schemas.messages.metering import GridSum
 from schemas.rulebooks.sections import Section
 from schemas.units import mwh_text, rounded
+from services.aggregation._suspects import flag, suspect
 from services.aggregation.positions import update_grid
 from services.aggregation.state import AggregationState
 
@@ -47,13 +48,14 @@ def declare_quotas(state: AggregationState, request: DeclareQuotas) -> Iterator[
 
 def take_register(state: AggregationState, reading: RegisterReading) -> list[Message]:
     rules = state.rulebook.on(reading.day)
-    state.register.require_point(
+    point = state.register.require_point(
         reading.point, reading.participant, reading.day, rules.metering, interval_meter=False
     )
     if reading.received_ms < rules.calendar.at(reading.day):
         raise rules.metering.error("not-yet-delivered", f"{reading.day} has not begun", "day")
     known = state.registers.get(reading.point)
     history = dict(zip(known.days, known.index_wh, strict=True)) if known else {}
+    was_suspect = suspect(point, history, reading.day, rules)
     history[reading.day] = reading.index_wh
     for day, index_wh in history.items():
         if (day - reading.day).days * (index_wh - reading.index_wh) < 0:
@@ -66,7 +68,7 @@ def take_register(state: AggregationState, reading: RegisterReading) -> list[Mes
     state.registers[reading.point] = RegisterHistory(
         days=days, index_wh=tuple(history[day] for day in days)
     )
-    return []
+    return flag(reading, suspect(point, history, reading.day, rules), was_suspect)
 
 
 def finalise_quotas(state: AggregationState, request: FinaliseQuotas) -> Iterator[Message]:

@@ -36,5 +36,6 @@ STAGE = Stage(
         NewDay: pass_day,
         Barrier: relay("aggregation"),
     },
+    answered_later=(RegisterReading,),
 )
 serve = service(STAGE)

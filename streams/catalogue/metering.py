@@ -24,7 +24,7 @@ SYSTEM_SUMS = compacted(
 )
 METER_GAPS = compacted("metering.gaps", (MeterGaps,), "day/grid operator", "metering", OPERATORS)
 SUSPECT_READINGS = compacted(
-    "metering.suspect", (SuspectReadings,), "day/point", "metering", OPERATORS
+    "metering.suspect", (SuspectReadings,), "day/point", "metering, aggregation", OPERATORS
 )
 
 TOPICS = StageTopics(

@@ -2,6 +2,8 @@
 
 import pytest
 
+from schemas.calendar import ONE_DAY
+from schemas.messages.aggregation import RegisterReading
 from schemas.messages.batches import DayOfReadings
 from schemas.messages.metering import MeterReadings, SuspectReadings
 from schemas.messages.registry import Role
@@ -43,3 +45,15 @@ def test_a_reading_in_a_file_is_flagged_too():
     part = scene.make(MeterReadings, point="TOWN", day=DAY, energy_wh=(wh(900),))
     scene.accept(DayOfReadings, "GRID", day=DAY, parts=(part,))
     assert scene.mail("GRID", SuspectReadings)[0].energy_wh == (wh(900),)
+
+
+def test_so_is_a_register_that_gains_more_than_its_capacity_allows():
+    """10 kW for a day, and a fifth more, are 288 kWh."""
+    scene = grid()
+    scene.point("HOME", "A", "GRID", kind="profiled", approved_kw=10)
+    codes = [
+        scene.accept(RegisterReading, "GRID", point="HOME", day=day, index_wh=index_wh).code
+        for day, index_wh in ((DAY - ONE_DAY, 1000), (DAY, 289_001), (DAY, 289_000))
+    ]
+    assert codes == ["", "suspect-reading", ""]
+    assert [each.energy_wh for each in scene.read(SUSPECT_READINGS)] == [(288_001,), ()]
