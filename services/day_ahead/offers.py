@@ -82,6 +82,16 @@ def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Messag
         if (kept := _without(offer, uncovered, with_descendants(hit, offer.blocks))) != offer:
             yield from _store(state, kept.but(reason="no party answers for what was withdrawn"))
     yield from _withdraw_oversized(state, entry.code)
+    yield from _reserve_again(state, entry.code)
+
+
+def _reserve_again(state: DayAheadState, participant: str) -> Iterator[Message]:
+    """A buyer that gains or loses its reverse charge needs less or more of its guarantee."""
+    for offer in [each for each in state.offers.values() if each.participant == participant]:
+        rules, costs = state.rulebook.on(offer.day), state.costs(participant, offer.day)
+        if reserve_for(offer, rules.day_ahead, costs) != offer.reserved_cents:
+            yield from _store(state, offer.but(reason="the tax that it must cover has changed"))
+    yield from _withdraw_uncovered(state, participant)
 
 
 def take_size(state: DayAheadState, news: BalancingGuarantee | PartySize) -> Iterator[Message]:

@@ -20,8 +20,9 @@ from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.register import require_operator
 from schemas.standings import UNCOVERED
 from services.intraday._size import first_excess
-from services.intraday.checks import has_party, session_hours
+from services.intraday.checks import has_party, reserve_for, session_hours
 from services.intraday.depth import snapshot
+from services.intraday.event import Event
 from services.intraday.state import IntradayState
 from services.intraday.trading import LIVE, withdraw
 
@@ -114,6 +115,18 @@ def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Messag
         state.limits.pop(entry.code, None)
     yield from _end_orders(state, is_uncovered, OrderStatus.CANCELLED, "no party answers for it")
     yield from _cancel_oversized(state, entry.code)
+    yield from _reserve_again(state, entry.code)
+
+
+def _reserve_again(state: IntradayState, participant: str) -> Iterator[Message]:
+    """A buyer that gains or loses its reverse charge needs less or more of its guarantee."""
+    for order in state.newest_first([participant]):
+        rules, costs = state.rulebook.on(order.day), state.costs(participant, order.day)
+        if (cents := reserve_for(order, rules.intraday, costs)) != order.reserved_cents:
+            event = Event(state, order.contract)
+            event.store(order.but(reserved_cents=cents))
+            yield from event.finish()
+    yield from cancel_uncovered(state, participant)
 
 
 def take_size(state: IntradayState, news: BalancingGuarantee | PartySize) -> Iterator[Message]:

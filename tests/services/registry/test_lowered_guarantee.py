@@ -3,12 +3,15 @@
 import pytest
 
 from infra.direct import DirectMarket
+from infra.invented import registration
 from schemas.calendar import ONE_DAY
-from schemas.messages.intraday import ChangeOrder
+from schemas.messages.day_ahead import ExchangeRate
+from schemas.messages.intraday import ChangeOrder, PlaceOrder
 from schemas.messages.payments import GuaranteeCall, PaymentOrder, RecordPayment, RefuseDebit
+from schemas.messages.registry import RegisterParticipant, Role
 from schemas.messages.standing import PostGuarantee
 from streams.catalogue.exchange import TRADES
-from tests.scene import DAY, cents, kw
+from tests.scene import DAY, LONG_AGO, cents, kw, rules
 from tests.services.day_ahead.floor import Floor, block
 from tests.services.day_ahead.test_guarantees import bare
 from tests.services.intraday.desk import Desk
@@ -91,3 +94,19 @@ def test_intraday_orders_go_newest_first_and_a_changed_one_is_new():
     post(desk, 399, "intraday")
     cancelled = {n for n in ("changed", "old", "new", "sale") if desk.order("A", n).reason}
     assert (cancelled, desk.guarantee("A")) == ({"changed", "new"}, (200, 0, 199))
+
+
+def test_a_buyer_that_loses_its_reverse_charge_must_cover_the_tax_of_its_open_orders():
+    """10 MWh at 100 cost 1,000 and 4.76 of tariff, and with the tax 190 more."""
+    floor = Floor(rules("romania")).at("19:00")
+    trader = registration("T", LONG_AGO, Role.TRADER).version.but(reverse_charge=True)
+    floor.accept(RegisterParticipant, version=trader)
+    floor.accept(ExchangeRate, fixed_on=DAY - ONE_DAY, rate_ten_thousandths=50_000)
+    for market, lei in (("day_ahead", 2000), ("intraday", 1100)):
+        floor.accept(PostGuarantee, participant="T", market=market, amount_cents=cents(lei))
+    floor.offer("T", "buy", (100, 10), day=DAY + ONE_DAY)
+    floor.accept(PlaceOrder, "T", **Desk.terms("t", "buy", 100, 10, length=4))
+    assert floor.guarantee("T")[0] == floor.guarantee("T", "intraday")[0] == 1004.76
+    floor.accept(RegisterParticipant, version=trader.but(valid_from=DAY, reverse_charge=False))
+    assert floor.guarantee("T")[0] == 1194.76
+    assert Desk.order(floor, "T", "t").status == "cancelled"
