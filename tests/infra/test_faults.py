@@ -10,11 +10,11 @@ from tests.command import wattbus
 
 @pytest.mark.bus
 def test_two_days_come_through_every_kind_of_fault_unchanged():
-    done = wattbus("faults", "--days", 2, "--kills", len(SERVICES), "--json")
+    done = wattbus("faults", "--days", 2, "--kills", len(SERVICES), "--no-drills", "--json")
     assert done.returncode == 0, done.stdout + done.stderr[-2000:]
     report = json.loads(done.stdout)
     assert {row["service"] for row in report["kills"]} == set(SERVICES)
-    assert len(report["faults"]) == 6
+    assert len(report["faults"]) == 7
     assert all(row["under_faults"] == row["undisturbed"] > 0 for row in report["results"])
 
 
