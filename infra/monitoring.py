@@ -15,7 +15,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from infra._disk import shortages
 from schemas.errors import OperationError
 
-READY_SECONDS, HEALTHY_SECONDS = 10, 30
+READY_SECONDS = HEALTHY_SECONDS = 10
 _TROUBLES = {
     "wattbus_parked_messages": "has parked messages",
     "wattbus_clock_held": "holds the clock",
@@ -35,6 +35,11 @@ class ServiceFiles:
     def troubles(self) -> list[str]:
         """What needs the operator. A service that is only starting does not."""
         found = [f"{name} is silent" for name in self.silent(HEALTHY_SECONDS, if_absent=False)]
+        found += [
+            f"{name} cannot start"
+            for name, path in self._paths.items()
+            if path.with_suffix(".failed").exists() and not path.exists()
+        ]
         found += [
             f"{sample.labels['service']} {_TROUBLES[family.name]}"
             for family in self.collect()

@@ -97,6 +97,10 @@ class Supervisor:
             failed_to_start = old.returncode > 0 and not marker.exists()
             self._failed_starts[name] = self._failed_starts[name] + 1 if failed_to_start else 0
         marker.unlink(missing_ok=True)
+        if self._failed_starts[name]:
+            marker.with_suffix(".failed").touch()
+        else:
+            marker.with_suffix(".failed").unlink(missing_ok=True)
         # -P keeps a folder of the user's named `schemas` or `services` from shadowing ours.
         command = [sys.executable, "-P", "-m", "infra.service", name, str(marker)]
         self.processes[name] = spawn(command, log=self._log(name), env=self._environment)

@@ -1,6 +1,5 @@
 """A restored market goes on as if it had never stopped, also when an older release stored it."""
 
-from datetime import date
 from pathlib import Path
 
 import pytest
@@ -10,26 +9,11 @@ from infra.market import trial_market
 from infra.settings import Settings
 from schemas.errors import InputError, OperationError
 from schemas.messages.base import Tick
-from schemas.messages.invoicing import Billing
-from streams.catalogue.exchange import TRADES
-from streams.catalogue.gateway import DEAD_LETTERS
-from streams.catalogue.invoicing import INVOICES
 from tests.fixtures import stored_market
-from tests.fixtures.stored_market import STAGES, order, play, stop_and_back_up
+from tests.fixtures.stored_market import STAGES, go_on, play, stop_and_back_up
 from tests.scene import Scene, cents, rules
-from tests.services.settlement.july import run
 
 STORED = sorted(Path(stored_market.__file__).parent.glob("*.backup"))
-
-
-def go_on(scene):
-    """The open order trades, a repeated id changes nothing, and July is settled."""
-    for sender, side in (("B", "sell"), ("A", "buy")):
-        assert order(scene, sender, side, date(2025, 8, 1)).accepted
-    assert run(scene, submission_id="july").accepted
-    scene.market.wait_for(INVOICES, Billing, lambda found: len(found) == 2)
-    assert (len(scene.read(TRADES)), scene.read(DEAD_LETTERS)) == (4, [])
-    return scene.read(INVOICES)
 
 
 def restored(kafka, path):

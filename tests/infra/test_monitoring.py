@@ -6,14 +6,16 @@ from urllib.error import HTTPError
 from urllib.request import urlopen
 
 import pytest
+from prometheus_client import write_to_textfile
 from prometheus_client.parser import text_string_to_metric_families
 
+from infra.metrics import Metrics
 from infra.monitoring import ServiceFiles, monitoring
 from infra.settings import Settings
 from infra.supervisor import Supervisor
 from schemas.messages.intraday import CancelOrder
 from schemas.timetable import next_gates
-from tests.scene import Scene
+from tests.scene import Scene, rules
 
 
 @pytest.fixture
@@ -40,6 +42,16 @@ def test_a_starting_service_is_healthy_but_not_ready_and_a_stuck_one_neither(tmp
         assert get(port, "/ready")[0] == 200
         os.utime(tmp_path / "intraday.ready", (0, 0))
         assert (get(port, "/health")[0], get(port, "/ready")[0]) == (503, 503)
+
+
+def test_health_names_a_service_that_cannot_start_and_one_with_parked_messages(tmp_path, port):
+    (tmp_path / "estimator.failed").touch()
+    metrics = Metrics("invoicing", rules())
+    metrics.troubled(parked=2, clock_held=False)
+    write_to_textfile(str(tmp_path / "invoicing.ready"), metrics._registry)
+    with monitoring("127.0.0.1", port, ServiceFiles(tmp_path, ["estimator", "invoicing"])):
+        expected = "estimator cannot start\ninvoicing has parked messages\n"
+        assert get(port, "/health") == (503, expected)
 
 
 def test_the_next_gates():

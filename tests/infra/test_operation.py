@@ -1,49 +1,20 @@
 """`wattbus up`, `run` and `provision`, as processes."""
 
-import re
-import signal
-import subprocess
 import time
-from contextlib import contextmanager
 
 import psutil
 import pytest
 from confluent_kafka.admin import AlterConfigOpType, ConfigEntry, ConfigResource
 
 from infra.provisioning import TOPICS, provision, remove_topics
-from infra.service import bus_of
-from infra.settings import Settings
 from schemas.messages.base import SetClock, Tick
 from schemas.messages.registry import RegisterParticipant
 from streams.bus import Bus
-from streams.catalogue import SERVICES
 from streams.catalogue.exchange import TRADES
 from streams.catalogue.gateway import CLOCK
 from streams.catalogue.registry import REGISTER
-from streams.client import Client
-from tests.command import WATTBUS, environment, wattbus
-from tests.scene import Scene
-
-
-@contextmanager
-def started(data, *arguments):
-    """Gives the process, what it said until it was up, and a scene on its broker."""
-    with subprocess.Popen(
-        [WATTBUS, *arguments], stderr=subprocess.PIPE, text=True, env=environment(data=data)
-    ) as process:
-        try:
-            said = ""
-            while not (found := re.search(r"is up on ([\d.]+:\d+)", said)):
-                said += process.stderr.readline()
-                assert process.poll() is None, said
-            with Client(bus_of(Settings(data=data, kafka=found[1]))) as client:
-                yield process, said, Scene(market=client)
-        finally:
-            process.send_signal(signal.SIGINT)
-
-
-def only(*names):
-    return [word for name in SERVICES if name not in names for word in ("--without", name)]
+from tests.command import wattbus
+from tests.infra.up import only, started
 
 
 @pytest.mark.bus

@@ -166,3 +166,17 @@ def test_no_secret_is_logged_or_readable_by_others(site):
     }
     assert holding == {"secret": 0o600, "operator.env": 0o600, "server.properties": 0o600}
     assert not any(secret in repr((settings, site.market.bus)) for secret in secrets)
+
+
+def test_the_broker_throttles_a_participant_that_writes_past_its_quota(site):
+    """Kafka averages over ten seconds, so 2 MB a second allows 20 MB at once."""
+    site.join("HEAVY")
+    credentials, pauses = site.credentials("HEAVY"), []
+    producer = Producer(
+        credentials["kafka"] | {"throttle_cb": lambda event: pauses.append(event.throttle_time)}
+    )
+    for _ in range(24):
+        producer.produce(credentials["inbox"], bytes(900_000), partition=0)
+    assert producer.flush(60) == 0
+    producer.poll(0.5)
+    assert max(pauses) > 0

@@ -8,7 +8,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from infra.portal.feed import Feed
 from infra.portal.limits import BURST, MAX_BODY_BYTES
+from infra.portal.mirror import Mirror
 from schemas.messages.intraday import Order
 from streams.catalogue import outbox
 from tests.infra.portal.site import NEXT, OPEN, TRADED
@@ -193,3 +195,32 @@ def test_the_registry_knows_only_the_markets_schemas(site):
             site.public.call("POST", "/registry/subjects/t-value/versions", body).status == outcome
         )
     assert site.public.get(f"/registry/schemas/ids/{ours['id']}")["schema"] == ours["schema"]
+
+
+def test_large_messages_make_pages_shorter_and_none_is_lost_either_way(site):
+    """Each version of the offer is some 400 kB as JSON."""
+    web = site.join("BULKY")
+    steps = [
+        {"order_id": f"{n:0100}", "interval": n % 24 + 1, "price_cents": 900_000, "power_kw": 1}
+        for n in range(2400)
+    ]
+    for _ in range(25):
+        web.accept("day-ahead-offer", day=str(NEXT), side="sell", steps=steps)
+    web.accept("cancel-day-ahead-offer", day=str(NEXT), side="sell")
+
+    def versions(onward, **query):
+        pages = [web.get("/api/outbox", type="StandingOffer", **query)]
+        while pages[-1]["more"]:
+            pages.append(web.get("/api/outbox", type="StandingOffer", **query, **onward(pages[-1])))
+        assert [len(json.dumps(page)) < 9_500_000 for page in pages] == [True, True]
+        return [item["message"]["version"] for page in pages for item in page["items"]]
+
+    assert versions(lambda page: {"from": page["next"]}) == list(range(1, 27))
+    newest = versions(lambda page: {"before": page["items"][-1]["offset"]}, order="newest")
+    assert newest == list(range(26, 0, -1))
+    assert web.call("GET", "/api/outbox", format="csv").status == 413
+    assert len(Feed(mirror_of(site)).since(outbox("BULKY"), 0)) < 10
+
+
+def mirror_of(site):
+    return Mirror(next((site.market.settings.data / "portal").glob("*.sqlite")))
