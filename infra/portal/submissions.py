@@ -66,5 +66,9 @@ def _read(kind: type[Submission], body: bytes, key: str | None) -> Submission:
             + ("" if fault["type"] == "missing" else f", value {repr(fault['input'])[:80]}")
             + f": {fault['msg']}"
             for fault in error.errors(include_url=False)[:_LISTED_ERRORS]
+            # A series whose first item is bad counts as empty too, which would only mislead.
+            if not (
+                fault["type"] == "too_short" and len(fault["input"]) >= fault["ctx"]["min_length"]
+            )
         ]
         raise RefusalError(400, "malformed", faults[0], faults) from None

@@ -3,7 +3,8 @@
 from datetime import date
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic_core import CoreSchema
 
 from schemas.errors import RuleError
 from schemas.messages.terms import Id
@@ -19,10 +20,27 @@ _set_fields, _set_given, _set_extra, _set_private = (
 )
 
 
+def _fail_fast(part: object) -> None:
+    if isinstance(part, dict) and part.get("type") == "tuple":
+        part["fail_fast"] = True
+    if isinstance(part, dict | list):
+        for inner in part.values() if isinstance(part, dict) else part:
+            _fail_fast(inner)
+
+
 class Record(BaseModel):
     """An immutable part of a message. Its docstring becomes the Avro schema's."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def __get_pydantic_core_schema__(
+        cls, source: type[BaseModel], handler: GetCoreSchemaHandler, /
+    ) -> CoreSchema:
+        """A series is checked up to its first bad item. A million errors would take gigabytes."""
+        schema = handler(source)
+        _fail_fast(schema)
+        return schema
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. It is `model_copy` at a fraction of the cost."""

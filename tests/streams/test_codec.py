@@ -1,4 +1,5 @@
 import json
+from datetime import date
 from io import BytesIO
 
 import fastavro
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from schemas.avro import FOLDER
 from schemas.messages.aggregation import MeteredPosition
+from schemas.messages.day_ahead import DayAheadOffer, StepOrder
 from schemas.messages.intraday import PlaceOrder
 from streams.codec import InvalidFieldError, UnreadableError, decode, encode
 from tests.scene import DAY
@@ -69,3 +71,11 @@ def test_damage_gives_a_message_or_the_codecs_own_error(position, noise):
     except UnreadableError:
         return
     assert isinstance(message, PlaceOrder)
+
+
+def test_a_long_series_of_bad_items_is_refused_at_its_first():
+    bad = StepOrder.model_construct(order_id="a", interval=1, price_cents=1, power_kw=0)
+    offer = DayAheadOffer(submission_id="x", day=date(2025, 6, 17), side="buy")
+    with pytest.raises(InvalidFieldError, match=r"steps\.0\.power_kw") as caught:
+        decode(encode(offer.but(steps=(bad,) * 1000)))
+    assert caught.value.__context__.error_count() == 1
