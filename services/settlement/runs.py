@@ -78,7 +78,7 @@ def _require_nothing_parked(state: SettlementState, month: str) -> None:
 
 
 def take_barrier(state: SettlementState, barrier: Barrier) -> Iterator[StartRun]:
-    if barrier.stage in BEHIND_METERING and barrier.request in state.waiting:
+    if barrier.stage in BEHIND_METERING:
         state.barriers.put(barrier)
         yield from release(state, None)
 
