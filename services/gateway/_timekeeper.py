@@ -19,7 +19,7 @@ from streams._batches import InboxRecord
 # The broker stamps a record before it has synced it, and only then lets it be read.
 _SYNC_SECONDS = 0.5
 # A sender can write faster than it can be refused, so the clock waits for that only so long.
-_FLOOD_PATIENCE_SECONDS = 10
+_FLOOD_PATIENCE_SECONDS = 3
 
 log = logging.getLogger(__name__)
 

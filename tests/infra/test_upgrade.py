@@ -1,6 +1,5 @@
 """What the last release stored, with its own code out of git, opens with today's and goes on."""
 
-import json
 import subprocess
 import sys
 from pathlib import Path
@@ -38,7 +37,8 @@ july = Archive(settled(opened(Scene())).market.find).month("2025-07")
 write_archive(folder / "july.archive", july)
 settings = Settings(data=folder / "data", clock="simulated")
 _claim_data_folder(settings, rules())
-with running_market(settings, ("gateway", "registry", *STAGES)) as market, market.client() as client:
+services = ("gateway", "registry", *STAGES)
+with running_market(settings, services) as market, market.client() as client:
     play(Scene(market=client))
     market.supervisor.stop("gateway")
     client.send([CancelOrder(submission_id="waiting", sender="A", order_id="none")])
@@ -77,4 +77,4 @@ def test_its_archive_still_explains_an_invoice(stored):
         "explain", "SYSTEM-OPERATOR-000001", "--archive", stored / "july.archive", "--json"
     )
     assert done.returncode == 0, done.stderr
-    assert "55200.00" in json.dumps(json.loads(done.stdout)).replace(",2", "2")
+    assert "55200.00" in done.stdout

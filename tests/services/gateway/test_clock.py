@@ -67,10 +67,10 @@ def test_a_tick_waits_for_an_inbox_whose_broker_has_not_answered_since(machine):
     assert machine.run(60) == NOON - MINUTE
 
 
-def test_a_tick_waits_ten_seconds_for_a_sender_that_is_over_its_limit(machine):
+def test_a_tick_waits_three_seconds_for_a_sender_that_is_over_its_limit(machine):
     machine.senders.append(sender("NOISY", NOON - 1))
     machine.state.allowances["NOISY"] = Allowance(at_ms=NOON, exceeded=True)
-    assert machine.run(10) == NOON - MINUTE
+    assert machine.run(3) == NOON - MINUTE
     assert machine.run(2) == NOON
 
 
