@@ -1,5 +1,8 @@
 """The `wattbus` command. Each subcommand imports what it needs, so that all start quickly."""
 
+import atexit
+import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -163,6 +166,11 @@ def main() -> None:
     for signal_number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal_number != signal.SIGHUP or signal.getsignal(signal_number) != signal.SIG_IGN:
             signal.signal(signal_number, signal.default_int_handler)
+    # Messages hold no cycles, and walking them all again and again took a quarter of `clear`.
+    gc.set_threshold(500_000, 20, 100)
+    # numpy's linear algebra is never used, and its threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # Nor is it worth collecting them at the end.
     try:
         app()
     except (InputError, OperationError) as error:

@@ -6,14 +6,13 @@ It is how `clear`, `match` and `settle` run the services' own code on files.
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
 
-from infra.service import module_of
+from infra._stages import module_of
 from schemas.errors import OperationError
 from schemas.messages.base import Answer, Message, Submission
 from schemas.messages.settlement import StartRun
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.rulebooks.rulebook import Rulebook
 from services.gateway.admission import Arrival
-from services.settlement.runs import PinnedRun
 from streams.catalogue import INPUTS, STAGES, compacted_sources, routes
 from streams.client import M
 from streams.topic import Topic
@@ -58,6 +57,8 @@ class DirectMarket:
         while self._queue:
             name, message = self._queue.popleft()
             if isinstance(message, StartRun):
+                from services.settlement.runs import PinnedRun  # `match` need not load numpy.
+
                 held = [m for topic in compacted_sources(name) for m in self._topics[topic.name]]
                 message = PinnedRun(**message.model_dump(), offsets=(), messages=tuple(held))
             self._route(name, self._stages[name].step(self.states[name], message))

@@ -1,7 +1,6 @@
 """One service in this process. The supervisor starts each as `python -m infra.service`."""
 
 import gc
-import importlib
 import os
 import signal
 import sys
@@ -9,8 +8,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 
+from infra._stages import module_of
+from infra._stored_rulebook import stored_or_adopted
 from infra.access.connection import connected, login_of
 from infra.health import _show_work, sign_of_life
 from infra.logs import log_as
@@ -21,6 +21,8 @@ from streams.bus import Bus
 from streams.catalogue import INPUTS, SERVICES
 from streams.catalogue.portal import PORTAL
 from streams.runner import Context
+
+__all__ = ["bus_of", "module_of", "require_service", "run_service", "split_worker"]
 
 
 def split_worker(name: str) -> tuple[str, int]:
@@ -38,11 +40,6 @@ def require_service(name: str) -> str:
     if name not in SERVICES:
         raise InputError(f"expected one of the services {', '.join(SERVICES)}, got {name!r}")
     return name
-
-
-def module_of(name: str) -> ModuleType:
-    """Imported only when wanted, so that no service loads another's libraries."""
-    return importlib.import_module(f"services.{name.replace('-', '_')}.service")
 
 
 def _portal(settings: Settings) -> Callable[[Context], None]:
@@ -63,9 +60,7 @@ def run_service(
     name: str, settings: Settings, metrics_file: Path, ready: Callable[[], None] = lambda: None
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. The file appears when the service is working."""
-    # The file commands import this module too.
-    from infra._stored_rulebook import stored_or_adopted
-    from infra.metrics import Metrics
+    from infra.metrics import Metrics  # Commands that only need the bus import this module too.
 
     service, worker = split_worker(name)
     log_as(name, submissions=settings.log_submissions)

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import math
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -18,6 +17,7 @@ from confluent_kafka.admin import OffsetSpec
 from schemas.errors import OperationError
 from schemas.messages.base import Offset
 from streams._batches import Fetched, InboxRecord
+from streams._inbox import Inbox
 from streams._wire import connect
 from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.topic import MAX_MESSAGE_BYTES, MAX_SUBMISSION_BYTES
@@ -27,34 +27,6 @@ _RETRY_SECONDS = 0.2
 _COMMITTED_ONLY = 1
 
 log = logging.getLogger(__name__)
-
-
-class Inbox:
-    """`head` is the next record, if one is at hand. Without one, `position` is the next offset.
-
-    `end` is where the topic ended for a request that was sent at the monotonic time `asked_at`.
-    """
-
-    def __init__(self, topic: str, position: int) -> None:
-        self.topic = topic
-        self.position = position
-        self.head: InboxRecord | None = None
-        self.end = position
-        self.asked_at = -math.inf
-        self._rest: Iterator[InboxRecord] = iter(())
-
-    def pop(self) -> InboxRecord:
-        assert self.head is not None
-        record, self.head = self.head, next(self._rest, None)
-        return record
-
-    def fill(self, fetched: Fetched) -> None:
-        def records() -> Iterator[InboxRecord]:
-            yield from fetched
-            self.position = fetched.reached
-
-        self._rest = records()
-        self.head = next(self._rest, None)
 
 
 class _Fetch(Request[FetchRequest_v11]):  # type: ignore[misc]

@@ -7,8 +7,6 @@ from datetime import date
 
 from infra.direct import DirectMarket
 from infra.invented import registration
-from infra.market import trial_market
-from infra.settings import load_settings
 from schemas.messages.base import SetClock, Submission
 from schemas.messages.registry import Role
 from schemas.messages.terms import CODE_PATTERN, RESERVED_CODES
@@ -20,6 +18,9 @@ from streams.client import Access, submit_all
 def venue(rulebook: Rulebook, stage: str, *, on_bus: bool) -> Iterator[Access]:
     stages = ("gateway", "registry", stage)
     if on_bus:
+        from infra.market import trial_market  # Only now, as these take a third of a second.
+        from infra.settings import load_settings
+
         with trial_market(load_settings(), rulebook, stages) as market, market.client() as client:
             yield client
     else:

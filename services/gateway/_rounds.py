@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from confluent_kafka import TIMESTAMP_LOG_APPEND_TIME
 
 from streams._batches import InboxRecord
-from streams._inboxes import Inbox
+from streams._inbox import Inbox
 
 IN_FLIGHT, IN_FLIGHT_BYTES = 500, 1_000_000
 _ROUND, _ROUND_BYTES = 4000, 4_000_000

@@ -1,6 +1,7 @@
 """Binds the gateway to every participant's inbox, and to the real clock."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from confluent_kafka import Message as KafkaRecord
 
@@ -17,12 +18,14 @@ from services.gateway._rulebook import take_check
 from services.gateway._timekeeper import RealTime, SimulatedTime
 from services.gateway.admission import Arrival, GatewayState, WallTime, admit, remember, tick
 from streams._batches import InboxRecord
-from streams._inboxes import InboxReader
 from streams.catalogue import INBOX
 from streams.codec import InvalidFieldError, UnreadableError
 from streams.records import poll
 from streams.runner import BATCH, Context, Runner
 from streams.stage import Stage
+
+if TYPE_CHECKING:
+    from streams._inboxes import InboxReader
 
 STAGE = Stage(
     "gateway",
@@ -41,7 +44,7 @@ _GRID_ROLES = {Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR}
 
 
 class GatewayRunner(Runner[GatewayState]):
-    _reader: InboxReader
+    _reader: "InboxReader"
     _clock: RealTime | SimulatedTime
 
     def __init__(self, context: Context) -> None:
@@ -51,6 +54,8 @@ class GatewayRunner(Runner[GatewayState]):
         self._is_ready = self._was_busy = False
 
     def _work(self) -> None:
+        from streams._inboxes import InboxReader  # The file commands need only the stage.
+
         with InboxReader(self.bus) as self._reader:
             super()._work()
 

@@ -4,7 +4,7 @@ from confluent_kafka import TIMESTAMP_LOG_APPEND_TIME
 
 from services.gateway._rounds import Sender
 from streams._batches import InboxRecord
-from streams._inboxes import Inbox
+from streams._inbox import Inbox
 
 
 class _Reply(list):
