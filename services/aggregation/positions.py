@@ -33,9 +33,14 @@ def take_sum(state: AggregationState, total: MeterSum) -> Iterator[Message]:
     return _update(state, [total.code], total.day)
 
 
-def take_participant(state: AggregationState, entry: ParticipantEntry) -> list[Message]:
-    """A change of party is decided ahead, but a slow registry can send it after the readings."""
+def take_participant(state: AggregationState, _: ParticipantEntry) -> list[Message]:
     state.forget_parties()
+    return []
+
+
+def follow_parties(state: AggregationState, entry: ParticipantEntry) -> list[Message]:
+    """A change of party is decided ahead, but a slow registry can send it after the readings."""
+    take_participant(state, entry)
     recent = state.rulebook.day_of(state.now) - _SLOWEST_REGISTRY
     changes = [each.valid_from for each in entry.versions[1:] if each.valid_from >= recent]
     parties = {entry.code, *(each.party for each in entry.versions if each.party)}

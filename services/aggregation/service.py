@@ -11,7 +11,7 @@ from schemas.messages.aggregation import (
 from schemas.messages.base import Barrier, NewDay
 from schemas.messages.metering import GridSum, OwnerSum, TrialSum
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry
-from services.aggregation.positions import pass_day, take_participant, take_point, take_sum
+from services.aggregation.positions import follow_parties, pass_day, take_point, take_sum
 from services.aggregation.quotas import declare_quotas, finalise_quotas, take_register
 from services.aggregation.state import AggregationState
 from services.aggregation.validation import confirm, contest, decide
@@ -31,7 +31,7 @@ STAGE = Stage(
         ConfirmMetering: confirm,
         ContestMetering: contest,
         DecideMeteringContest: decide,
-        ParticipantEntry: take_participant,
+        ParticipantEntry: follow_parties,
         MeteringPointEntry: take_point,
         NewDay: pass_day,
         Barrier: relay("aggregation"),
