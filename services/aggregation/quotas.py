@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from fractions import Fraction
 
-from schemas.calendar import days_of
+from schemas.calendar import ONE_DAY, days_of
 from schemas.errors import some_of
 from schemas.messages.aggregation import (
     DeclareQuotas,
@@ -31,15 +31,15 @@ REMEMBERED_READINGS = 24
 
 
 def declare_quotas(state: AggregationState, request: DeclareQuotas) -> Iterator[Message]:
-    last = days_of(request.month)[-1]
+    days = days_of(request.month)
     rules = _admit(state, request)
     weights = {each.participant: each.energy_wh for each in request.quotas}
     if len(weights) < len(request.quotas) or not any(weights.values()):
         reason = "expected each participant once, and some energy among them"
         raise rules.error("invalid-quotas", reason, "quotas")
     for index, code in enumerate(weights):
-        if state.register.participant(code, last) is None:
-            reason = f"there is no participant {code} on {last}"
+        if not any(state.register.participant(code, day) for day in reversed(days)):
+            reason = f"there is no participant {code} in {request.month}"
             raise rules.error("not-registered", reason, f"quotas.{index}.participant")
     if (known := state.quotas.get(f"{request.month}/{request.participant}")) and known.final:
         raise rules.error("invalid-quotas", f"the quotas of {request.month} are final", "month")
@@ -47,9 +47,12 @@ def declare_quotas(state: AggregationState, request: DeclareQuotas) -> Iterator[
 
 
 def take_register(state: AggregationState, reading: RegisterReading) -> list[Message]:
-    rules = state.rulebook.on(reading.day)
+    rules, counts_for = state.rulebook.on(reading.day), reading.day
+    if not state.register.point(reading.point, reading.day):  # Perhaps its closing reading.
+        has_ended = state.register.point(reading.point, reading.day - ONE_DAY)
+        counts_for -= ONE_DAY * bool(has_ended)
     point = state.register.require_point(
-        reading.point, reading.participant, reading.day, rules.metering, interval_meter=False
+        reading.point, reading.participant, counts_for, rules.metering, interval_meter=False
     )
     if reading.received_ms < rules.calendar.at(reading.day):
         raise rules.metering.error("not-yet-delivered", f"{reading.day} has not begun", "day")
@@ -111,8 +114,8 @@ def _daily_mean(history: RegisterHistory | None, day: date) -> Fraction | None:
 def _admit(state: AggregationState, request: DeclareQuotas | FinaliseQuotas) -> Section:
     days = days_of(request.month)
     rules = state.rulebook.on(days[-1]).metering
-    if request.participant not in state.layout(days[-1]).bounded_grids:
-        reason = f"{request.participant} has no grid with a metered boundary on {days[-1]}"
+    if all(request.participant not in state.layout(day).bounded_grids for day in reversed(days)):
+        reason = f"{request.participant} has no grid with a metered boundary in {request.month}"
         raise rules.error("wrong-grid-operator", reason, "participant")
     if (state.rulebook.day_of(request.received_ms) - days[0]).days > rules.correction_days:
         reason = f"the values of {request.month} can no longer be corrected"

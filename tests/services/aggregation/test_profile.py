@@ -7,12 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schemas.messages.aggregation import (
+    DeclareQuotas,
     FinaliseQuotas,
     MeteredPosition,
     ProfileQuotas,
+    Quota,
     RegisterReading,
 )
 from tests.services.aggregation.town import FIRST, LAST, Town
+
+FEED = {"kind": "grid_exchange", "neighbour": "TSO"}
 
 
 @pytest.fixture
@@ -68,6 +72,22 @@ def test_registers_cannot_show_more_than_the_residual(town):
     read_registers(town, "HOME-A", m6_29=0, m7_1=28_801)
     read_registers(town, "HOME-B", m6_29=0, m7_1=0)
     town.refuse("invalid-quotas", FinaliseQuotas, "DSO", month="2025-06")
+
+
+def test_a_point_that_ends_takes_its_closing_reading_on_the_day_after(town):
+    july = [date(2025, 7, number) for number in (2, 3, 4)]
+    town.point("HUT", "A", "DSO", july[0], valid_to=july[0], kind="profiled")
+    town.at("2025-07-04 09:00")
+    read_registers(town, "HUT", m7_2=0, m7_3=10)
+    town.refuse("no-such-point", RegisterReading, "DSO", point="HUT", day=july[2], index_wh=10)
+
+
+def test_a_grid_that_ended_within_a_month_still_gets_that_months_quotas(town):
+    town.point("FEED", "DSO", "DSO", date(2025, 7, 2), valid_to=date(2025, 7, 2), **FEED)
+    town.at("2025-08-01 09:00")
+    quotas = (Quota(participant="A", energy_wh=1),)
+    town.accept(DeclareQuotas, "DSO", month="2025-07", quotas=quotas)
+    town.refuse("wrong-grid-operator", DeclareQuotas, "DSO", month="2025-08", quotas=quotas)
 
 
 def test_a_register_never_runs_back(town):
