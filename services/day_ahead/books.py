@@ -43,7 +43,11 @@ def book_of(
 ) -> Book:
     limits = rules.day_ahead
     ends = limits.price_floor_cents, limits.price_cap_cents
-    thresholds = limits.low_threshold_cents, limits.high_threshold_cents
+    # A rulebook may narrow the scale to less than the thresholds that it inherits.
+    thresholds = [
+        min(max(cents, ends[0]), ends[1])
+        for cents in (limits.low_threshold_cents, limits.high_threshold_cents)
+    ]
     return Book(
         zones=zones_of(rules),
         intervals=rules.day_ahead_calendar.count(scale.day),

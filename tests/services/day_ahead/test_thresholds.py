@@ -8,7 +8,7 @@ from schemas.calendar import ONE_DAY
 from schemas.messages.day_ahead import DayAheadOffer, ExchangeRate
 from streams.catalogue.day_ahead import NOTICES
 from tests.scene import Scene, rules
-from tests.services.day_ahead.floor import steps
+from tests.services.day_ahead.floor import Floor, romania, steps
 
 
 @pytest.mark.parametrize(
@@ -35,3 +35,10 @@ def test_a_price_at_a_threshold_reopens_the_book_while_there_are_second_auctions
         scene.accept(DayAheadOffer, sender, day=day, side=side, steps=steps((5 * euro, 10)))
     notices = scene.at(f"{eve} 12:00").read(NOTICES)
     assert any(notice.code == "ExC_01" for notice in notices) == reopens
+
+
+def test_a_scale_that_is_narrower_than_the_thresholds_still_clears():
+    floor = Floor(romania(price_cap=800))
+    floor.offer("A", "sell", (100, 10))
+    floor.offer("B", "buy", (100, 10))
+    assert floor.at("13:30").trades() == [("A", "RO", "sell", 100, 10), ("B", "RO", "buy", 100, 10)]
