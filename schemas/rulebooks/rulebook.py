@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,10 @@ class Rulebook:
 
     def to_toml(self) -> str:
         """The whole rulebook as one file that extends nothing."""
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         sections: dict[str, dict[str, Any]] = {
             s: {"articles": a} for s, a in self._articles.items()
         }
