@@ -14,6 +14,7 @@ from typer import Argument, Option
 from infra.commands import (
     _upkeep,
     accounting,
+    assurance,
     money,
     notes,
     operations,
@@ -48,6 +49,7 @@ app.add_typer(notes.app)
 app.add_typer(reading.app)
 app.add_typer(accounting.app)
 app.add_typer(operations.app)
+app.add_typer(assurance.app)
 app.add_typer(_upkeep.app)
 app.add_typer(prices.app, name="prices")
 

@@ -15,6 +15,7 @@ from schemas.messages.invoicing import Invoice
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from streams.catalogue.invoicing import INVOICES
 from tests.command import wattbus
+from tests.infra.audit.books import journals_of, violations
 from tests.scene import cents, rules
 
 pytestmark = pytest.mark.bus
@@ -82,9 +83,18 @@ def test_the_last_running_estimate_equals_the_settled_imbalance(files):
     assert sum(abs(cents(row["estimated_amount"])) for row in rows) == invoiced > 0
 
 
-def test_the_same_seed_gives_the_same_invoices_without_a_broker(files):
+@pytest.fixture(scope="module")
+def market():
     market = DirectMarket(rules())
     DemoMonth(market, rules(), SEED, lambda _: None).play()
+    return market
+
+
+def test_the_month_passes_the_audit(market):
+    assert violations(journals_of(market, rules())) == []
+
+
+def test_the_same_seed_gives_the_same_invoices_without_a_broker(files, market):
     again = [
         (invoice.number, invoice.payer.code, invoice.total_cents)
         for invoice in market.read(INVOICES, Invoice)

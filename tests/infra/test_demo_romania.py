@@ -1,15 +1,27 @@
 """The Romanian demo's last day, without a broker."""
 
+import pytest
+
 from infra.demo.month import DemoMonth
 from infra.direct import DirectMarket
 from schemas.messages.settlement import ImbalancePrices
 from streams.catalogue.settlement import IMBALANCE_PRICES
+from tests.infra.audit.books import journals_of, violations
 from tests.scene import rules
 
 
-def test_the_month_has_intervals_with_a_single_price_and_with_two():
+@pytest.fixture(scope="module")
+def market():
     market = DirectMarket(rulebook := rules("romania"))
     DemoMonth(market, rulebook, 1, lambda _: None, days=1).play()
+    return market
+
+
+def test_it_passes_the_audit(market):
+    assert violations(journals_of(market, rules("romania"))) == []
+
+
+def test_the_month_has_intervals_with_a_single_price_and_with_two(market):
     days = market.read(IMBALANCE_PRICES, ImbalancePrices)
     pairs = [
         p for d in days for p in zip(d.deficit_price_cents, d.surplus_price_cents, strict=True)

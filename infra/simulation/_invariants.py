@@ -1,0 +1,159 @@
+"""What must hold beside the audit, and needs the outboxes or the stages' own clocks to see."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from itertools import takewhile
+from math import inf
+from typing import Any
+
+from infra.simulation._market import SimulatedMarket
+from schemas.calendar import HOUR, MINUTE
+from schemas.messages.aggregation import MeteredPosition
+from schemas.messages.base import Submission
+from schemas.messages.day_ahead_results import AuctionSummary
+from schemas.messages.day_ahead_session import AuctionNotice, NoticeKind
+from schemas.messages.invoicing import DailyNote, Invoice
+from schemas.messages.payments import LedgerEntry, PaymentOrder
+from schemas.messages.priority import SupportStatement
+from schemas.messages.registrations import BalancingGuarantee
+from schemas.messages.registry import ParticipantEntry, TransferStatus, in_force
+from schemas.messages.reserves import ReserveContract, ReserveDelivery
+from schemas.messages.scheduling import (
+    ContractedPosition,
+    FinalPosition,
+    MatchRule,
+    NotificationCheck,
+)
+from schemas.messages.settlement import MemberShare, Statement
+from schemas.messages.terms import MARKET_OPERATOR
+from schemas.messages.trades import Trade
+from streams.catalogue import outbox
+
+Invariant = Callable[[SimulatedMarket, Sequence[Submission]], Iterator[str]]
+
+_LAST_SECOND_AUCTION = date(2025, 1, 29)  # By delivery day, in Romania.
+_DOCUMENTS = (Trade, DailyNote, Statement, MemberShare, SupportStatement, Invoice, LedgerEntry)
+_POSITIONS = (ContractedPosition, MeteredPosition, ReserveDelivery, PaymentOrder)
+
+
+def key_of(submission: Submission) -> str:
+    return f"{submission.sender or MARKET_OPERATOR}/{submission.submission_id}"
+
+
+def answered_alike(market: SimulatedMarket, script: Sequence[Submission]) -> Iterator[str]:
+    """Also those that the gateway refused, and those that came twice."""
+    for submission in script:
+        if len(answers := set(market.answers[key_of(submission)])) != 1:
+            yield f"{submission.submission_id} has {len(answers)} different answers"
+
+
+def final_stays_final(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    """ANRE 283/2020, point 246. Only the operator's cancellation of a trade moves it."""
+    positions = {each.key: each.energy_wh for each in market.all(ContractedPosition)}
+    cancelled = {trade.day for trade in market.all(Trade) if trade.power_kw < 0}
+    for final in (each for each in market.all(FinalPosition) if each.day not in cancelled):
+        stands = positions[final.key][final.first_interval - 1 :][: len(final.energy_wh)]
+        if stands != final.energy_wh:
+            yield f"the position {final.key} changed after it was final"
+
+
+def reserve_is_bought_ahead(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    for now, contract in market.published[ReserveContract]:
+        if market.rulebook.day_of(now) >= contract.terms.first_day:
+            yield f"{contract.key} was awarded after its period had begun"
+
+
+def transfers_hold(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    """No version that was only waiting takes a member back (ANRE 283/2020, point 487)."""
+    register = market.states["registry", 0].register
+    for code in register.participants:
+        entries = list[ParticipantEntry]()
+        for news in (row.message for row in market.topics[outbox(code).name]):
+            if isinstance(news, ParticipantEntry):
+                entries.append(news)
+            elif isinstance(news, TransferStatus) and news.agreed and news.member == code:
+                day = _day_taken_back(entries, news)
+                if day and register.party_of(news.party, day) == news.party:
+                    yield f"{code}'s transfer to {news.party} is undone on {day}"
+
+
+def _day_taken_back(entries: list[ParticipantEntry], transfer: TransferStatus) -> date | None:
+    def party(entry: ParticipantEntry, day: date) -> str | None:
+        return getattr(in_force(entry.versions, day), "responsible_party", None)
+
+    before, after = entries[-2:][0], entries[-1]
+    former = party(before, transfer.valid_from)
+    later = (each.valid_from for each in before.versions if each.valid_from > transfer.valid_from)
+    copies = takewhile(lambda day: party(before, day) == former != transfer.party, later)
+    return next((day for day in copies if party(after, day) == former), None)
+
+
+def flows_need_no_right(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    """The transfer agent notifies just what the auction sent (OPCOM day-ahead procedure, 6.4.5)."""
+    for check in market.latest(NotificationCheck):
+        is_agent = check.party == market.rulebook.on(check.day).day_ahead.transfer_agent
+        flows = [each for each in market.all(AuctionSummary) if each.day == check.day]
+        if is_agent and flows and any(e.rule is MatchRule.CAPACITY_RIGHT for e in check.mismatches):
+            yield f"the transfer agent's flows of {check.day} are cut"
+
+
+def trades_within_size_limits(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    """ANRE 283/2020, point 642(3). A cancellation may leave a party above its limit."""
+    limits, net_kw = _lasting_limits(market), Counter[tuple[str, date, int]]()
+    cancelled = {trade.day for trade in market.all(Trade) if trade.power_kw < 0}
+    for trade in market.all(Trade):
+        if trade.day not in cancelled and trade.zone == market.rulebook.on(trade.day).market.zone:
+            for minute in range(0, trade.minutes, 15):
+                place = trade.participant, trade.day, trade.start_ms + minute * MINUTE
+                net_kw[place] += trade.side.sign * trade.power_kw
+    for (party, day, _start), power_kw in net_kw.items():
+        if abs(power_kw) > limits.get(party, inf):
+            yield f"{party} traded {abs(power_kw)} kW on {day}, and may {limits[party]} at most"
+
+
+def _lasting_limits(market: SimulatedMarket) -> dict[str, float]:
+    """The highest of each party that had one well before any trade, and never was in a group."""
+    first_trade = min((now for now, _ in market.published[Trade]), default=0)
+    limits: dict[str, float] = {}
+    for now, posted in market.published[BalancingGuarantee]:
+        before = limits.get(posted.party, 0 if now < first_trade - 48 * HOUR else inf)
+        limit_kw = inf if posted.size_limit_kw is None else posted.size_limit_kw
+        limits[posted.party] = max(before, limit_kw)
+    versions = [each for entry in market.all(ParticipantEntry) for each in entry.versions]
+    grouped = {code for each in versions if each.party for code in (each.code, each.party)}
+    return {party: limit for party, limit in limits.items() if party not in grouped}
+
+
+def no_second_auction_since_2025(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    for notice in market.all(AuctionNotice):
+        if notice.kind is NoticeKind.SECOND_AUCTION and notice.day > _LAST_SECOND_AUCTION:
+            yield f"the auction for {notice.day} was held a second time"
+
+
+INVARIANTS: dict[str, Invariant] = {
+    "same-answer": answered_alike,
+    "final-position": final_stays_final,
+    "reserve-ahead": reserve_is_bought_ahead,
+    "transfer-holds": transfers_hold,
+    "size-limit": trades_within_size_limits,
+    "transfer-agent": flows_need_no_right,
+    "second-auction": no_second_auction_since_2025,
+}
+
+
+def differences(
+    first: SimulatedMarket, second: SimulatedMarket, script: Sequence[Submission]
+) -> Iterator[str]:
+    """Between two plays: in what was accepted, or else in the money and what it rests on."""
+    for submission in script:
+        one, other = (market.answers[key_of(submission)][:1] for market in (first, second))
+        if [(a.accepted, a.code) for a in one] != [(a.accepted, a.code) for a in other]:
+            yield f"{submission.submission_id} was {' and then '.join(map(str, one + other))}"
+    for kind in (*_POSITIONS, *_DOCUMENTS):
+        before, after = (
+            Counter[Any](market.all(kind) if kind in _DOCUMENTS else market.latest(kind))
+            for market in (first, second)
+        )
+        for message in (before - after) + (after - before):
+            yield f"{kind.__name__} {message.key} is not the same"

@@ -1,0 +1,159 @@
+"""Each check finds the least change to a record that it guards, and names that record."""
+
+import pytest
+
+from infra.audit import CHECKS, audit
+from schemas.messages.aggregation import MeteredPosition, ProfiledEnergy
+from schemas.messages.balancing import BalancingEnergy
+from schemas.messages.base import Answer
+from schemas.messages.charges import Charge
+from schemas.messages.intraday import PlaceOrder
+from schemas.messages.invoicing import DailyNote, Invoice
+from schemas.messages.payments import LedgerEntry, PaymentOrder
+from schemas.messages.priority import SupportStatement
+from schemas.messages.reserves import ReserveDelivery
+from schemas.messages.scheduling import ContractedPosition, Notification
+from schemas.messages.settlement import MemberShare, ResidualNote, Statement
+from schemas.messages.settlement_input import RunInput
+from schemas.messages.standing import Guarantee
+from schemas.messages.terms import Product
+from schemas.messages.trades import ExchangePosition, Trade
+from tests.infra.audit.books import demo, first, plus, replaced
+
+
+def intraday(trade):
+    return trade.market == "intraday"
+
+
+def auction_sale(trade):
+    return (trade.market, trade.side) == ("day_ahead", "sell")
+
+
+def in_full(energy):
+    trade = energy.trades[0] if energy.trades else None
+    return trade and trade.product is not Product.AFRR and trade.delivered_wh == trade.ordered_wh
+
+
+def for_sales(invoice):
+    return invoice.charge is Charge.DAY_AHEAD_SALES
+
+
+def for_interest(invoice):
+    return invoice.charge is Charge.INTEREST
+
+
+def has_lines(statement):
+    return statement.lines
+
+
+def any_one(_):
+    return True
+
+
+CHANGES = [
+    ("two-sides", "trades", Trade, intraday, "price_cents", 1),
+    ("two-sides", "trades", Trade, intraday, "power_kw", 1),
+    ("within-order", "trades", Trade, intraday, "power_kw", 10**6),
+    ("auction-balance", "trades", Trade, auction_sale, "power_kw", 1),
+    ("within-offer", "trades", Trade, auction_sale, "power_kw", 10**7),
+    ("exchange-position", "positions.exchange", ExchangePosition, any_one, "energy_wh.0", 1),
+    ("contracted-position", "positions.contracted", ContractedPosition, any_one, "energy_wh.0", 1),
+    ("metered-position", "positions.metered", MeteredPosition, any_one, "energy_wh.0", 1),
+    ("losses", "metering.profiles", ProfiledEnergy, any_one, "withdrawn_wh.0", 1),
+    ("instructed", "balancing.energy", BalancingEnergy, in_full, "trades.0.ordered_wh", 1),
+    ("delivered", "balancing.energy", BalancingEnergy, in_full, "trades.0.delivered_wh", 1),
+    ("reserve-held", "reserves.deliveries", ReserveDelivery, any_one, "provided_wh", 10**9),
+    ("reserve-held", "reserves.deliveries", ReserveDelivery, any_one, "payment_cents", 100),
+    ("run-input", "settlement.runs", RunInput, any_one, "input.metered.0.energy_wh.0", 1),
+    ("statement", "statements", Statement, has_lines, "imbalance_cents.-1", 1),
+    ("statement", "statements", Statement, has_lines, "lines.0.amount_cents", 1),
+    ("residual", "settlement.system", ResidualNote, any_one, "retained_cents", 1),
+    ("member-shares", "statements", MemberShare, any_one, "amount_cents.-1", 1),
+    ("support", "priority.statements", SupportStatement, has_lines, "lines.0.amount_cents", 1),
+    ("note", "notes", DailyNote, any_one, "lines.0.value_cents", 1),
+    ("note", "notes", DailyNote, any_one, "lines.0.tax_cents", 1),
+    ("invoice", "invoices", Invoice, for_sales, "total_cents", 1),
+    ("invoiced-once", "invoices", Invoice, for_sales, "lines.0.net_cents", 1),
+    ("invoiced-once", "invoices", Invoice, for_sales, "lines.0.tax_rate_ppm", 10_000),
+    ("numbering", "invoices", Invoice, for_sales, "sequence", 1),
+    ("payment-order", "payments", PaymentOrder, any_one, "open_cents", 1),
+    ("interest", "invoices", Invoice, for_interest, "lines.0.net_cents", 1),
+    ("ledger", "ledger", LedgerEntry, any_one, "postings.0.amount_cents", 1),
+]
+# The tests below change more than a number, and test_command.py spoils a record's bytes.
+OTHERS = {"one-answer", "guarantee", "by-unit", "readable"}
+
+
+def named(check, journals):
+    """The records behind the check's violations."""
+    return [row.message for finding in CHECKS[check](journals) for row in finding.rows]
+
+
+def test_every_check_is_shown_to_fail():
+    assert {change[0] for change in CHANGES} | OTHERS == set(CHECKS)
+
+
+@pytest.mark.parametrize(
+    ("check", "topic", "kind", "fits", "path", "amount"),
+    CHANGES,
+    ids=[f"{change[0]}: {change[4]}" for change in CHANGES],
+)
+def test_a_changed_number_is_found(check, topic, kind, fits, path, amount):
+    journals, row = first(topic, kind, fits)
+    wrong = plus(row.message, path, amount)
+    assert not list(CHECKS[check](journals))
+    assert wrong in named(check, replaced(journals, row, wrong))
+
+
+@pytest.mark.parametrize("count", [0, 2])
+def test_a_submission_with_no_answer_or_two_is_found(count):
+    journals, order = first("intraday.input", PlaceOrder)
+    _, answer = first("gateway.input", Answer, lambda each: each.key == order.message.key)
+    changed = replaced(journals, answer, *[answer.message] * count)
+    assert order.message in named("one-answer", changed)
+
+
+@pytest.mark.parametrize(
+    ("check", "topic", "kind", "fits"),
+    [
+        ("two-sides", "trades", Trade, intraday),
+        ("exchange-position", "trades", Trade, auction_sale),
+        ("note", "trades", Trade, auction_sale),
+        ("invoiced-once", "invoices", Invoice, for_sales),
+        ("numbering", "invoices", Invoice, for_sales),
+        ("ledger", "ledger", LedgerEntry, any_one),
+    ],
+)
+@pytest.mark.parametrize("count", [0, 2])
+def test_a_record_that_is_lost_or_doubled_is_found(check, topic, kind, fits, count):
+    journals, row = first(topic, kind, fits)
+    assert audit(replaced(journals, row, *[row.message] * count))[check]
+
+
+@pytest.mark.parametrize("market", ["day_ahead", "intraday"])
+def test_a_purchase_without_a_guarantee_is_found(market):
+    journals, trade = first("trades", Trade, lambda t: (t.market, t.side) == (market, "buy"))
+    buyer = trade.message.participant
+    _, posted = first(
+        f"{market.replace('_', '-')}.input",
+        Guarantee,
+        lambda each: (each.participant, each.market) == (buyer, market),
+    )
+    changed = replaced(journals, posted, posted.message.but(amount_cents=1))
+    assert any(message.participant == buyer for message in named("guarantee", changed))
+
+
+def test_a_large_units_production_without_its_name_is_found():
+    def of_units(plan):
+        return [e for e in plan.lines if e.kind == "production" and e.reference and any(e.power_kw)]
+
+    journals, row = first("scheduling.input", Notification, of_units)
+    wrong = row.message.but(lines=tuple(e.but(reference="") for e in of_units(row.message)))
+    assert wrong in named("by-unit", replaced(journals, row, wrong))
+
+
+def test_records_that_do_not_fit_together_are_a_violation_and_end_no_other_check():
+    _, row = first("settlement.system", ResidualNote)
+    found = audit(replaced(demo(), row))
+    assert "do not fit together" in found["residual"][0].text
+    assert list(found) == list(CHECKS)
