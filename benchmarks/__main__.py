@@ -7,7 +7,16 @@ import subprocess
 import sys
 
 runs = [
-    [name] for name in ("intraday", "balancing", "settlement", "metering", "subscribers", "scale")
+    [name]
+    for name in (
+        "intraday",
+        "balancing",
+        "settlement",
+        "metering",
+        "subscribers",
+        "gateway_ids",
+        "scale",
+    )
 ]
 if sys.argv[1:]:
     runs.insert(0, ["day_ahead", *sys.argv[1:]])
