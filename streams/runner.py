@@ -131,7 +131,8 @@ class Runner(Generic[S]):
                 for each in (*results, *(change.value for change in state.changes(checkpoint))):
                     if each is not None:
                         payload_for(each)
-            self._transactions[state.partition].add(results)
+            is_awaited = type(message) not in self.stage.unhurried
+            self._transactions[state.partition].add(results, is_awaited=is_awaited)
         except Exception:
             state.undo(checkpoint)
             raise
@@ -156,13 +157,11 @@ class Runner(Generic[S]):
             records, transaction = by_partition[partition], self._transactions[partition]
             self._take_all(state, records)
             transaction.inputs += records
-            if is_due := transaction.is_due:
+            if transaction.is_due:
                 self._commit(state, transaction)
-            if records or transaction.messages:
                 waited = time.time() - records[0].timestamp()[1] / 1000 if records else None
                 self.context.monitor.committed(transaction.messages, waited)
                 self._published(transaction.messages)
-            if is_due:
                 transaction.clear()
 
     def _published(self, messages: Sequence[Message]) -> None:

@@ -33,6 +33,7 @@ class Stage(Generic[S]):
 
     A submission that is not rejected is accepted, unless its type is in `answered_later`.
     `objections` names what is open and would not stand under a changed rulebook.
+    What follows from `unhurried` messages alone is committed at most once a second.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Stage(Generic[S]):
     handlers: Mapping[type[Message], Callable[[S, Any], Iterable[Message]]]
     answered_later: tuple[type[Submission], ...] = ()
     objections: Objections | None = None
+    unhurried: tuple[type[Message], ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "handlers", {RetryParked: _refuse_retry, **self.handlers})

@@ -20,6 +20,7 @@ _RECORD_OVERHEAD_BYTES = 2000
 _OWN = "own"
 _KEY = attrgetter("key")
 _QUIET_SECONDS, _QUIET_RECORDS = 5, 2000
+_UNHURRIED_SECONDS = 1
 _PATIENCE_SECONDS = 15  # Between two signs of life while the broker is away.
 
 log = logging.getLogger(__name__)
@@ -49,6 +50,7 @@ class Transaction:
         self.inputs: list[KafkaRecord] = []
         self.messages: list[Message] = []
         self._cleared_at = time.monotonic()
+        self._is_awaited = False
         self._stage = stage
         self._partition = partition
         self._context = context
@@ -63,16 +65,19 @@ class Transaction:
 
     @property
     def is_due(self) -> bool:
-        """Input that publishes nothing, as most ticks, could be worked through again. It waits."""
-        waited = time.monotonic() - self._cleared_at > _QUIET_SECONDS
-        return bool(self.messages) or waited or len(self.inputs) > _QUIET_RECORDS
+        """What nobody awaits could be worked through again, and is gathered for a while."""
+        if self.messages and self._is_awaited:
+            return True
+        patience = _UNHURRIED_SECONDS if self.messages else _QUIET_SECONDS
+        return time.monotonic() - self._cleared_at > patience or len(self.inputs) > _QUIET_RECORDS
 
-    def add(self, messages: Sequence[Message]) -> None:
+    def add(self, messages: Sequence[Message], *, is_awaited: bool = True) -> None:
         """All of them or, if one has no topic, none.
 
         A running total takes the place of its earlier value, and so never comes later than the
         answer or the marker that counts on it.
         """
+        self._is_awaited |= is_awaited
         for message, places in zip(messages, list(map(self._route, messages)), strict=True):
             if message.is_running_total:
                 index = self._standing.setdefault((type(message), message.key), len(self.messages))
@@ -109,6 +114,7 @@ class Transaction:
     def clear(self) -> None:
         self.inputs, self.messages, self._places, self._records = [], [], [], []
         self._cleared_at = time.monotonic()
+        self._is_awaited = False
         self._standing.clear()
 
     def _route(self, message: Message) -> Places:

@@ -43,5 +43,6 @@ STAGE = Stage(
         Complete: finalise,
     },
     answered_later=(ScheduleDocument,),
+    unhurried=(ExchangePosition,),
 )
 serve = service(STAGE)
