@@ -14,6 +14,7 @@ BURST_BYTES, BYTES_A_SECOND = 200_000_000, 200_000
 # A grid operator reports every point at once, so its readings count for less.
 READINGS = (MeterReadings, DayOfReadings)
 READINGS_TO_ONE = 50
+SINGLE_REFUSALS = 500_000  # At once, and then as many a second as the limit lets through.
 
 _REFUSAL = Answer(
     submission_id="",
@@ -55,6 +56,35 @@ def spend(state: GatewayState, sender: str, load: Load) -> bool:
     if not used.exceeded:
         state.allowances[sender] = used.but(exceeded=True)
     return False
+
+
+class Refusals:
+    """A sender's refusals. Past so many they share an answer, or a flood would fill the disk."""
+
+    def __init__(self, sender: str) -> None:
+        self._sender = sender
+        self._single_left, self._counted_at_ms = float(SINGLE_REFUSALS), 0
+        self._shared: list[int] = []
+
+    def may_answer_singly(self, appended_ms: int) -> bool:
+        earned = max(0, appended_ms - self._counted_at_ms) * A_SECOND / 1000
+        self._single_left = min(self._single_left + earned, SINGLE_REFUSALS)
+        self._counted_at_ms = appended_ms
+        if self._single_left < 1:
+            return False
+        self._single_left -= 1
+        return True
+
+    def share(self, offset: int) -> None:
+        self._shared.append(offset)
+
+    def shared_answers(self, received_ms: int) -> list[Answer]:
+        """One for all since the last call, if there were any."""
+        offsets, self._shared = self._shared, []
+        if not offsets:
+            return []
+        which = f"{len(offsets):,} records at offsets {offsets[0]} to {offsets[-1]}"
+        return [refusal(self._sender, "", received_ms).but(reason=f"{which} are {_REFUSAL.reason}")]
 
 
 def is_over_limit(state: GatewayState, sender: str) -> bool:

@@ -50,6 +50,7 @@ class GatewayRunner(Runner[GatewayState]):
     def __init__(self, context: Context) -> None:
         super().__init__(STAGE, context)
         self._senders: dict[str, Sender] = {}
+        self._refusals: dict[str, _rate.Refusals] = {}
         self._inbox_stem = self.bus.name(INBOX.of(""))
         self._is_ready = self._was_busy = False
 
@@ -119,23 +120,32 @@ class GatewayRunner(Runner[GatewayState]):
     def _take(
         self, state: GatewayState, record: KafkaRecord, parked: ParkedRecord | None = None
     ) -> None:
-        if isinstance(record, InboxRecord) and (refusal := self._refusal(state, record)):
-            self._transactions[0].add([refusal])
-        else:
+        if not (isinstance(record, InboxRecord) and self._refuse_excess(state, record)):
             super()._take(state, record, parked)
 
-    def _refusal(self, state: GatewayState, record: InboxRecord) -> Answer | None:
+    def _refuse_excess(self, state: GatewayState, record: InboxRecord) -> bool:
         """What exceeds the rate limit is answered without being decoded, and its id stays free."""
         sender, kind = self._sender_of(record), kind_of(record)
         arrived_ms, is_real = self._clock.arrival_ms(sender, record), not self.context.simulated
         is_bulk = sender.is_grid_operator and kind in _rate.READINGS
         load = _rate.Load(arrived_ms, record.size, is_bulk, is_real and arrived_ms < state.now)
         if _rate.spend(state, sender.code, load):
-            return None
+            return False
+        if sender.code not in self._refusals:
+            self._refusals[sender.code] = _rate.Refusals(sender.code)
+        if not (refusals := self._refusals[sender.code]).may_answer_singly(arrived_ms):
+            refusals.share(record.offset() or 0)
+            return True
         submission_id = id_in(record) if kind else ""
         if state.receipt(f"{sender.code}/{submission_id}"):
-            return None  # A refusal would tell its sender that the first was not taken.
-        return _rate.refusal(sender.code, submission_id, arrived_ms if is_real else state.now)
+            return False  # A refusal would tell its sender that the first was not taken.
+        refusal = _rate.refusal(sender.code, submission_id, arrived_ms if is_real else state.now)
+        self._transactions[0].add([refusal])
+        return True
+
+    def after_batch(self) -> None:
+        for refusals in self._refusals.values():
+            self._transactions[0].add(refusals.shared_answers(self.states[0].now))
 
     def _unanswered(self, message: Message | None, record: KafkaRecord) -> Submission | None:
         if not isinstance(record, InboxRecord):

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 from confluent_kafka import TIMESTAMP_CREATE_TIME
 
-from services.gateway._rate import Load, spend
+from services.gateway._rate import Load, Refusals, spend
 from services.gateway._rounds import Sender, appended_ms, next_round
 from services.gateway.admission import GatewayState
 from streams._batches import InboxRecord
@@ -83,3 +83,15 @@ def test_what_a_tick_overtook_in_a_flood_is_too_fast_and_not_late():
     taken(state, "A", 10_000, Load(0, 50))
     assert not spend(state, "A", Load(5000, 50, is_overtaken=True))
     assert spend(state, "A", Load(6000, 50))
+
+
+def test_an_endless_floods_refusals_share_answers_that_name_their_offsets():
+    refusals = Refusals("A")
+    assert sum(refusals.may_answer_singly(0) for _ in range(500_100)) == 500_000
+    assert sum(refusals.may_answer_singly(1000) for _ in range(1000)) == 200
+    for offset in (7, 8, 11):
+        refusals.share(offset)
+    [answer] = refusals.shared_answers(5)
+    assert (answer.key, answer.code) == ("A/", "too-fast")
+    assert answer.reason.startswith("3 records at offsets 7 to 11 are over the limit")
+    assert refusals.shared_answers(6) == []
