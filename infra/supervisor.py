@@ -13,12 +13,13 @@ from infra.logs import last_line, rotate
 from infra.processes import Process, spawn, stop_all
 from infra.settings import Settings
 from schemas.errors import OperationError
+from streams.catalogue.estimator import ESTIMATOR
 
 _START_SECONDS = 600  # A stage reads its whole changelog before it is ready.
 _STOP_SECONDS = 10
 _RESTART_SECONDS, _SLOWEST_RESTART_SECONDS = 2, 30
 # It decides nothing, so the market neither waits long for it nor stops when it fails.
-_OPTIONAL, _OPTIONAL_START_SECONDS = "estimator", 30
+_OPTIONAL, _OPTIONAL_START_SECONDS = ESTIMATOR, 30
 
 
 class Supervisor:

@@ -38,6 +38,16 @@ def _hand_over(code: str, out: Path | None) -> None:
     return print(f"The credentials of {code} are in {out}.")
 
 
+def _today() -> str:
+    market = _remote().get("/api/market")
+    if not market["now_ms"]:
+        cure = "send set-clock first" if market["simulated"] else "see `wattbus health`"
+        raise InputError(
+            f"market time has not begun, so there is no today: {cure}, or give --since"
+        )
+    return str(market["today"])
+
+
 def _contact(text: str) -> dict[str, str]:
     if len(parts := [part.strip() for part in text.split(";")]) != 4:
         raise InputError(f"--contact, value {text!r}: expected NAME;POSITION;PHONE;EMAIL")
@@ -70,7 +80,7 @@ def register(
     ] = False,
 ) -> None:
     """Register a participant, or correct a slip in its entry, and print its credentials."""
-    first_day = day_of(since, "--since") if since else _remote().get("/api/market")["today"]
+    first_day = day_of(since, "--since") if since else _today()
     roles = list(dict.fromkeys(role if party else [*role, "balance_responsible"]))
     version: dict[str, Any] = {
         "code": code,

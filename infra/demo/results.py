@@ -98,12 +98,12 @@ class Results:
                         "start": instant_text(start),
                         "imbalance": mwh_text(energy),
                         "amount": money_text(cents),
-                        "estimated_imbalance": mwh_text(estimated_wh),
-                        "estimated_amount": money_text(estimated_cents),
+                        "estimated_imbalance": mwh_text(estimated_wh) if self.estimates else "",
+                        "estimated_amount": money_text(estimated_cents) if self.estimates else "",
                     }
 
 
-def await_results(market: Access) -> None:
+def await_results(market: Access, *, estimated: bool = True) -> None:
     """Wait for invoicing and the estimator, which run behind settlement."""
     statements = market.read(STATEMENTS, Statement)
     operators = {MARKET_OPERATOR, SYSTEM_OPERATOR}
@@ -117,11 +117,13 @@ def await_results(market: Access) -> None:
             for s in statements
         )
 
-    market.wait_for(PARTY_ESTIMATES, ImbalanceEstimate, caught_up)
+    if estimated:
+        market.wait_for(PARTY_ESTIMATES, ImbalanceEstimate, caught_up)
 
 
-def collect(market: Access, rulebook: Rulebook) -> Results:
-    await_results(market)
+def collect(market: Access, rulebook: Rulebook, *, estimated: bool = True) -> Results:
+    """Unless the month is `estimated`, the results have no estimates."""
+    await_results(market, estimated=estimated)
     return Results(
         starts=[start for day in days_of(MONTH) for start in rulebook.on(day).calendar.starts(day)],
         day_ahead=[
@@ -132,7 +134,7 @@ def collect(market: Access, rulebook: Rulebook) -> Results:
         imbalance_prices=market.read(IMBALANCE_PRICES, ImbalancePrices),
         trades=sorted(market.read(TRADES, Trade), key=lambda t: (t.start_ms, t.market)),
         activations=market.read(ACTIVATIONS, Activation),
-        estimates=latest(market.read(PARTY_ESTIMATES, ImbalanceEstimate)),
+        estimates=latest(market.read(PARTY_ESTIMATES, ImbalanceEstimate)) if estimated else [],
         statements=market.read(STATEMENTS, Statement),
         invoices=market.read(INVOICES, Invoice),
         ledger=market.read(LEDGER, LedgerEntry),

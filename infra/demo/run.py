@@ -16,6 +16,7 @@ from infra.demo.cast import TRANSMISSION
 from infra.demo.month import MONTH, DemoMonth
 from infra.demo.results import Results, collect
 from infra.demo.summary import print_summary
+from infra.logs import last_line
 from infra.market import trial_market
 from infra.operation import keep_running
 from infra.settings import Settings
@@ -23,6 +24,7 @@ from schemas.calendar import days_of
 from schemas.errors import InputError
 from schemas.files.archive import write_archive
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
+from streams.catalogue.estimator import ESTIMATOR
 from streams.client import Access
 
 
@@ -36,7 +38,10 @@ def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) 
             _invite(market.settings, console)
         with market.client() as client:
             _play(client, rulebook, seed, console)
-            results = collect(client, rulebook)
+            if failed := market.supervisor.has_failed(ESTIMATOR):
+                words = last_line(market.supervisor.folder / f"{ESTIMATOR}.log")
+                console.print(f"The estimator cannot start, so there are no estimates: {words}")
+            results = collect(client, rulebook, estimated=not failed)
             if out:
                 _write(results, Archive(client.find), out)
         print_summary(results, console)
