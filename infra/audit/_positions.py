@@ -140,12 +140,17 @@ class _Notified:
         count = rules.calendar.count(day)
         if (party, day) in self._returning or any(self._sent_xml(c, day) for c in (party, *ours)):
             return [None] * count
-        sales, days = [0] * count, {day, rules.national_day(rules.calendar.end_of(day) - 1)}
+        sales = [0] * count
+
+        def has_say(code: str, index: int) -> bool:
+            national = rules.national_day(rules.calendar.start(day, index + 1))
+            return code in (registers.party(code, day), registers.party(code, national))
+
         for other, our_kw in ours.items():
-            both_speak = all(any(registers.party(c, d) == c for d in days) for c in (party, other))
             their_kw = self._exchanges(other, day).get(party, Counter())
             for index, power_kw in our_kw.items():
-                if both_speak and power_kw * their_kw[index] < 0:
+                is_opposite = power_kw * their_kw[index] < 0
+                if is_opposite and has_say(party, index) and has_say(other, index):
                     matched_kw = min(power_kw, -their_kw[index], key=abs)
                     sales[index] += wh_of(matched_kw, rules.market.minutes)
         return list(sales)

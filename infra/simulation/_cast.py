@@ -58,8 +58,8 @@ def opening(world: World) -> Iterator[Submission]:
             # Some have so little that it binds.
             cents = world.one(10**12, 10**12, 10**12, world.random.randrange(10**6, 10**7))
             yield world.make(PostGuarantee, participant=code, market=market, amount_cents=cents)
-    if world.chance(0.3):
-        limit = {"amount_cents": 10**7, "size_limit_kw": world.power(30_000)}
+    if world.chance(0.4):
+        limit = {"amount_cents": 10**7, "size_limit_kw": world.power(15_000)}
         yield world.make(PostBalancingGuarantee, TSO, holder=world.one(*TRADERS), **limit)
     # Plants and meters are there for the delivery days alone, or every day would need readings.
     days: dict[str, Any] = {"valid_from": world.days[0], "valid_to": world.days[-1]}

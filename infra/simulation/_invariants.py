@@ -26,7 +26,8 @@ from schemas.messages.scheduling import (
     NotificationCheck,
 )
 from schemas.messages.settlement import MemberShare, Statement
-from schemas.messages.terms import MARKET_OPERATOR
+from schemas.messages.standing import GuaranteeStatus
+from schemas.messages.terms import MARKET_OPERATOR, Market
 from schemas.messages.trades import Trade
 from streams.catalogue import outbox
 
@@ -98,6 +99,19 @@ def flows_need_no_right(market: SimulatedMarket, _: Sequence[Submission]) -> Ite
             yield f"the transfer agent's flows of {check.day} are cut"
 
 
+def orders_stay_covered(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    """ANRE 283/2020, points 149 and 199. A day-ahead offer is firm from its gate to the auction."""
+    last = {(now, each.market, each.key): each for now, each in market.published[GuaranteeStatus]}
+    for (now, where, owner), status in last.items():
+        rules = market.rulebook.on(today := market.rulebook.day_of(now))
+        is_firm = where is Market.DAY_AHEAD and now >= rules.calendar.at(
+            today, rules.day_ahead.gate
+        )
+        free_cents = status.posted_cents - status.used_cents - status.reserved_cents
+        if status.reserved_cents and free_cents < 0 and not is_firm:
+            yield f"{owner}'s {where} orders stay open with {-free_cents} cents uncovered"
+
+
 def trades_within_size_limits(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
     """ANRE 283/2020, point 642(3). A cancellation may leave a party above its limit."""
     limits, net_kw = _lasting_limits(market), Counter[tuple[str, date, int]]()
@@ -136,6 +150,7 @@ INVARIANTS: dict[str, Invariant] = {
     "final-position": final_stays_final,
     "reserve-ahead": reserve_is_bought_ahead,
     "transfer-holds": transfers_hold,
+    "orders-covered": orders_stay_covered,
     "size-limit": trades_within_size_limits,
     "transfer-agent": flows_need_no_right,
     "second-auction": no_second_auction_since_2025,

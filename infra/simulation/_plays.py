@@ -6,12 +6,23 @@ from random import Random
 from infra.simulation._market import WORKERS, SimulatedMarket
 from schemas.messages.base import SetClock, Submission
 from schemas.messages.metering import MeterReadings
+from schemas.messages.registry import RegisterMeteringPoint
 from schemas.messages.settlement import SettleMonth
 from schemas.rulebooks.rulebook import Rulebook
+from streams.catalogue import INPUTS, STAGES
 
 _RESTART_SHARE, _REPEAT_SHARE = 0.05, 0.05
 # What these decide has the date of the tick that they had reached, so no tick overtakes them.
 _DATED = {"gateway", "registry", "day-ahead", "intraday", "invoicing"}
+# What follows from these races the deadlines of validation and of the return in kind.
+_BY_A_DEADLINE = {
+    RegisterMeteringPoint,
+    *(
+        kind
+        for stage in ("metering", "aggregation", "settlement")
+        for kind in INPUTS[stage].messages
+    ),
+}
 
 
 def in_order(script: Sequence[Submission], rulebook: Rulebook) -> SimulatedMarket:
@@ -32,7 +43,7 @@ def disturbed(script: Sequence[Submission], rulebook: Rulebook, seed: int) -> Si
     for submission in script:
         random = _random(seed, submission)
         if isinstance(submission, SetClock):
-            market.work(random, only=_DATED)
+            market.work(random, only=STAGES if type(previous) in _BY_A_DEADLINE else _DATED)
         elif not (
             isinstance(previous, MeterReadings)
             and isinstance(submission, MeterReadings | SettleMonth)

@@ -95,6 +95,8 @@ class Author:
         if (day := world.today + ONE_DAY) in world.days and day not in self._done:
             self._done.add(day)
             yield from _morning_before(world, day)
+        if world.is_busy and world.chance(0.15):
+            yield from balancing.late_declaration(world)
         for summary in world.market.latest(AuctionSummary):
             if summary.flows and (name := f"flows of {summary.day}") not in self._done:
                 self._done.add(name)
@@ -113,6 +115,8 @@ def _morning_before(world: World, day: date) -> Iterator[Submission]:
         yield from auction.capacities_for(world, day)
     for owner in world.shuffled(TRADERS)[:5]:
         yield auction.offer_of(world, owner, day)
+    if world.rules(day).day_ahead.auction_currency and world.chance(0.1):
+        yield from auction.scarcity(world, day)
     for party in world.shuffled(schedules.parties(world, day))[:5]:
         yield schedules.plan_of(world, party, day)
     for unit in world.shuffled(world.register.units_on(day))[:4]:

@@ -58,8 +58,9 @@ def setting_of(seed: int) -> Setting:
         *(h + minutes * MINUTE for h in busy for minutes in random.sample(_AROUND_AN_HOUR, 3)),
         *_after(days[-1], rulebook, random),
     }
-    if random.random() < 0.15:  # An outage, of hours or of weeks.
-        start = random.choice(sorted(moments)[2:-8])
+    if random.random() < 0.2:  # An outage, of hours or of weeks, often over the first gates.
+        eve = rulebook.on(first).calendar.at(first - ONE_DAY, time(8))
+        start = random.choice((eve, random.choice(sorted(moments)[2:-8])))
         end = start + random.choice((3, 20, 40, 300)) * HOUR
         moments = {each for each in moments if not start < each < end}
     return Setting(country, rulebook, days, tuple(busy), tuple(sorted(moments)))

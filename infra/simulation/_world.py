@@ -39,6 +39,10 @@ class World:
         return self.market.rulebook.day_of(self.now)
 
     @property
+    def is_busy(self) -> bool:
+        return self.now // HOUR * HOUR in self._busy
+
+    @property
     def register(self) -> Register:
         return self.market.states["registry", 0].register
 

@@ -69,6 +69,16 @@ def offer_of(world: World, owner: str, day: date) -> DayAheadOffer:
     return world.make(DayAheadOffer, owner, day=day, side=side, **fields)
 
 
+def scarcity(world: World, day: date) -> Iterator[DayAheadOffer]:
+    """More is bought than sold, at a price beyond Romania's threshold."""
+    interval = world.one(*world.busy_intervals(day, world.rules(day).day_ahead_calendar))
+    for owner, side, power_kw in (("COAL", Side.SELL, 1000), ("TRADER", Side.BUY, 300_000)):
+        step = StepOrder(
+            order_id="dear", interval=interval, price_cents=1_400_000, power_kw=power_kw
+        )
+        yield world.make(DayAheadOffer, owner, day=day, side=side, steps=[step])
+
+
 @move(DayAheadOffer, before=1, during=10)
 def offer(world: World) -> Iterator[Submission]:
     yield offer_of(world, world.one(*TRADERS), _open_day(world))

@@ -12,10 +12,11 @@ from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages import balancing, balancing_offers, dispatch, grid_reports
 from schemas.messages.balancing import BalancingConfirmation, BalancingEnergy, Contest
 from schemas.messages.balancing_offers import AvailabilityDeclaration, BalancingOffer, BalancingPair
-from schemas.messages.base import Submission
+from schemas.messages.base import SetClock, Submission
 from schemas.messages.batches import BalancingOffers
 from schemas.messages.priority_group import MeetPriorityImbalance
 from schemas.messages.registry import Unit
+from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from schemas.messages.terms import Direction, Product
 
@@ -70,8 +71,21 @@ def standing_offer(world: World) -> Iterator[Submission]:
 
 @move(AvailabilityDeclaration, during=5)
 def declare(world: World) -> Iterator[Submission]:
-    """It repeats the intervals that have ended."""
     unit = world.unit(day := world.coming_day())
+    yield _declaration(world, unit, day, 0, 1, 2, 2)
+
+
+def late_declaration(world: World) -> Iterator[Submission]:
+    """A unit under a reserve contract is out for a minute of a running interval."""
+    contract = world.seen(ReserveContract)
+    if contract and (unit := world.register.unit(contract.unit, world.today)):
+        yield _declaration(world, unit, world.today, 0)
+        yield world.make(SetClock, to_ms=world.now + MINUTE)
+        yield _declaration(world, unit, world.today, 2)
+
+
+def _declaration(world: World, unit: Unit, day: date, *halves: int) -> AvailabilityDeclaration:
+    """Some halves of the unit's power. It repeats the intervals that have ended."""
     states: Any = world.market.states
     calendar, last = (
         world.rules(day).calendar,
@@ -79,12 +93,12 @@ def declare(world: World) -> Iterator[Submission]:
     )
     ended = sum(start + calendar.minutes * MINUTE <= world.now for start in calendar.starts(day))
     before = last.power_kw if last else (0 if unit.is_renewable else unit.installed_kw,) * ended
-    later = world.series(day, lambda: unit.installed_kw * world.one(0, 1, 2, 2) // 2)[ended:]
+    later = world.series(day, lambda: unit.installed_kw * world.one(*halves) // 2)[ended:]
     priority_kw = (
         [0] * ended + [kw // 4 for kw in later] if unit.priority and world.chance(0.5) else []
     )
     declared = {"power_kw": [*before[:ended], *later], "priority_kw": priority_kw}
-    yield world.make(AvailabilityDeclaration, unit.owner, unit=unit.code, day=day, **declared)
+    return world.make(AvailabilityDeclaration, unit.owner, unit=unit.code, day=day, **declared)
 
 
 @move(dispatch.SetInstructionFormat, before=0.3)

@@ -86,6 +86,9 @@ def void(world: World) -> Iterator[Submission]:
 def transfer(world: World) -> Iterator[Submission]:
     member = world.one("MEMBER", "COAL", "RIVER", "TRADER")
     party, day = world.one("CITY", "COAL", "TRADER", member), world.later_day()
+    if world.chance(0.3) and (known := world.register.participant(member, day + ONE_DAY)):
+        waiting = known.but(valid_from=day + ONE_DAY, name="Renamed")
+        yield world.make(registry.RegisterParticipant, version=waiting)
     for sender in dict.fromkeys((member, party)):
         yield world.make(
             registry.RequestTransfer, sender, member=member, party=party, valid_from=day
@@ -97,12 +100,15 @@ def form_priority_group(world: World) -> Iterator[Submission]:
     yield world.make(FormPriorityGroup, TSO, central_supplier=CENTRAL, valid_from=world.later_day())
 
 
-@move(PostGuarantee, during=3, after=0.5)
+@move(PostGuarantee, during=5, after=0.5)
 def post_guarantee(world: World) -> Iterator[Submission]:
     """Often to a cent more or less than is in use."""
     states: Any = world.market.states
-    market, owner = world.one(*Market), world.one(*TRADERS)
-    status = states[market.party.lower(), 0].standings.status(owner)
+    market = world.one(*Market)
+    statuses = [states[market.party.lower(), 0].standings.status(code) for code in TRADERS]
+    in_use = [each for each in statuses if each.used_cents or each.reserved_cents]
+    status = world.one(*in_use, world.one(*statuses))
+    owner = status.participant
     edges = (status.used_cents, status.used_cents + status.reserved_cents)
     cents = world.one(0, 10**12, world.one(*edges) + world.one(-1, 0, 1, 10**5, 10**6))
     yield world.make(PostGuarantee, participant=owner, market=market, amount_cents=max(0, cents))

@@ -21,7 +21,8 @@ from schemas.messages.scheduling import (
     Mismatch,
     NotificationCheck,
 )
-from schemas.messages.terms import Side
+from schemas.messages.standing import GuaranteeStatus
+from schemas.messages.terms import Market, Side
 from schemas.messages.trades import Trade
 from tests.scene import DAY, LONG_AGO, rules
 
@@ -67,6 +68,12 @@ def transfer_holds(market, is_faulty):
         TransferStatus(copy_for="A", member="A", party="NEW", valid_from=DAY, agreed=True),
     )
     market._publish("registry", MIDNIGHT, news)
+
+
+def orders_covered(market, is_faulty):
+    status = {"participant": "A", "market": Market.INTRADAY, "posted_cents": 100, "used_cents": 60}
+    publish(market, GuaranteeStatus, reserved_cents=90, **status)
+    publish(market, GuaranteeStatus, reserved_cents=40 + is_faulty, **status)
 
 
 def size_limit(market, is_faulty):
