@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from infra.simulation._market import SimulatedMarket
-from schemas.calendar import HOUR, MINUTE
+from schemas.calendar import HOUR, MINUTE, ONE_DAY
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead_results import AuctionSummary
@@ -113,30 +113,38 @@ def orders_stay_covered(market: SimulatedMarket, _: Sequence[Submission]) -> Ite
 
 
 def trades_within_size_limits(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
-    """ANRE 283/2020, point 642(3). A cancellation may leave a party above its limit."""
-    limits, net_kw = _lasting_limits(market), Counter[tuple[str, date, int]]()
+    """ANRE 283/2020, point 642(3). A cancellation or a transfer may leave a party above it."""
+    register, net_kw = market.states["registry", 0].register, Counter[tuple[str, date, int]]()
     cancelled = {trade.day for trade in market.all(Trade) if trade.power_kw < 0}
     for trade in market.all(Trade):
         if trade.day not in cancelled and trade.zone == market.rulebook.on(trade.day).market.zone:
+            party = register.account_of(trade.participant, trade.day)
             for minute in range(0, trade.minutes, 15):
-                place = trade.participant, trade.day, trade.start_ms + minute * MINUTE
+                place = party, trade.day, trade.start_ms + minute * MINUTE
                 net_kw[place] += trade.side.sign * trade.power_kw
-    for (party, day, _start), power_kw in net_kw.items():
-        if abs(power_kw) > limits.get(party, inf):
-            yield f"{party} traded {abs(power_kw)} kW on {day}, and may {limits[party]} at most"
+    for (party, day, start_ms), power_kw in net_kw.items():
+        limit_kw = _highest_limit(market, party, start_ms)
+        if abs(power_kw) > limit_kw and not _group_changed(market, party, day + ONE_DAY):
+            yield f"{party} traded {abs(power_kw)} kW on {day}, and may {limit_kw} at most"
 
 
-def _lasting_limits(market: SimulatedMarket) -> dict[str, float]:
-    """The highest of each party that had one well before any trade, and never was in a group."""
-    first_trade = min((now for now, _ in market.published[Trade]), default=0)
-    limits: dict[str, float] = {}
-    for now, posted in market.published[BalancingGuarantee]:
-        before = limits.get(posted.party, 0 if now < first_trade - 48 * HOUR else inf)
-        limit_kw = inf if posted.size_limit_kw is None else posted.size_limit_kw
-        limits[posted.party] = max(before, limit_kw)
-    versions = [each for entry in market.all(ParticipantEntry) for each in entry.versions]
-    grouped = {code for each in versions if each.party for code in (each.code, each.party)}
-    return {party: limit for party, limit in limits.items() if party not in grouped}
+def _highest_limit(market: SimulatedMarket, party: str, until_ms: int) -> float:
+    """Endless unless it had one well before the first trade."""
+    first_trade = market.published[Trade][0][0]
+    own = [(now, e) for now, e in market.published[BalancingGuarantee] if e.party == party]
+    if not own or own[0][0] >= first_trade - 48 * HOUR:
+        return inf
+    return max(
+        inf if e.size_limit_kw is None else e.size_limit_kw for at, e in own if at <= until_ms
+    )
+
+
+def _group_changed(market: SimulatedMarket, party: str, until: date) -> bool:
+    return any(
+        party in parties and len(parties) > 1
+        for entry in market.all(ParticipantEntry)
+        for parties in [{v.responsible_party for v in entry.versions if v.valid_from <= until}]
+    )
 
 
 def no_second_auction_since_2025(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
