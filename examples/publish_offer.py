@@ -33,9 +33,12 @@ def publish(access, offer, ca=None):
     with Consumer(kafka | reading) as consumer:
         end = consumer.get_watermark_offsets(TopicPartition(outbox, 0), PATIENCE_SECONDS)[1]
         consumer.assign([TopicPartition(outbox, 0, end)])
-        producer = Producer(kafka)
+        failures = []
+        producer = Producer(kafka | {"on_delivery": lambda error, _: failures.append(error)})
         producer.produce(inbox, serialize(offer, SerializationContext(inbox, MessageField.VALUE)))
         producer.flush(PATIENCE_SECONDS)
+        if any(failures):
+            sys.exit(f"the broker did not take the offer: {failures[0].str()}")
         deadline = time.monotonic() + PATIENCE_SECONDS
         while time.monotonic() < deadline:
             if (record := consumer.poll(1)) is not None and not record.error():

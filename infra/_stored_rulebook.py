@@ -16,7 +16,7 @@ from schemas.rulebooks._versions import (
     is_same_text,
     rulebook_of,
 )
-from schemas.rulebooks.rulebook import load_rulebook
+from schemas.rulebooks.rulebook import Rulebook, load_rulebook
 from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.gateway import RULEBOOK
@@ -60,16 +60,26 @@ def require_market_rules(bus: Bus, settings: Settings, report: Callable[[str], N
     if "rules" in settings.model_fields_set:
         _require_known(settings.rules, found, report)
     running = rulebook_of(current)
-    if corrected := changed_parameters(running, from_given(current.source, current.given), today):
+    as_shipped_now = from_given(current.source, current.given)
+    if corrected := changed_parameters(running, as_shipped_now, max(today, current.since or today)):
         report(
-            f"Note: {current.source} now has other values for {some_of(corrected)}. The market "
-            f"keeps its own until you run {_HOW_TO_CHANGE}."
+            f"Note: in this release, {current.source} has other values for "
+            f"{some_of(corrected)}. The market keeps its own until you run {_HOW_TO_CHANGE}."
         )
     if settings.clock == "real" and (examples := running.examples(today)):
         report(
             f"Warning: these parameters of {running.source} are only examples, and need the "
             f"regulator's values before real money moves: {', '.join(examples)}."
         )
+
+
+def rulebook_in_force(bus: Bus, settings: Settings) -> Rulebook:
+    """For a command that works on the market's topics. It stores nothing."""
+    if not (found := versions(bus)):
+        return load_rulebook(settings.rules)
+    if "rules" in settings.model_fields_set:
+        _require_known(settings.rules, found, lambda _: None)
+    return rulebook_of(found[-1])
 
 
 def _require_known(rules: str, found: list[MarketRulebook], report: Callable[[str], None]) -> None:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from uuid import uuid4
 
+from infra._stored_rulebook import rulebook_in_force
 from infra.replay.report import Report
 from infra.service import bus_of
 from infra.settings import Settings
@@ -18,7 +19,7 @@ from schemas.files.prices import read_prices
 from schemas.messages.base import Tick
 from schemas.messages.day_ahead import DayAheadPrices, ReferencePrices
 from schemas.messages.terms import MAX_PRICE_CENTS
-from schemas.rulebooks.rulebook import Rulebook, load_rulebook
+from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text, rounded
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.gateway import CLOCK
@@ -46,8 +47,8 @@ def import_prices(
     paths: Sequence[Path], rate: str | None, settings: Settings, say: Callable[[str], None]
 ) -> None:
     curves = [curve for path in paths for curve in read_prices(path) if curve.kind == DAY_AHEAD]
-    requests = reference_prices(curves, rate, load_rulebook(settings.rules), say)
     with Client(bus_of(settings)) as client:
+        requests = reference_prices(curves, rate, rulebook_in_force(client.bus, settings), say)
         answers = client.submit(requests)
     for request, answer in zip(requests, answers, strict=True):
         say(f"{request.day}: {answer}")
@@ -93,8 +94,8 @@ def _factor(rate: str | None, theirs: str, ours: str) -> Fraction:
 
 
 def export_prices(day: date, settings: Settings) -> bytes:
-    rules = load_rulebook(settings.rules).on(day)
     with Client(bus_of(settings)) as client:
+        rules = rulebook_in_force(client.bus, settings).on(day)
         for prices in reversed(client.read(DAY_AHEAD_PRICES, DayAheadPrices)):
             if (prices.day, prices.zone) == (day, rules.market.zone):
                 return price_publication(prices, client.read(CLOCK, Tick)[-1].at_ms, rules)

@@ -4,9 +4,10 @@ import base64
 import fcntl
 import logging
 import os
+import re
 import shutil
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Self
 
@@ -172,7 +173,7 @@ class EmbeddedBroker:
         raise self._failure("did not start", log)
 
     def _configure(self, data: str) -> int:
-        port, controller_port = choose_ports(self._wanted_port or self._port)
+        port, controller_port = choose_ports(self._wanted_port or self._port or self._former_port())
         properties = server_properties(
             data, port, controller_port, self._security, durable=self._durable
         )
@@ -180,6 +181,14 @@ class EmbeddedBroker:
         for name, text in {PROPERTIES: properties, **files}.items():
             write_private(self.folder / name, text)
         return port
+
+    def _former_port(self) -> int | None:
+        """Participants' credentials name it, so it is taken again if it is free."""
+        with suppress(OSError, OperationError):
+            text = (self.folder / PROPERTIES).read_text(encoding="utf-8")
+            if found := re.search(r"^advertised\.listeners=.*:(\d+)$", text, re.MULTILINE):
+                return choose_ports(int(found[1]))[0]
+        return None
 
     def _spawn(self, command: list[str]) -> Process:
         # Paths relative to the folder need no escaping in Kafka's settings.

@@ -2,6 +2,8 @@
 
 import json
 import time
+from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,6 +14,8 @@ from schemas.errors import InputError
 
 if TYPE_CHECKING:
     from infra.commands.remote import Remote
+    from schemas.messages.rule_changes import MarketRulebook
+    from schemas.rulebooks.rulebook import Rulebook
 
 app = typer.Typer()
 rulebook_app = typer.Typer(help="The rulebook on which the market runs.", no_args_is_help=True)
@@ -87,29 +91,40 @@ def retry_parked(
     print(f"{stage} has nothing parked" + ("." if partition is None else " in that partition."))
 
 
-def _versions(remote: "Remote") -> list[dict[str, Any]]:
-    found: dict[int, dict[str, Any]] = {}
+def _versions(remote: "Remote") -> list["MarketRulebook"]:
+    from schemas.messages.rule_changes import MarketRulebook
+
+    found: dict[int, MarketRulebook] = {}
     for each in remote.pages("/api/topics/rulebook"):
-        found.setdefault(each["version"], each)
+        found.setdefault(each["version"], MarketRulebook.model_validate(each))
     return list(found.values())
+
+
+def _print_changes(old: "Rulebook", new: "Rulebook", since: date) -> None:
+    from schemas.files.text import printable
+    from schemas.rulebooks._versions import changes_in_words
+
+    for line in changes_in_words(old, new, since) or ["no value, only articles or marks"]:
+        print(f"    {printable(line)}")
 
 
 @rulebook_app.command("show")
 def show_rulebook() -> None:
     """Print the whole rulebook as TOML, with every parameter's history."""
-    print(_versions(_remote())[-1]["text"], end="")
+    print(_versions(_remote())[-1].text, end="")
 
 
 @rulebook_app.command()
 def history() -> None:
     """List the rulebook's versions, and what each changed."""
     from schemas.files.text import printable
+    from schemas.rulebooks._versions import rulebook_of
 
-    for each in _versions(_remote()):
-        since = f", from {each['since']}: {each['reason']}" if each["since"] else ""
-        print(printable(f"{each['version']}. {each['source']}{since}"))
-        for name in each["changed"]:
-            print(f"    {name}")
+    first, *later = versions = _versions(_remote())
+    print(printable(f"1. {first.source}"))
+    for before, each in zip(versions, later, strict=False):
+        print(printable(f"{each.version}. {each.source}, from {each.since}: {each.reason}"))
+        _print_changes(rulebook_of(before), rulebook_of(each), each.since or date.min)
 
 
 @rulebook_app.command()
@@ -121,13 +136,11 @@ def change(
     key: Key = None,
 ) -> None:
     """Run on another rulebook from a day on, if all that is open would stand under it."""
-    from schemas.messages.rule_changes import MarketRulebook
-    from schemas.rulebooks._versions import changed_parameters, from_given, given_text, rulebook_of
+    from schemas.rulebooks._versions import from_given, given_text, rulebook_of
 
     first_day, text, remote = day_of(since, "--from"), given_text(rules), _remote()
-    current = rulebook_of(MarketRulebook.model_validate(_versions(remote)[-1]))
-    fields = {"text": text, "source": rules[-200:], "since": first_day, "reason": reason}
+    current = rulebook_of(_versions(remote)[-1])
+    fields = {"text": text, "source": Path(rules).name[:200], "since": first_day, "reason": reason}
     remote.submit("change-rulebook", fields | {"trial": dry_run}, key)
-    changed = changed_parameters(current, from_given(rules, text), first_day)
-    verb = "would change" if dry_run else "changes"
-    print(f"From {first_day}, {rules} {verb} {', '.join(changed) or 'no value'}.")
+    print(f"From {first_day}, {rules} {'would change' if dry_run else 'changes'}:")
+    _print_changes(current, from_given(rules, text), first_day)

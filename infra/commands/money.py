@@ -117,14 +117,16 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Show what moved for a participant between two runs of a month."""
+    from infra._stored_rulebook import rulebook_in_force
     from infra.compare import compare_runs
     from infra.replay.report import show
+    from infra.service import bus_of
     from infra.settings import load_settings
     from schemas.messages.settlement import Statement
-    from schemas.rulebooks.rulebook import load_rulebook
     from streams.catalogue import outbox
     from streams.catalogue.settlement import STATEMENTS
 
+    settings = load_settings(rules=rules, kafka=kafka)
     with opened(archive, kafka) as stored:
         statements = stored.all(
             STATEMENTS if archive else outbox(participant), Statement, month_of(month)
@@ -132,7 +134,7 @@ def compare(
         rulebook = (
             stored.repeat(month).rulebook
             if archive
-            else load_rulebook(load_settings(rules=rules).rules)
+            else rulebook_in_force(bus_of(settings), settings)
         )
     show(compare_runs(statements, participant, month, runs, rulebook), as_json=as_json)
 

@@ -10,8 +10,8 @@ from urllib.parse import quote
 import typer
 from typer import Argument, Option
 
-from infra.commands.options import AsJson, Key, day_of, instant_of_text, month_of
-from schemas.errors import InputError
+from infra.commands.options import AsJson, Key, day_of, instant_of_text, month_of, say
+from schemas.errors import InputError, some_of
 
 app = typer.Typer()
 
@@ -46,6 +46,14 @@ def _today() -> str:
             f"market time has not begun, so there is no today: {cure}, or give --since"
         )
     return str(market["today"])
+
+
+def _version_on(code: str, day: object) -> dict[str, Any]:
+    """Empty if the register has none, or the caller may not see it."""
+    try:
+        return dict(_remote().get("/api/register", of=code, day=day)["participant"])
+    except InputError:
+        return {}
 
 
 def _contact(text: str) -> dict[str, str]:
@@ -98,7 +106,14 @@ def register(
     }
     version |= details | {"valid_from": first_day}
     fields = {"version": version, "into_settled_month": into_settled_month}
+    before = _version_on(code, first_day)
     _remote().submit("register-participant", fields)
+    if before:  # An option that is left out is reset, which must not go unnoticed.
+        for field, value in _version_on(code, first_day).items():
+            if field != "valid_from" and value != before[field]:
+                say(
+                    f"{code}'s {field} was {json.dumps(before[field])}, and is {json.dumps(value)}."
+                )
     _hand_over(code, out)
 
 
@@ -182,6 +197,9 @@ def start_run(
         fields["skip_unreadable"] = True
     _remote().submit("settle-month", fields, key)
     print(f"{month} is settled.")
+    flagged = _remote().pages("/api/topics/metering.suspect", month=month, latest="true")
+    if suspect := [f"{each['point']} on {each['day']}" for each in flagged if each["energy_wh"]]:
+        say(f"Warning: it counts impossible readings of {some_of(suspect)}.")
 
 
 @app.command()

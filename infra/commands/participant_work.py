@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from infra.commands.options import AsJson, Key, MarketRules, day_of
-from schemas.errors import InputError
+from infra.commands.options import AsJson, Key, MarketRules, day_of, say
+from schemas.errors import InputError, OperationError
 
 app = typer.Typer()
 
@@ -90,6 +90,8 @@ def template(
     rules: MarketRules = None,
 ) -> None:
     """Write a sheet to fill in and submit."""
+    from infra.access.connection import connected
+    from infra.commands.remote import Remote
     from infra.settings import load_settings
     from schemas.files.sheets import WRITERS
     from schemas.files.uploads import FORMS
@@ -99,10 +101,19 @@ def template(
         raise InputError(f"KIND, value {kind!r}: expected one of {', '.join(FORMS)}")
     if (ending := out.suffix.lower().removeprefix(".")) not in WRITERS:
         raise InputError(f"{out}: expected a name that ends in .xlsx or .csv")
-    in_force = load_rulebook(load_settings(rules=rules).rules).on(day_of(day))
+    settings, first_day = connected(load_settings(rules=rules)), day_of(day)
+    content = None
+    if settings.url and "rules" not in settings.model_fields_set:
+        try:
+            content = Remote().call(f"/api/templates/{kind}", {"day": first_day, "format": ending})
+        except OperationError as error:
+            say(f"Warning: {error}. The sheet is for {settings.rules}; give --rules for another.")
+    if content is None:
+        in_force = load_rulebook(settings.rules).on(first_day)
+        content = WRITERS[ending][0](FORMS[kind].blank(first_day, in_force))
     try:
         with out.open("xb") as file:
-            file.write(WRITERS[ending][0](FORMS[kind].blank(day_of(day), in_force)))
+            file.write(content)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}") from None
 

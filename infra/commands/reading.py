@@ -42,7 +42,7 @@ def show(
     if out:
         ending = ending_of(out, ("csv", "xlsx"))
         if json.loads(portal.call(path, query))["more"]:
-            raise InputError(f"{out}: expected one page of messages; name a day or a type")
+            raise InputError(f"{out}: expected one page, under {MAX_PAGE:,} messages; add a filter")
         return write_file(out, portal.call(path, query | {"format": ending}))
     for item in portal.items(path, query):
         print(json.dumps({"type": item["type"], **item["message"]}))

@@ -83,7 +83,8 @@ class Portal:
         except (TimeoutError, BufferError):
             reason = (
                 f"no answer came in {ANSWER_SECONDS} seconds; send it again with the "
-                f"Idempotency-Key {submission.submission_id} to learn the outcome"
+                f"Idempotency-Key {submission.submission_id} (a command's --id) "
+                "to learn the outcome"
             )
             raise RefusalError(504, "no-answer-yet", reason) from None
         if answer.accepted and type(submission) in INPUTS["registry"].messages:

@@ -82,7 +82,7 @@ def _page(topic: Topic, call: Call) -> web.Response:
     more = is_cut or len(found) == query.limit
     if form in WRITERS:
         if is_cut:
-            reason = f"expected a sheet of under {MAX_PAGE_BYTES:,} bytes; name a day or a type"
+            reason = f"expected a sheet of under {MAX_PAGE_BYTES:,} bytes; add a filter"
             raise RefusalError(413, "too-large", reason)
         write, media_type = WRITERS[form]
         return as_file(write(_rows(found)), f"{topic.name}.{form}", media_type)

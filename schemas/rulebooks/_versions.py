@@ -4,6 +4,7 @@ import tomllib
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import tomli_w
@@ -51,7 +52,8 @@ def from_given(source: str, given: str) -> Rulebook:
 
 def first_version(name: str) -> MarketRulebook:
     text = load_rulebook(name).to_toml()
-    return MarketRulebook(version=1, source=name, given=given_text(name), text=text)
+    source = Path(name).name  # The topic is public, and the machine's folders are not.
+    return MarketRulebook(version=1, source=source, given=given_text(name), text=text)
 
 
 @lru_cache(maxsize=8)
@@ -75,6 +77,27 @@ def changed_parameters(old: Rulebook, new: Rulebook, since: date = date.min) -> 
         for name in sorted(before.keys() | after.keys())
         if _values_from(before.get(name), since) != _values_from(after.get(name), since)
     )
+
+
+def days_of_change(rulebook: Rulebook, since: date) -> list[date]:
+    """That day, and each later one from which some value holds."""
+    days = {each["since"] for history in _histories(rulebook).values() for each in history}
+    return [since, *sorted(day for day in days if day > since)]
+
+
+def changes_in_words(old: Rulebook, new: Rulebook, since: date) -> list[str]:
+    """A line for each parameter that differs from that day on, with its old and new values."""
+    before, after = _histories(old), _histories(new)
+
+    def words(history: _History | None) -> str:
+        steps = _values_from(history, since)
+        return ", ".join(f"{value}{f' from {day}' * (day > since)}" for day, value in steps)
+
+    return [
+        f"{'.'.join(name)}: {words(before.get(name)) or 'unset'} -> {words(after[name])}"
+        for name in sorted(after)
+        if _values_from(before.get(name), since) != _values_from(after[name], since)
+    ]
 
 
 def have_same_values(one: Section, other: Section) -> bool:

@@ -13,7 +13,14 @@ from schemas.messages.rule_changes import (
     RulebookProposal,
 )
 from schemas.register import require_operator
-from schemas.rulebooks._versions import changed_parameters, from_given, rulebook_of, spliced
+from schemas.rulebooks._versions import (
+    changed_parameters,
+    days_of_change,
+    from_given,
+    rulebook_of,
+    spliced,
+)
+from services.gateway._contradictions import contradictions
 from services.gateway._state import GatewayState
 
 _FIXED = ("market.zone", "market.time_zone", "market.national_time_zone", "market.currency")
@@ -50,6 +57,10 @@ def propose(state: GatewayState, request: ChangeRulebook) -> RulebookProposal:
         raise RuleError("no-change", reason, field="text")
     if fixed := [name for name in stored.changed if name in _FIXED]:
         raise RuleError("fixed-parameter", f"a market keeps its {fixed[0]}", field="text")
+    days = days_of_change(wanted, request.since)
+    found = (each for day in days for each in contradictions(wanted.on(day), stored.changed))
+    if expected := next(found, None):
+        raise RuleError("bad-rulebook", f"{request.source}: expected {expected}", field="text")
     _check_day(state, stored.changed, request.since, request.received_ms)
     stages = {
         stage

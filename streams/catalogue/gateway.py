@@ -9,7 +9,7 @@ from streams.catalogue.entry import ANY_STAGE, OPERATORS, PUBLIC, StageTopics, c
 
 CLOCK = compacted("clock", (Tick,), "now", "gateway", PUBLIC)
 CLOCK_HOLD = compacted("clock.hold", (ClockHold,), "clock", "gateway", PUBLIC)
-RULEBOOK = journal("rulebook", (MarketRulebook,), "version", "gateway", OPERATORS)
+RULEBOOK = journal("rulebook", (MarketRulebook,), "version", "gateway", PUBLIC)
 DEAD_LETTERS = journal("dead-letters", (DeadLetter,), "none", ANY_STAGE, OPERATORS)
 PARKED = compacted("parked", (ParkedMessage,), "stage/partition/number", ANY_STAGE, OPERATORS)
 

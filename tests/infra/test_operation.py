@@ -21,6 +21,7 @@ from tests.infra.up import only, started
 def test_up_runs_on_the_real_clock_leaves_no_process_and_resumes(tmp_path):
     with started(tmp_path, "up", *only("gateway", "registry")) as (process, said, scene):
         assert "only examples" in said
+        address = scene.market.bus.address
         assert abs(scene.read(CLOCK, Tick)[-1].at_ms / 1000 - time.time()) < 300
         scene.refuse("real-clock", SetClock, to_ms=2 * 10**12)
         scene.join("A", guarantee=0)
@@ -36,6 +37,7 @@ def test_up_runs_on_the_real_clock_leaves_no_process_and_resumes(tmp_path):
     assert [c for c in psutil.wait_procs(children, timeout=10)[1] if c.status() != "zombie"] == []
 
     with started(tmp_path, "up", *only("gateway")) as (_, _, scene):
+        assert scene.market.bus.address == address
         with started(tmp_path, "run", "registry") as (alone, _, _):
             first, second = scene.read(REGISTER)
             assert (first.code, second.code) == ("A", "B")

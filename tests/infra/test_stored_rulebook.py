@@ -7,9 +7,11 @@ import pytest
 
 from infra._stored_rulebook import require_market_rules, versions
 from infra.market import trial_market
+from infra.price_files import export_prices
 from infra.settings import Settings
 from schemas.errors import InputError
 from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.rule_changes import ChangeRulebook
 from schemas.rulebooks import rulebook as shipped
 from schemas.rulebooks._versions import rulebook_of
 from tests.scene import rules
@@ -63,7 +65,7 @@ def test_a_release_with_corrected_values_starts_on_the_stored_ones_and_names_the
 
     said, after = start(market, rules="romania")
 
-    assert "romania now has other values for invoicing.tariff." in said
+    assert "in this release, romania has other values for invoicing.tariff." in said
     tariffs = [each.on(TODAY).invoicing.tariff_cents for each in (before, after)]
     assert tariffs == [Decimal("0.4") * 100] * 2
     rulebook_of.cache_clear()
@@ -77,3 +79,18 @@ def test_an_older_market_does_not_adopt_another_countrys_rulebook(market):
     with pytest.raises(InputError, match="this market has prices for RO"):
         start(market)
     assert start(market, rules="romania")[1].on(TODAY).market.zone == "RO"
+
+
+def test_a_change_that_is_yet_to_apply_is_no_news_at_a_start(on_bus):
+    scene, market = on_bus()
+    dearer = 'extends = "moldova"\n[settlement]\ndeficit_factor = 2'
+    scene.accept(ChangeRulebook, text=dearer, since=date(2099, 1, 1), reason="A decision")
+    said, rulebook = start(market)
+    assert (said, rulebook.on(date(2099, 1, 1)).settlement.deficit_factor) == ("", 2)
+
+
+def test_the_commands_for_prices_take_the_markets_rulebook(market):
+    start(market, rules="romania")
+    settings = Settings(kafka=market.bus.address, prefix=market.bus.prefix)
+    with pytest.raises(InputError, match="RO has no prices"):
+        export_prices(TODAY, settings)

@@ -11,6 +11,7 @@ from schemas.messages.registry import Role
 from schemas.messages.rule_changes import ChangeRulebook, MarketRulebook, RulebookProposal
 from schemas.messages.scheduling import Notification, NotificationLine
 from schemas.messages.terms import MARKET_OPERATOR, Product
+from schemas.rulebooks._versions import changes_in_words
 from services.day_ahead.service import STAGE as DAY_AHEAD
 from services.gateway._rulebook import propose
 from streams.catalogue.day_ahead import SCALES
@@ -153,9 +154,25 @@ def test_a_trial_changes_nothing(scene):
         ("", {"base": "romania"}, "fixed-parameter", "market.currency"),
         ("", {"base": "/etc/rules.toml"}, "bad-rulebook", "expected to extend"),
         ("[day_ahead]\nprice_cup = 1", {}, "bad-rulebook", "no such parameter"),
+        (
+            "[day_ahead]\nprice_cap = -5",
+            {},
+            "bad-rulebook",
+            "price_floor below day_ahead.price_cap",
+        ),
+        ("[day_ahead]\nfirst_price = 99999", {}, "bad-rulebook", "between the floor and the cap"),
+        ("[day_ahead]\ngate = 23:59:00", {}, "bad-rulebook", "before balancing.gate"),
+        ("[intraday]\nproducts = [15]", {}, "bad-rulebook", "multiples of intraday.minutes"),
         ("[day_ahead", {}, "bad-rulebook", "not valid TOML"),
     ],
 )
 def test_a_mistaken_change_is_named(scene, text, fields, code, words):
     answer = change(scene, text, **fields)
     assert (answer.code, words in answer.reason) == (code, True)
+
+
+def test_a_change_is_shown_with_its_old_and_new_values():
+    dated = [{"value": 9000}, {"value": 8000, "since": LATER}]
+    assert changes_in_words(rules(), rules(day_ahead={"price_cap": dated}), DAY) == [
+        "day_ahead.price_cap: 10000 -> 9000, 8000 from 2025-06-19"
+    ]
