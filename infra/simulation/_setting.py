@@ -24,6 +24,7 @@ _AWKWARD_DAYS = (
     date(2025, 12, 31),  # Moldova's reverse charge begins.
     date(2024, 3, 30),  # A day of 23 hours that ends a month.
 )
+_TIGHT_LIMITS = {"max_pairs": 1, "max_blocks": 2, "max_generations": 1, "max_block_quantity": 4}
 _BUSY_HOURS = (0, 2, 3, 9, 18)
 _AROUND_AN_HOUR = (-91, -90, -75, -61, -60, -45, -30, -15, 0, 20, 59, 60)
 
@@ -44,7 +45,7 @@ def setting_of(seed: int) -> Setting:
     first = date(2024, 1, 15) + random.randrange(800) * ONE_DAY
     first = random.choice(_AWKWARD_DAYS) if random.random() < 0.8 else first
     days = tuple(first + number * ONE_DAY for number in range(random.choice((2, 2, 3))))
-    rulebook = _rulebook(country, days[1], random.random() < 0.5, random.random() < 0.5)
+    rulebook = _rulebook(country, days[1], *(random.random() < share for share in (0.5, 0.5, 0.1)))
     busy = []
     for day in days:
         hours = range(
@@ -67,14 +68,16 @@ def setting_of(seed: int) -> Setting:
 
 
 @lru_cache(maxsize=64)
-def _rulebook(country: str, change: date, is_coupled: bool, rates_change: bool) -> Rulebook:
+def _rulebook(
+    country: str, change: date, is_coupled: bool, rates_change: bool, is_tight: bool
+) -> Rulebook:
     def rises(before: str, after: str, since: date) -> list[dict[str, Any]]:
         return [{"value": Decimal(before)}, {"value": Decimal(after), "since": since}]
 
-    sections: dict[str, dict[str, Any]] = {}
+    sections: dict[str, dict[str, Any]] = {"day_ahead": dict(_TIGHT_LIMITS if is_tight else {})}
     if is_coupled:
         zones = ["MD", "RO"] if country == "moldova" else ["RO", "HU"]
-        sections["day_ahead"] = {"borders": [zones]}
+        sections["day_ahead"]["borders"] = [zones]
     if rates_change:
         sections["invoicing"] = {
             "tax_rate": rises("0.19", "0.23", change),

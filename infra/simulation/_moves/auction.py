@@ -56,11 +56,12 @@ def offer_of(world: World, owner: str, day: date) -> DayAheadOffer:
     blocks: list[BlockOrder] = []
     while len(blocks) < 3 and world.chance(0.25):
         first, power_kw = max(1, world.one(*intervals) - 1), world.power(5000)
+        length = 1 if world.chance(0.1) else 2
         blocks.append(
             BlockOrder(
                 order_id=f"block-{len(blocks)}",
                 price_cents=world.price(),
-                legs=tuple(BlockLeg(interval=first + n, power_kw=power_kw) for n in range(2)),
+                legs=tuple(BlockLeg(interval=first + n, power_kw=power_kw) for n in range(length)),
                 parent=blocks[-1].order_id if blocks and world.chance(0.6) else None,
             )
         )
@@ -81,7 +82,8 @@ def scarcity(world: World, day: date) -> Iterator[DayAheadOffer]:
 
 @move(DayAheadOffer, before=1, during=10)
 def offer(world: World) -> Iterator[Submission]:
-    yield offer_of(world, world.one(*TRADERS), _open_day(world))
+    made = offer_of(world, owner := world.one(*TRADERS), _open_day(world))
+    yield made.but(sender="", participant=owner) if world.chance(0.1) else made
 
 
 @move(DayAheadOffers, during=2)
@@ -136,7 +138,8 @@ def rate_for(world: World, day: date) -> Submission:
 @move(day_ahead.ExchangeRate, before=1, during=0.5)
 def rate(world: World) -> Iterator[Submission]:
     world.expect(world.rules().day_ahead.auction_currency)
-    yield rate_for(world, _open_day(world))
+    fixed_on = world.today + world.random.randint(-3, 2) * ONE_DAY
+    yield rate_for(world, _open_day(world)).but(**world.one({}, {"fixed_on": fixed_on}))
 
 
 @move(day_ahead.ReferencePrices, before=0.5, during=0.3, after=0.3)
@@ -226,10 +229,10 @@ def decide(world: World) -> Iterator[Submission]:
             for e in confirmed.get(other, ())
             if e.model_dump(include=set(place)) == place
         )
-        moved_kw = min(trade.power_kw, world.power())
+        moved_kw, slip_kw = min(trade.power_kw, world.power()), 100 * world.chance(0.1)
         corrections = [
             CorrectedTrade(participant=owner, power_kw=trade.power_kw - moved_kw, **place),
-            CorrectedTrade(participant=other, power_kw=had_kw + moved_kw, **place),
+            CorrectedTrade(participant=other, power_kw=had_kw + moved_kw + slip_kw, **place),
         ]
     decision = {"upheld": bool(corrections), "reply": REASON, "corrections": corrections}
     yield world.make(DecideContest, participant=owner, day=day, **decision)

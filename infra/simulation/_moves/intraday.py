@@ -53,7 +53,9 @@ def place(world: World) -> Iterator[Submission]:
 def change(world: World) -> Iterator[Submission]:
     owner, order = _order(world, "open", "suspended")
     changes = world.some([("price_cents", world.price()), ("power_kw", world.power())], 2)
-    yield world.make(intraday.ChangeOrder, owner, **order, **dict(changes))
+    yield world.make(
+        intraday.ChangeOrder, owner, **order, **dict(changes if world.chance(0.95) else ())
+    )
 
 
 @move(intraday.CancelOrder, during=1)

@@ -57,7 +57,8 @@ def pay(world: World) -> Iterator[Submission]:
 
 @move(payments.RefuseDebit, during=1.5, after=1.5)
 def refuse_debit(world: World) -> Iterator[Submission]:
-    order = world.seen(PaymentOrder, lambda each: each.open_cents and each.method == "direct_debit")
+    method = "direct_debit" if world.chance(0.9) else "transfer"
+    order = world.seen(PaymentOrder, lambda each: each.open_cents and each.method == method)
     yield world.make(
         payments.RefuseDebit, reference=order.reference if order else "?", reason=REASON
     )

@@ -27,12 +27,15 @@ _CHANGES: tuple[dict[str, dict[str, Any]], ...] = (
     {"intraday": {"self_trades": False, "user_defined_contracts": False}},
     {"day_ahead": {"price_cap": 800}},
     {"balancing": {"price_cap": 800}},
+    {"market": {"currency": "EUR"}},
+    {},
 )
 
 
 @move(ChangeRulebook, before=0.1, during=0.15, after=0.05)
 def change_rulebook(world: World) -> Iterator[Submission]:
     text = world.market.rulebook.with_values("a change", world.one(*_CHANGES)).to_toml()
+    text = text[: len(text) // 2] if world.chance(0.1) else text
     since = world.one(world.later_day(), world.later_day(), world.days[0])
     yield world.make(ChangeRulebook, text=text, since=since, reason=REASON, trial=world.chance(0.2))
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from infra.invented import invented_eic, registration
-from infra.simulation._cast import CENTRAL, PRODUCERS, TRADERS, TSO
+from infra.simulation._cast import CENTRAL, PRODUCERS, REGULATED, TRADERS, TSO
 from infra.simulation._moves._move import move
 from infra.simulation._world import REASON, World
 from schemas.calendar import ONE_DAY, days_of, month_of
@@ -17,7 +17,7 @@ from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registrations import Registration
 from schemas.messages.registry import EntryKind, Role
 from schemas.messages.standing import PostGuarantee, SetSuspension
-from schemas.messages.terms import Admission, Market, Product
+from schemas.messages.terms import MARKET_OPERATOR, Admission, Market, Product
 
 _NEW = "NEWCOMER"
 
@@ -82,9 +82,9 @@ def void(world: World) -> Iterator[Submission]:
     yield world.make(registry.VoidEntry, entry=kind, code=code, valid_from=day)
 
 
-@move(registry.RequestTransfer, before=1.5, during=2.5)
+@move(registry.RequestTransfer, before=1.5, during=2.5, after=0.5)
 def transfer(world: World) -> Iterator[Submission]:
-    member = world.one("MEMBER", "COAL", "RIVER", "TRADER")
+    member = world.one(*["MEMBER", "COAL", "RIVER", "TRADER"] * 4, REGULATED, TSO)
     party, day = world.one("CITY", "COAL", "TRADER", member), world.later_day()
     if world.chance(0.3) and (known := world.register.participant(member, day + ONE_DAY)):
         waiting = known.but(valid_from=day + ONE_DAY, name="Renamed")
@@ -202,7 +202,7 @@ def revoke(world: World) -> Iterator[Submission]:
 
 @move(SetAccess, before=0.3, after=0.2)
 def set_access(world: World) -> Iterator[Submission]:
-    holder = world.one("COAL", "REGULATOR")
+    holder = world.one("COAL", "REGULATOR", MARKET_OPERATOR)
     yield world.make(
         SetAccess, holder=holder, revoked=world.chance(0.5), regulator=holder != "COAL"
     )

@@ -61,7 +61,7 @@ def offer(world: World) -> Iterator[Submission]:
 
 @move(reserves.DecideShortage, before=4, during=0.5)
 def decide(world: World) -> Iterator[Submission]:
-    auction = world.seen(ReserveAuction, lambda each: each.status == "short")
+    auction = world.seen(ReserveAuction, lambda each: each.status == "short" or world.chance(0.1))
     decision = {"decision": world.one(*reserves.ShortageDecision), "closes_ms": _closing(world)}
     name = auction.auction_id if auction else "NONE"
     yield world.make(reserves.DecideShortage, TSO, auction_id=name, **decision)

@@ -88,7 +88,9 @@ def bid(world: World) -> Iterator[Submission]:
                 power_kw=1000 * world.random.randint(2, 10),
                 source=world.one(bidder, "The market"),
                 divisible=world.chance(0.6),
-                currency=world.one(None, *(tender.terms.currencies if tender else ())),
+                currency="USD"
+                if world.chance(0.02)
+                else world.one(None, *(tender.terms.currencies if tender else ())),
             )
             for _ in range(world.one(1, 2))
         ]
