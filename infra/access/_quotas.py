@@ -1,6 +1,7 @@
 """Broker quotas, so that no client takes the broker's disk or threads for itself."""
 
 import asyncio
+import logging
 from collections.abc import Collection
 from typing import Any
 
@@ -22,6 +23,8 @@ _ALTER_CLIENT_QUOTAS = 49
 _TEXT = String("utf-8")
 _ENTITY = ("entity", Array(("entity_type", _TEXT), ("entity_name", _TEXT)))
 _CHANGES = ("ops", Array(("key", _TEXT), ("value", Float64), ("remove", Boolean)))
+
+log = logging.getLogger(__name__)
 
 
 class _Reply(Response):  # type: ignore[misc]
@@ -69,6 +72,6 @@ def set_quotas(bus: Bus, users: Collection[str], gone: Collection[str]) -> None:
         reply = asyncio.run(alter())
     except (KafkaError, OSError) as error:
         raise OperationError(f"cannot set the quotas of {bus.address}: {error}") from None
-    for code, message, _ in reply.entries:
-        if code:
-            raise OperationError(f"cannot set the quotas of {bus.address}: {message or code}")
+    # A cluster that refuses them must still let the market's users in. The gateway has its limit.
+    if refusals := [message or f"error {code}" for code, message, _ in reply.entries if code]:
+        log.error("%s takes no quotas, so clients have none: %s", bus.address, refusals[0])
