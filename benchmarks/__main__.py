@@ -9,6 +9,7 @@ import sys
 runs = [
     [name]
     for name in (
+        "front_door",
         "intraday",
         "balancing",
         "settlement",

@@ -4,6 +4,7 @@ It has the runner's clients and batch size, and commits its offset to a changelo
 `Stopwatch` times it, or a real stage, from one topic to another.
 """
 
+import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,8 @@ from tempfile import TemporaryDirectory
 from confluent_kafka import OFFSET_BEGINNING, TopicPartition
 
 from infra.processes import spawn, stop_all
+from infra.service import bus_of
+from infra.settings import Settings
 from schemas.messages.base import Message, Offset, Tick
 from streams.bus import Bus
 from streams.catalogue.entry import compacted, journal
@@ -117,6 +120,15 @@ def bare_loop(
     changelogs = [compacted(f"{name}.state", (), "", name, name) for name in names[:-1]]
     bus.create([*topics, *(replace(each, partitions=partitions - 1) for each in changelogs)])
     root, processes = Path(__file__).parents[1], []
+    login = bus.login
+    reaching = Settings(
+        kafka=bus.address,
+        prefix=bus.prefix,
+        kafka_user=login.user,
+        kafka_password=login.password,
+        kafka_mechanism=login.mechanism,
+    )
+    environment = os.environ | reaching.environment()
     stopwatch = Stopwatch(bus, topics[0], topics[-1], is_new=True)
     with TemporaryDirectory() as logs, closing(stopwatch):
         try:
@@ -126,14 +138,12 @@ def bare_loop(
                     sys.executable,
                     "-m",
                     __name__,
-                    bus.address,
-                    bus.prefix,
                     names[hop],
                     *places,
                     str(records - 1),
                     str(partitions - 1),
                 ]
-                processes.append(spawn(command, log=Path(logs) / "log", cwd=root))
+                processes.append(spawn(command, log=Path(logs) / "log", cwd=root, env=environment))
             stopwatch.seconds([Tick(at_ms=0)], Tick)
             yield stopwatch
         finally:
@@ -146,4 +156,4 @@ def percentile(seconds: Sequence[float], percent: int) -> float:
 
 
 if __name__ == "__main__":
-    copy(Bus(*sys.argv[1:3]), *sys.argv[3:7], *map(int, sys.argv[7:]))
+    copy(bus_of(Settings()), *sys.argv[1:5], *map(int, sys.argv[5:]))

@@ -7,6 +7,7 @@ ASSUME is under the AGPL, so it runs in an environment of its own: see docs/benc
 import argparse
 import csv
 import json
+import os
 import random
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from decimal import Decimal
 from pathlib import Path
 
 CONTENDERS = Path(__file__).with_name("day_ahead_contenders.py")
+DAY = "2025-10-15"
 COPIES = 10
 LARGEST_SHIFT_CENTS = 500
 
@@ -58,19 +60,38 @@ def measure(python: str, engine: str, orders: Path, options: argparse.Namespace)
     return sorted(runs)[len(runs) // 2]
 
 
+def whole_command(orders: Path, options: argparse.Namespace) -> Measurement:
+    """`wattbus clear` as a user runs it, from its start to its last byte of JSON."""
+    wattbus = Path(sys.executable).with_name("wattbus")
+    terms = ["--rules=open", f"--day={DAY}", f"--minutes={options.minutes}", "--json"]
+    runs = []
+    for _ in range(options.runs):
+        with subprocess.Popen(
+            [wattbus, "clear", orders, *terms], stdout=subprocess.PIPE
+        ) as process:
+            report = json.load(process.stdout)
+            usage = os.wait4(process.pid, 0)[2]
+        unit = 1 if sys.platform == "darwin" else 1024
+        seconds, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
+        runs.append(Measurement(seconds, megabytes, float(report["welfare"]), report["optimal"]))
+    return sorted(runs)[len(runs) // 2]
+
+
 def compare(book: str, orders: Path, options: argparse.Namespace) -> None:
-    ours = measure(sys.executable, "wattbus", orders, options)
-    print_row(book, "wattbus", ours, ours)
+    ours = whole_command(orders, options)
+    print_row(book, "`wattbus clear`, whole", ours, ours)
+    print_row(book, "Its clearing call", measure(sys.executable, "wattbus", orders, options), ours)
     if options.peer:
         try:
-            print_row(book, "ASSUME", measure(options.peer, "assume", orders, options), ours)
+            theirs = measure(options.peer, "assume", orders, options)
+            print_row(book, "ASSUME's clearing call", theirs, ours)
         except subprocess.TimeoutExpired:
             print(f"| {book} | ASSUME | stopped after {options.timeout} s | | | | |", flush=True)
 
 
 def print_row(book: str, engine: str, run: Measurement, ours: Measurement) -> None:
     print(
-        f"| {book} | {engine} | {run.cpu_seconds:.2f} | {run.cpu_seconds / ours.cpu_seconds:.0f} "
+        f"| {book} | {engine} | {run.cpu_seconds:.2f} | {run.cpu_seconds / ours.cpu_seconds:.2f} "
         f"| {run.peak_megabytes:.0f} | {run.welfare:,.2f} | {'yes' if run.proved else 'no'} |",
         flush=True,
     )
@@ -85,7 +106,7 @@ def main() -> None:
     parser.add_argument("--timeout", type=int, default=900, help="seconds for one run")
     parser.add_argument("--tenfold", action="store_true", help="also clear ten times each book")
     options = parser.parse_args()
-    print("| Book | Engine | CPU, s | Times ours | Peak memory, MB | Welfare | Proved optimal |")
+    print("| Book | Engine | CPU, s | Ratio | Peak memory, MB | Welfare | Proved optimal |")
     print("|---|---|--:|--:|--:|--:|---|")
     for book in options.books:
         compare(book.name, book / "orders.csv", options)
