@@ -115,7 +115,7 @@ class Bus:
                 # A backlog waits on the broker, and not in this process's memory.
                 "queued.max.messages.kbytes": 16_384,
                 "queued.min.messages": prefetch,
-                "fetch.queue.backoff.ms": 10,
+                "fetch.queue.backoff.ms": 10 if prefetch > 1 else 2,
                 "fetch.error.backoff.ms": 20,
             }
         )

@@ -20,6 +20,7 @@ class Feed:
 
     def __init__(self, mirror: Mirror) -> None:
         self.closed = False
+        self.readers = 0
         self._mirror = mirror
         self._listeners: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
         self._pages: defaultdict[str, dict[int, list[Stored]]] = defaultdict(dict)
@@ -39,9 +40,11 @@ class Feed:
         news = asyncio.Event()
         for topic in topics:
             self._listeners[topic.name].add(news)
+        self.readers += 1
         try:
             yield news
         finally:
+            self.readers -= 1
             for topic in topics:
                 self._listeners[topic.name].discard(news)
 

@@ -1,6 +1,8 @@
 """Keeps the mirror up to date with every result and every outbox."""
 
 import logging
+import threading
+import time
 from collections.abc import Callable, Iterable, Sequence
 
 from confluent_kafka import OFFSET_BEGINNING, TopicPartition
@@ -19,6 +21,7 @@ from streams.runner import decode_from
 from streams.topic import Topic
 
 _BATCH, _PORTION_BYTES = 500, 500_000
+_REST_SECONDS, _ATTENTION_SECONDS = 0.1, 1
 
 log = logging.getLogger(__name__)
 
@@ -30,10 +33,21 @@ class Follower:
         self.watched: frozenset[Topic] = frozenset()
         self.positions: dict[str, int] = {}
         self.beat: Callable[[], object] = lambda: None
+        self.is_awaited: Callable[[], bool] = lambda: False
         self._bus = bus
         self._mirror = mirror
         self._topics: dict[str, Topic] = {}
-        self._consumer = bus.consumer("portal", prefetch=_BATCH)  # One flood must not queue up.
+        # It fetches only when it has stored all, so that no flood queues up before an answer.
+        self._consumer = bus.consumer("portal", prefetch=1)
+        self._wanted = threading.Event()
+        self._wanted_until = 0.0
+
+    def hurry(self) -> None:
+        """Someone is waiting. Otherwise it rests between fetches, each of which costs the broker
+        a look at every topic.
+        """
+        self._wanted_until = time.monotonic() + _ATTENTION_SECONDS
+        self._wanted.set()
 
     def catch_up(self) -> None:
         self._catch_up(RESULTS)
@@ -41,9 +55,15 @@ class Follower:
         self._catch_up([outbox(code) for code in (MARKET_OPERATOR, *(e.code for e in entries))])
 
     def follow(self, stopped: Callable[[], bool], tell: Callable[[list[Arrived]], None]) -> None:
+        is_behind = False
         try:
             while not stopped():
-                for portion in in_portions(poll(self._consumer, _BATCH, 0.05), _PORTION_BYTES):
+                self._wanted.clear()
+                if not (is_behind or self.is_awaited() or time.monotonic() < self._wanted_until):
+                    self._wanted.wait(_REST_SECONDS)
+                records = poll(self._consumer, _BATCH, 0.05)
+                is_behind = len(records) == _BATCH
+                for portion in in_portions(records, _PORTION_BYTES):
                     self._pass_on(self._store(portion), tell)
                 self.beat()
                 places = [TopicPartition(self._bus.name(topic), 0) for topic in self.watched]

@@ -48,6 +48,7 @@ class Portal:
         self.feed = Feed(self.mirror)
         self._producer = self.bus.producer()
         self._awaited: dict[str, asyncio.Future[Answer]] = {}
+        self.follower.is_awaited = lambda: bool(self._awaited or self.feed.readers)
 
     @property
     def rules(self) -> Rules:

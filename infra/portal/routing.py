@@ -100,6 +100,7 @@ class Route:
         self, portal: Portal, limiter: Limiter
     ) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
         async def handle(request: web.Request) -> web.StreamResponse:
+            portal.follower.hurry()
             await portal.await_first_tick()
             call = _identify(portal, request, limiter)
             require(call.holder, self.allowed, request.path)
