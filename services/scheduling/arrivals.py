@@ -1,15 +1,22 @@
 """Each notification, right and trade updates the parties that it touches, as it arrives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from schemas.messages.base import Message
 from schemas.messages.day_ahead_results import AuctionSummary
 from schemas.messages.registry import ParticipantEntry, Role
-from schemas.messages.scheduling import AllocateCapacity, Notification, UnitSchedule
+from schemas.messages.scheduling import (
+    AllocateCapacity,
+    Notification,
+    NotificationLine,
+    UnitSchedule,
+)
 from schemas.messages.trades import ExchangePosition
 from schemas.series import Series
 from services.scheduling._closed_days import correct_closed, corrected_finals
+from services.scheduling._references import answers_for
+from services.scheduling._transfers import hand_over, standing_lines
 from services.scheduling._units import shared_schedules
 from services.scheduling.borders import right_users
 from services.scheduling.exchanges import counterparties, split_by_party
@@ -34,7 +41,8 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
         reason = f"expected a version above {last}, got {notification.version}"
         raise rules.scheduling.error("stale-version", reason, "version")
     now = max(notification.received_ms, state.now)
-    check_final_intervals(_named_lines(earlier), _named_lines(notification), day, now, rules)
+    standing = standing_lines(state, notification, earlier, now)
+    check_final_intervals(_by_name(standing), _by_name(notification.lines), day, now, rules)
     check_size(state, notification, earlier)
     touched = counterparties(state, party, day)
     if state.is_left_bank(party, day):
@@ -43,6 +51,7 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
         version=notification.version or last + 1
     )
     state.index(notification)
+    hand_over(state, earlier)
     for each in (party, *sorted(touched | counterparties(state, party, day))):
         yield from update(state, each, day)
     was, comes = (
@@ -50,7 +59,9 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
         for each in (earlier, notification)
     )
     for unit in sorted(was.keys() | comes.keys()):
-        if was.get(unit) != comes.get(unit):
+        if was.get(unit) != comes.get(unit) and answers_for(
+            party, unit, day, state.register, rules
+        ):
             nothing = (0,) * rules.calendar.count(day)
             power_kw = _shared_unit_schedule(state, unit, day) or comes.get(unit, nothing)
             yield UnitSchedule(unit=unit, day=day, power_kw=power_kw)
@@ -69,9 +80,8 @@ def _shared_unit_schedule(state: SchedulingState, code: str, day: date) -> Serie
     return tuple((first if party == parties[0] else last)[n] for n, party in enumerate(parties))
 
 
-def _named_lines(notification: Notification | None) -> dict[str, Series]:
+def _by_name(lines: Iterable[NotificationLine]) -> dict[str, Series]:
     """Labels are the party's own, and can change after an interval is final."""
-    lines = notification.lines if notification else ()
     return by_reference(line.but(reference=name_of(line.but(label=""))) for line in lines)
 
 

@@ -58,6 +58,7 @@ def _close_days(state: SchedulingState, finished: date) -> Iterator[Message]:
                 yield from reports(state, notification.participant, notification.day, final=True)
         keep_closed(state, finished)
         for table in (
+            state.handed_over,
             state.notifications,
             state.rights,
             state.auctions,

@@ -36,6 +36,7 @@ class SchedulingState(State):
     def __init__(self, rulebook: Rulebook) -> None:
         super().__init__(rulebook)
         self.notifications = self.table("notifications", Notification)
+        self.handed_over = self.table("handed-over", Notification)
         self.rights = self.table("rights", AllocateCapacity)
         self.auctions = self.table("auctions", AuctionSummary)
         self.exchange = self.table("exchange", ExchangePosition)

@@ -10,8 +10,8 @@ from schemas.register import Register
 from schemas.rulebooks.sections import Rules
 from schemas.series import Series
 from schemas.units import mw_text
+from services.scheduling._references import is_notifiable
 from services.scheduling._units import check_by_unit
-from services.scheduling.exchanges import EXCHANGE_PARTIES
 from services.scheduling.state import by_reference, final_at
 
 AT_UNITS = (LineKind.PRODUCTION, LineKind.CONSUMPTION)
@@ -68,16 +68,14 @@ def _check_reference(
 ) -> None:
     party, day, name = notification.participant, notification.day, line.reference
     error = rules.scheduling.error
+    if is_notifiable(line, party, day, register, rules):
+        return
     if line.kind in AT_UNITS:
-        unit = register.unit(name, day)
-        if name and not (unit and party in parties_by_interval(register, unit.owner, day, rules)):
-            raise error("no-such-unit", f"{party} answers for no unit {name!r} on {day}", field)
-    elif line.kind is LineKind.EXCHANGE:
-        if name == party or not (name in EXCHANGE_PARTIES or is_party(register, name, day, rules)):
-            reason = f"expected another balance responsible party on {day}, got {name!r}"
-            raise error("no-such-counterparty", reason, field)
-    elif name in ("", rules.market.zone):
-        raise error("no-such-zone", f"expected the zone across the border, got {name!r}", field)
+        raise error("no-such-unit", f"{party} answers for no unit {name!r} on {day}", field)
+    if line.kind is LineKind.EXCHANGE:
+        reason = f"expected another balance responsible party on {day}, got {name!r}"
+        raise error("no-such-counterparty", reason, field)
+    raise error("no-such-zone", f"expected the zone across the border, got {name!r}", field)
 
 
 def _check_own_intervals(
