@@ -7,7 +7,7 @@ from schemas.calendar import ONE_DAY, days_between
 from schemas.messages.balancing_offers import AVAILABILITY
 from schemas.messages.base import Complete, Message, Tick
 from schemas.messages.day_ahead import DayAheadPrices
-from schemas.messages.registry import ParticipantEntry, UnitEntry
+from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from services.balancing.availability import announce
@@ -63,6 +63,16 @@ def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
     state.reindex()
     for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
         yield from make_firm(state, day, filter(None, [state.register.unit(entry.code, day)]))
+
+
+def take_point(state: BalancingState, entry: MeteringPointEntry) -> Iterator[Message]:
+    """Only the points of plants under test are kept. A test that ends lets the unit in."""
+    if not any(point.unit and point.under_test for point in entry.versions):
+        state.register.points.pop(entry.code, None)
+    codes = sorted({point.unit for point in entry.versions if point.unit})
+    for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
+        units = (state.register.unit(code, day) for code in codes)
+        yield from make_firm(state, day, filter(None, units))
 
 
 def take_participant(state: BalancingState, _: ParticipantEntry) -> Iterator[Message]:

@@ -14,7 +14,8 @@ from services.balancing.state import BalancingState
 
 def make_firm(state: BalancingState, day: date, units: Iterable[Unit]) -> Iterator[Message]:
     """Each unit's complete offer, and what that makes available. It can be done again."""
-    providing = [unit for unit in units if unit.products]
+    tested = state.under_test(day)
+    providing = [unit for unit in units if unit.products and unit.code not in tested]
     prices = default_prices(state, day) if providing else ()
     for unit in providing:
         sent = state.offers.get(f"{day}/{unit.code}")

@@ -6,7 +6,7 @@ from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.metering import UnitOutput
 from schemas.messages.priority_group import MeetPriorityImbalance, PriorityImbalance
 from schemas.messages.registrations import ProviderBar
-from schemas.messages.registry import ParticipantEntry, UnitEntry
+from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from services.balancing import (
@@ -54,6 +54,7 @@ STAGE = Stage(
         ReserveContract: days.take_contract,
         ParticipantEntry: days.take_participant,
         UnitEntry: days.take_unit,
+        MeteringPointEntry: days.take_point,
         UnitSchedule: days.take_schedule,
         UnitOutput: take_output,
         Barrier: relay("balancing"),

@@ -109,7 +109,13 @@ class BalancingState(State):
             raise rules.error("no-such-unit", reason, "unit")
         if not unit.products:
             raise rules.error("not-qualified", f"{code} is qualified for no product", "unit")
+        if code in self.under_test(day):
+            raise rules.error("not-qualified", f"{code} is under test on {day}", "unit")
         return unit
+
+    def under_test(self, day: date) -> set[str | None]:
+        """Their energy is paid apart (OPCOM imbalance procedure, 14), and is not bought twice."""
+        return {point.unit for point in self.register.points_on(day) if point.under_test}
 
     def station(self, code: str, day: date) -> Station | None:
         """None unless the unit has an offer for the day."""
@@ -119,7 +125,9 @@ class BalancingState(State):
         """Those that can be selected. What a barred provider was ordered before still stands."""
         known, barred = self._stations, self.bars.barred
         found = [s for key in self._keys(day) if (s := known.get(key) or self._new_station(key))]
-        return [each for each in found if each.unit.owner not in barred] if barred else found
+        if not (tested := self.under_test(day)) and not barred:
+            return found
+        return [s for s in found if s.unit.owner not in barred and s.unit.code not in tested]
 
     def energy_on(self, day: date) -> list[BalancingEnergy]:
         return list(filter(None, map(self.energy.rows.get, self._keys(day))))

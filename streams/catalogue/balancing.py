@@ -41,7 +41,7 @@ from schemas.messages.grid_reports import (
 from schemas.messages.metering import UnitOutput
 from schemas.messages.priority_group import MeetPriorityImbalance, PriorityImbalance
 from schemas.messages.registrations import ProviderBar
-from schemas.messages.registry import ParticipantEntry, UnitEntry
+from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
 from schemas.messages.reserves import ReserveContract
 from schemas.messages.scheduling import UnitSchedule
 from streams.catalogue.entry import OPERATORS, StageTopics, compacted, journal
@@ -103,6 +103,7 @@ TOPICS = StageTopics(
         ParticipantEntry,
         ProviderBar,
         UnitEntry,
+        MeteringPointEntry,
     ),
     sources=("gateway", "registry", "day-ahead", "reserves", "scheduling", "metering"),
     results=(ACTIVATIONS, BALANCING_ENERGY, AVAILABLE_ENERGY, BALANCING_RECORDS),
