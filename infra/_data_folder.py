@@ -38,7 +38,8 @@ def claim(settings: Settings, wanted: Facts) -> None:
     path, stored = _path(settings), _stored_facts(settings)
     for name, value in wanted.items():
         if stored.get(name, value) != value:
-            raise InputError(f"{path}: this market's {name} is {stored[name]}, not {value}")
+            hint = f"; set WATTBUS_{name.upper()}" if name in ("clock", "prefix") else ""
+            raise InputError(f"{path}: this market's {name} is {stored[name]}, not {value}{hint}")
     if not wanted.keys() <= stored.keys():
         try:
             write_private(path, json.dumps({**stored, **wanted}, indent=2) + "\n")
