@@ -170,7 +170,7 @@ def _due_by_notes(journals: Journals, taxes: Taxes, billed: dict[Account, Counte
         ):
             continue
         for line in note.lines[lines_seen[note.key] :]:
-            amounts[taxes.of_note(note, line.charge)] += line.value_cents
+            amounts[taxes.of_note(note, line)] += line.value_cents
         lines_seen[note.key] = len(note.lines)
         rows.append(row)
     return due

@@ -97,7 +97,7 @@ def _taxed(issued: list[DailyNote], taxes: Taxes) -> Iterator[str]:
     seen = 0
     for note in issued:
         for line in note.lines[seen:]:
-            taxed = taxes.of_note(note, line.charge)
+            taxed = taxes.of_note(note, line)
             if line.tax_cents != taxed.tax_cents(line.value_cents):
                 yield f"taxes {money(line.value_cents)} of {taxed} with {money(line.tax_cents)}"
         seen = len(note.lines)

@@ -12,7 +12,7 @@ from infra.audit._register import Registers, version_on
 from schemas.calendar import days_between
 from schemas.messages.base import Complete
 from schemas.messages.charges import Charge
-from schemas.messages.invoicing import DailyNote, Invoice
+from schemas.messages.invoicing import DailyNote, Invoice, NoteLine
 from schemas.messages.payments import LedgerEntry, PaymentOrder
 from schemas.messages.registry import Participant, ParticipantEntry
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR, Market
@@ -51,12 +51,15 @@ class Taxes:
             elif news.key == "day-ahead":
                 self._at_auction.setdefault(news.through, entries)
 
-    def of_note(self, note: DailyNote, charge: Charge) -> Taxed:
+    def of_note(self, note: DailyNote, line: NoteLine) -> Taxed:
         """A day-ahead note comes before its day, and goes by the register as it stood then."""
         is_ahead = note.market is Market.DAY_AHEAD and note.revision == 1
         entry = self._at_auction.get(note.day, {}).get(note.participant) if is_ahead else None
         then = version_on(entry.versions, note.day) if entry else None
-        return self.on(charge, MARKET_OPERATOR, note.participant, note.day, then)
+        taxed = self.on(
+            line.corrects or line.charge, MARKET_OPERATOR, note.participant, note.day, then
+        )
+        return taxed._replace(charge=line.charge)
 
     def on(
         self,

@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.messages.base import Message, Submission
+from schemas.messages.charges import Charge
 from schemas.messages.payments import Reference
 from schemas.messages.standing import MAX_AMOUNT_CENTS
 from schemas.messages.terms import Explanation
@@ -33,11 +34,15 @@ class DecideDispute(Submission):
 
 
 class CorrectNote(Submission):
-    """The market operator adds a line to a daily note: before tax, positive for the participant."""
+    """The market operator adds a line to a daily note: before tax, positive for the participant.
+
+    It is taxed like the `charge` that it corrects; without one, at the standard rate.
+    """
 
     document: Reference
     amount_cents: Annotated[int, Field(ge=-MAX_AMOUNT_CENTS, le=MAX_AMOUNT_CENTS)]
     reason: Explanation
+    charge: Charge | None = None
 
 
 class DisputeStatus(StrEnum):

@@ -25,7 +25,8 @@ class NoteLine(Message):
     """Trades of one kind for one delivery period, or a tariff or correction for the whole day.
 
     Amounts are positive when the participant receives. `value_cents` is before tax.
-    `secured_cents` is how much of the guarantee its trades use.
+    `secured_cents` is how much of the guarantee its trades use. A correction is taxed like the
+    charge that it `corrects`.
     """
 
     charge: Charge
@@ -38,6 +39,7 @@ class NoteLine(Message):
     tax_cents: int = 0
     remark: str = ""
     secured_cents: int | None = None
+    corrects: Charge | None = None
 
 
 class DailyNote(Message):

@@ -75,7 +75,14 @@ def correct_note(state: InvoicingState, request: CorrectNote) -> Iterator[Messag
     if today > last and state.disputes[note.number].status is not DisputeStatus.UPHELD:
         reason = f"without an upheld dispute, {note.number} could be corrected until {last}"
         raise rules.invoicing.error("too-late-to-correct", reason, "document")
+    charges = [c for c in Charge if c.startswith(note.market) or c is Charge.EXCHANGE_TARIFF]
+    if request.charge not in (None, *charges):
+        reason = f"expected one of {', '.join(charges)}, got {request.charge}"
+        raise rules.invoicing.error("no-such-document", reason, "charge")
     line = NoteLine(
-        charge=Charge.NOTE_CORRECTIONS, value_cents=request.amount_cents, remark=request.reason
+        charge=Charge.NOTE_CORRECTIONS,
+        value_cents=request.amount_cents,
+        remark=request.reason,
+        corrects=request.charge,
     )
     return issue_note(state, note.day, note.market, note.participant, [line], today)

@@ -105,11 +105,15 @@ def issue_note(
 ) -> Iterator[Message]:
     """A note, or the next revision of one, with an order for the lines that are new."""
     rules, month = state.rulebook.on(day), month_of(day)
-    taxes = {
+    by_charge = {
         charge: state.tax_on(MARKET_OPERATOR, participant, charge, day)
-        for charge in {line.charge for line in untaxed}
+        for charge in {line.corrects or line.charge for line in untaxed}
     }
-    lines = [line.but(tax_cents=taxes[line.charge].on(line.value_cents)) for line in untaxed]
+    taxes = [by_charge[line.corrects or line.charge] for line in untaxed]
+    lines = [
+        line.but(tax_cents=tax.on(line.value_cents))
+        for line, tax in zip(untaxed, taxes, strict=True)
+    ]
     total_cents = sum(line.value_cents + line.tax_cents for line in lines)
     earlier = state.notes.get(f"{day}/{market}/{participant}")
     note = DailyNote(
@@ -123,10 +127,8 @@ def issue_note(
         total_cents=total_cents + (earlier.total_cents if earlier else 0),
     )
     yield state.notes.put(note)
-    for line in lines:
-        accrual = state.accrual(
-            MARKET_OPERATOR, participant, line.charge, month, taxes[line.charge]
-        )
+    for line, tax in zip(lines, taxes, strict=True):
+        accrual = state.accrual(MARKET_OPERATOR, participant, line.charge, month, tax)
         state.accruals.put(
             accrual.but(
                 energy_wh=accrual.energy_wh + line.energy_wh,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from schemas.calendar import ONE_DAY
 from schemas.messages.base import Message
 from schemas.messages.payments import (
     BalancingGuaranteeCall,
@@ -38,9 +39,19 @@ def record_payment(state: InvoicingState, request: RecordPayment) -> Iterator[Me
         raise rules.error("overpaid", f"expected at most the open {amounts}", "amount_cents")
     if paid_on > today:
         raise rules.error("not-yet-paid", f"expected a day up to {today}, got {paid_on}", "paid_on")
+    if paid_on < (first := _first_owed_on(state, order)):
+        reason = f"{order.reference} was not owed before {first}, got {paid_on}"
+        raise rules.error("not-yet-paid", reason, "paid_on")
     yield book_payment(order, request.amount_cents, paid_on, "payment")
     yield from _settle(state, order, request.amount_cents, paid_on, called_cents=0)
     yield from interest_on_delay(state, order, request.amount_cents, paid_on, today)
+
+
+def _first_owed_on(state: InvoicingState, order: PaymentOrder) -> date:
+    """The exchange's orders fall due on the second banking day, counted from their issue."""
+    if order.method is PaymentMethod.TRANSFER:
+        return order.send_on
+    return state.rulebook.on(order.send_on).working_days.shift(order.due_on, -2) + ONE_DAY
 
 
 def refuse_debit(state: InvoicingState, request: RefuseDebit) -> Iterator[Message]:

@@ -95,4 +95,7 @@ def decide(world: World) -> Iterator[Submission]:
 def correct_note(world: World) -> Iterator[Submission]:
     note, cents = world.seen(DailyNote), world.random.randint(-(10**5), 10**5)
     number = note.number if note else "?"
-    yield world.make(disputes.CorrectNote, document=number, amount_cents=cents, reason=REASON)
+    charge = note.lines[0].charge if note and cents % 2 else None
+    yield world.make(
+        disputes.CorrectNote, document=number, amount_cents=cents, reason=REASON, charge=charge
+    )

@@ -89,6 +89,12 @@ def test_payments_free_the_guarantee(scene):
     scene.refuse("no-such-order", RecordPayment, reference=NOTE, amount_cents=1)
 
 
+def test_a_payment_cannot_be_dated_before_the_debt(scene):
+    paid = {"reference": NOTE, "amount_cents": 1}
+    scene.refuse("not-yet-paid", RecordPayment, **paid, paid_on=date(2025, 6, 13))
+    scene.at("2025-06-20 09:00").accept(RecordPayment, **paid, paid_on=date(2025, 6, 14))
+
+
 def test_the_transmission_operator_cannot_record_the_exchanges_payments(scene):
     scene.join("TSO", role=Role.TRANSMISSION_OPERATOR)
     scene.refuse("not-authorised", RecordPayment, "TSO", reference=NOTE, amount_cents=1)

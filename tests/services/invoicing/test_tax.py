@@ -14,6 +14,7 @@ from schemas.calendar import ONE_DAY
 from schemas.files.invoices.sheet import invoice_csv
 from schemas.files.invoices.ubl import invoice_ubl
 from schemas.messages.day_ahead import DayAheadOffer, ExchangeRate
+from schemas.messages.disputes import CorrectNote
 from schemas.messages.invoicing import Invoice
 from schemas.messages.metering import MeterReadings
 from schemas.messages.payments import MonthlyNetting
@@ -135,6 +136,23 @@ def test_electricity_sold_to_a_trader_bears_no_tax_and_the_invoice_says_so():
     xsd = next(each for each in files("factur-x") if each.name == "UBL-Invoice-2.1.xsd").locate()
     etree.XMLSchema(file=str(xsd)).assertValid(root := etree.fromstring(invoice_ubl(bought, [])))
     assert [each.text for each in root.iterfind(".//{*}TaxCategory/{*}ID")] == ["S", "AE"]
+
+
+def test_a_corrected_note_is_taxed_like_what_it_corrects():
+    scene = Scene(rules("romania")).at("2025-06-28 09:00").join("S", "B")
+    scene.accept(ExchangeRate, fixed_on=date(2025, 6, 27), rate_ten_thousandths=50_000)
+    make_trader(scene, "B", JUNE_29)
+    auction(scene, JUNE_29)
+    for revision, charge in enumerate(("day_ahead_purchases", "exchange_tariff"), 1):
+        correction = {"document": f"{JUNE_29}/day_ahead/B/{revision}", "reason": "Too much"}
+        scene.refuse(
+            "no-such-document", CorrectNote, amount_cents=1, charge="deficit", **correction
+        )
+        scene.accept(CorrectNote, amount_cents=cents(100 * revision), charge=charge, **correction)
+    scene.at("2025-07-01 09:00")
+    assert sorted(lines(invoice(scene, "B", "note_corrections"))) == [(100, 0), (200, 38)]
+    [netting] = scene.mail("B", MonthlyNetting)
+    assert netting.invoiced_cents == netting.ordered_cents
 
 
 def test_a_trade_at_a_negative_price_is_a_service_and_is_taxed():
