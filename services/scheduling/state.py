@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from schemas._responsibility import is_party, parties_by_interval
+from schemas._responsibility import is_party, part_of, parties_by_interval
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.balancing import BalancingEnergy
@@ -98,7 +98,11 @@ class SchedulingState(State):
         notification = self.notifications.get(f"{day}/{party}")
         if notification is None or not is_party(self.register, party, day, self.rulebook.on(day)):
             return []
-        return [line for line in notification.lines if line.kind is kind]
+        lines = [line for line in notification.lines if line.kind is kind]
+        if self.register.party_of(party, day) == party:
+            return lines
+        parties = self.parties_of(party, day)  # It answers for itself in the last hour alone.
+        return [line.but(power_kw=part_of(line.power_kw, parties, party)) for line in lines]
 
     def notified(self, party: str, day: date, kind: LineKind) -> dict[str, Series]:
         """A party's lines of one kind, in Wh, summed by reference."""

@@ -72,6 +72,16 @@ def test_a_member_that_leaves_may_notify_its_first_hour_and_no_other(scene):
     assert scene.latest(UNIT_SCHEDULES)[0].power_kw == (kw(8),) * 92 + (kw(4),) * 4
 
 
+def test_a_party_that_is_a_member_for_one_day_is_held_to_its_notifications_last_hour(scene):
+    notify(scene, "G", sale("B", 4, 96))
+    notify(scene, "B", sale("G", -4, 96))
+    for sender in ("G", "H"):
+        scene.accept(RequestTransfer, sender, member="G", party="H", valid_from=DAY)
+    transfer(scene, "G", "G")
+    found = positions(scene)
+    assert (found["G"], found["B"]) == (day_and_last_hour(0, 1), day_and_last_hour(0, -1))
+
+
 def test_no_intraday_order_stands_in_an_hour_for_which_nobody_answers():
     desk = Desk(rules("romania"))
     desk.place("A", "late", "sell", 100, 1, interval=93)
