@@ -4,6 +4,7 @@ ANRE 283/2020, points 712 and 718-725; OPCOM imbalance procedure, 19.
 """
 
 from collections.abc import Iterator
+from datetime import date
 
 from schemas.messages.base import Message
 from schemas.messages.charges import Charge
@@ -14,7 +15,7 @@ from schemas.messages.disputes import (
     DisputeStatus,
     RaiseDispute,
 )
-from schemas.messages.invoicing import NoteLine
+from schemas.messages.invoicing import DailyNote, NoteLine
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.register import require_operator
 from services.invoicing.deadlines import last_late_day, require_issuer
@@ -72,7 +73,7 @@ def correct_note(state: InvoicingState, request: CorrectNote) -> Iterator[Messag
         reason = f"{request.document!r} is not the latest revision of a recent note"
         raise rules.invoicing.error("no-such-document", reason, "document")
     last = rules.working_days.shift(note.issued_on, rules.invoicing.note_correction_working_days)
-    if today > last and state.disputes[note.number].status is not DisputeStatus.UPHELD:
+    if today > last and not _awaits_correction(state, note, last):
         reason = f"without an upheld dispute, {note.number} could be corrected until {last}"
         raise rules.invoicing.error("too-late-to-correct", reason, "document")
     charges = [c for c in Charge if c.startswith(note.market) or c is Charge.EXCHANGE_TARIFF]
@@ -86,3 +87,12 @@ def correct_note(state: InvoicingState, request: CorrectNote) -> Iterator[Messag
         corrects=request.charge,
     )
     return issue_note(state, note.day, note.market, note.participant, [line], today)
+
+
+def _awaits_correction(state: InvoicingState, note: DailyNote, last: date) -> bool:
+    """A dispute of this revision was upheld, or an earlier one's after this one's `last` day."""
+    disputes = state.disputes.under(note.key)
+    return any(
+        each.status is DisputeStatus.UPHELD and (each.document == note.number or each.due_on > last)
+        for each in disputes
+    )

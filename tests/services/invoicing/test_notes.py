@@ -177,6 +177,18 @@ def test_a_note_that_nobody_disputes_in_two_working_days_is_accepted(scene):
     scene.refuse("too-late", RaiseDispute, "B", document=NOTE, **GROUNDS)
 
 
+def test_a_dispute_of_an_earlier_revision_decides_whether_the_latest_may_be_corrected(scene):
+    scene.accept(CorrectNote, document=NOTE, amount_cents=1, reason="A cent")
+    scene.accept(RaiseDispute, "B", document=NOTE, **GROUNDS)
+    second = {"document": "2025-06-15/day_ahead/B/2", "amount_cents": 1, "reason": "Another"}
+    scene.at("2025-07-20 12:00").at("2025-07-21 12:00")
+    scene.refuse("too-late-to-correct", CorrectNote, **second)
+    scene.accept(DecideDispute, document=NOTE, upheld=True, reason="So you are.")
+    scene.accept(CorrectNote, **second)
+    third = second | {"document": "2025-06-15/day_ahead/B/3"}
+    scene.at("2025-07-28 12:00").refuse("too-late-to-correct", CorrectNote, **third)
+
+
 def test_an_upheld_dispute_leads_to_a_corrected_note_and_an_order_for_the_difference(scene):
     scene.refuse("no-such-document", RaiseDispute, "S", document=NOTE, **GROUNDS)
     scene.at("2025-06-17 12:00").accept(RaiseDispute, "B", document=NOTE, **GROUNDS)
