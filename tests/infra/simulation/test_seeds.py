@@ -2,12 +2,14 @@ import json
 
 import pytest
 
+from infra.simulation._moves import MOVES
 from infra.simulation._report import simulate, text_of
 from infra.simulation._script import Author
 from infra.simulation._setting import setting_of
 from infra.simulation._trial import try_seed
 from schemas.messages.invoicing import Invoice
 from schemas.messages.trades import Trade
+from streams.catalogue import INBOX
 from tests.command import wattbus
 
 
@@ -41,3 +43,8 @@ def test_the_report_says_what_was_never_reached():
     assert 0 < len(report["codes_never_reached"]) < report["codes"]
     assert 0 < report["branches_taken"] < report["branches"]
     assert "\n    services/day_ahead/" in text_of(report)
+
+
+def test_every_kind_of_submission_has_a_move():
+    """If not: add one in infra/simulation/_moves."""
+    assert {kind.__name__ for kind in MOVES} == {kind.__name__ for kind in INBOX.messages}
