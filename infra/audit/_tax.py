@@ -52,13 +52,19 @@ class Taxes:
                 self._at_auction.setdefault(news.through, entries)
 
     def of_note(self, note: DailyNote, line: NoteLine) -> Taxed:
-        """A day-ahead note comes before its day, and goes by the register as it stood then."""
-        is_ahead = note.market is Market.DAY_AHEAD and note.revision == 1
-        entry = self._at_auction.get(note.day, {}).get(note.participant) if is_ahead else None
-        then = version_on(entry.versions, note.day) if entry else None
-        taxed = self.on(
-            line.corrects or line.charge, MARKET_OPERATOR, note.participant, note.day, then
-        )
+        """A day-ahead note comes before its day, and goes by the register as it stood then.
+
+        A revision on that eve may have come before a change of status, or after it.
+        """
+        what = line.corrects or line.charge, MARKET_OPERATOR, note.participant, note.day
+        taxed = self.on(*what)
+        if note.market is Market.DAY_AHEAD and (
+            entry := self._at_auction.get(note.day, {}).get(note.participant)
+        ):
+            then = self.on(*what, version_on(entry.versions, note.day))
+            fits = line.tax_cents == then.tax_cents(line.value_cents)
+            if note.revision == 1 or (note.issued_on < note.day and fits):
+                taxed = then
         return taxed._replace(charge=line.charge)
 
     def on(

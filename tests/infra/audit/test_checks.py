@@ -3,14 +3,17 @@
 import pytest
 
 from infra.audit import CHECKS, audit
+from infra.invented import registration
 from schemas.messages.aggregation import MeteredPosition, ProfiledEnergy
 from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Answer
 from schemas.messages.charges import Charge
+from schemas.messages.disputes import CorrectNote
 from schemas.messages.intraday import PlaceOrder
 from schemas.messages.invoicing import DailyNote, Invoice
 from schemas.messages.payments import LedgerEntry, PaymentOrder
 from schemas.messages.priority import SupportStatement
+from schemas.messages.registry import RegisterParticipant, Role
 from schemas.messages.reserves import ReserveDelivery
 from schemas.messages.scheduling import ContractedPosition, Notification
 from schemas.messages.settlement import MemberShare, ResidualNote, Statement
@@ -18,7 +21,9 @@ from schemas.messages.settlement_input import RunInput
 from schemas.messages.standing import Guarantee
 from schemas.messages.terms import Product
 from schemas.messages.trades import ExchangePosition, Trade
-from tests.infra.audit.books import demo, first, plus, replaced
+from tests.infra.audit.books import demo, first, journals_of, plus, replaced, violations
+from tests.scene import rules
+from tests.services.invoicing.test_notes import NOTE, SUNDAY, auction
 
 
 def intraday(trade):
@@ -150,6 +155,16 @@ def test_a_large_units_production_without_its_name_is_found():
     journals, row = first("scheduling.input", Notification, of_units)
     wrong = row.message.but(lines=tuple(e.but(reference="") for e in of_units(row.message)))
     assert wrong in named("by-unit", replaced(journals, row, wrong))
+
+
+def test_a_tax_status_that_changes_after_a_note_and_its_revision_is_no_violation():
+    scene = auction(rulebook=rules(invoicing={"reverse_charge": True}))
+    correction = {"amount_cents": 1000, "reason": "A slip", "charge": Charge.DAY_AHEAD_PURCHASES}
+    scene.accept(CorrectNote, document=NOTE, **correction)
+    trader = registration("B", SUNDAY, Role.TRADER).version.but(reverse_charge=True)
+    scene.accept(RegisterParticipant, version=trader)
+    assert scene.mail("B", DailyNote)[-1].lines[-1].tax_cents == 200
+    assert violations(journals_of(scene.at("2025-07-01 09:00").market, scene.rulebook)) == []
 
 
 def test_records_that_do_not_fit_together_are_a_violation_and_end_no_other_check():
