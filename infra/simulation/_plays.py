@@ -7,6 +7,7 @@ from infra.simulation._market import WORKERS, SimulatedMarket
 from schemas.messages.base import SetClock, Submission
 from schemas.messages.metering import MeterReadings
 from schemas.messages.registry import RegisterMeteringPoint
+from schemas.messages.rule_changes import ChangeRulebook
 from schemas.messages.settlement import SettleMonth
 from schemas.rulebooks.rulebook import Rulebook
 from streams.catalogue import INPUTS, STAGES
@@ -14,8 +15,9 @@ from streams.catalogue import INPUTS, STAGES
 _RESTART_SHARE, _REPEAT_SHARE = 0.05, 0.05
 # What these decide has the date of the tick that they had reached, so no tick overtakes them.
 _DATED = {"gateway", "registry", "day-ahead", "intraday", "invoicing"}
-# What follows from these races the deadlines of validation and of the return in kind.
+# What follows from these races the deadlines of a new rule, a validation or a return in kind.
 _BY_A_DEADLINE = {
+    ChangeRulebook,
     RegisterMeteringPoint,
     *(
         kind
