@@ -154,7 +154,8 @@ def _check_retry(request: RetryParked, rules: Section) -> None:
     if request.stage not in INPUTS:
         reason = f"expected one of the stages {', '.join(INPUTS)}, got {request.stage!r}"
         raise RuleError("no-such-stage", reason, field="stage")
-    if not 0 <= request.partition < (count := INPUTS[request.stage].partitions):
+    count = INPUTS[request.stage].partitions
+    if not 0 <= request.partition < count:
         reason = f"expected a partition from 0 to {count - 1}, got {request.partition}"
         raise RuleError("no-such-stage", reason, field="partition")
     if request.discard and not request.reason.strip():
