@@ -124,6 +124,11 @@ class Register:
         if not any(self.has_role(code, day, role) for role in roles):
             raise rules.error("wrong-role", f"{code!r} is not a grid operator on {day}", field)
 
+    def require_entry(self, code: str, rules: Section) -> None:
+        """A participant that is in the register, on whatever day."""
+        if code not in self.participants:
+            raise rules.error("not-registered", f"there is no participant {code!r}", "participant")
+
     def require_point(
         self, code: str, reporter: str, day: date, rules: Section, *, interval_meter: bool
     ) -> MeteringPoint:
@@ -141,9 +146,7 @@ class Register:
     def require_operator_for(self, request: Submission, rules: Section) -> None:
         """For what only the market operator may say about a participant."""
         require_operator(request, rules)
-        if request.participant not in self.participants:
-            reason = f"there is no participant {request.participant!r}"
-            raise rules.error("not-registered", reason, "participant")
+        self.require_entry(request.participant, rules)
 
     def require_trader(self, code: str, day: date, rules: Section) -> None:
         """Only those for whom a party answers may trade (ANRE 283/2020, points 458 and 787)."""

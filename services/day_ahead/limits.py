@@ -24,10 +24,7 @@ _BUYING_FOR_LOAD = (
 
 def set_limits(state: DayAheadState, limits: SetVolumeLimits) -> Iterable[Message]:
     """They hold for offers from now on (ANRE 283/2020, point 107)."""
-    if limits.participant not in state.register.participants:
-        rules = state.rules_at(limits.received_ms).day_ahead
-        reason = f"there is no participant {limits.participant!r}"
-        raise rules.error("not-registered", reason, "participant")
+    state.register.require_entry(limits.participant, state.rules_at(limits.received_ms).day_ahead)
     state.limits[limits.participant] = limits
     return ()
 

@@ -13,10 +13,7 @@ from services.intraday.state import IntradayState
 
 def set_limits(state: IntradayState, limits: SetIntradayLimits) -> Iterable[Message]:
     """They hold for orders from now on, as day-ahead's do (ANRE 283/2020, point 107)."""
-    if limits.participant not in state.register.participants:
-        rules = state.rules_at(limits.received_ms).intraday
-        reason = f"there is no participant {limits.participant!r}"
-        raise rules.error("not-registered", reason, "participant")
+    state.register.require_entry(limits.participant, state.rules_at(limits.received_ms).intraday)
     state.limits[limits.participant] = limits
     return ()
 
