@@ -1,6 +1,7 @@
 """A delivery day opens at the gate, ends at midnight, is confirmed, and is at last forgotten."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 
 from schemas._responsibility import with_parties
 from schemas.calendar import ONE_DAY, days_between
@@ -59,9 +60,14 @@ def take_prices(state: BalancingState, prices: DayAheadPrices) -> Iterator[Messa
             yield from make_firm(state, prices.day, state.register.units_on(prices.day))
 
 
+def _changeable_days(state: BalancingState) -> Iterable[date]:
+    """Those past their gate whose availability is not final yet."""
+    return days_between(state.final_through + ONE_DAY, state.complete_through(OPENED))
+
+
 def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
     state.reindex()
-    for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
+    for day in _changeable_days(state):
         yield from make_firm(state, day, filter(None, [state.register.unit(entry.code, day)]))
 
 
@@ -70,14 +76,14 @@ def take_point(state: BalancingState, entry: MeteringPointEntry) -> Iterator[Mes
     if not any(point.unit and point.under_test for point in entry.versions):
         state.register.points.pop(entry.code, None)
     codes = sorted({point.unit for point in entry.versions if point.unit})
-    for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
+    for day in _changeable_days(state):
         units = (state.register.unit(code, day) for code in codes)
         yield from make_firm(state, day, filter(None, units))
 
 
 def take_participant(state: BalancingState, _: ParticipantEntry) -> Iterator[Message]:
     """A transfer can be agreed after energy for its first day has been ordered."""
-    for day in days_between(state.final_through + ONE_DAY, state.complete_through(OPENED)):
+    for day in _changeable_days(state):
         for energy in state.energy_on(day):
             if (moved := with_parties(state.register, energy, state.rulebook.on(day))) != energy:
                 yield state.energy.put(moved)

@@ -8,6 +8,8 @@ from schemas.register import Register
 from schemas.rulebooks.sections import Rules
 from services.scheduling.exchanges import EXCHANGE_PARTIES
 
+AT_UNITS = (LineKind.PRODUCTION, LineKind.CONSUMPTION)
+
 
 def answers_for(party: str, code: str, day: date, register: Register, rules: Rules) -> bool:
     unit = register.unit(code, day)
@@ -18,7 +20,7 @@ def is_notifiable(
     line: NotificationLine, party: str, day: date, register: Register, rules: Rules
 ) -> bool:
     name = line.reference
-    if line.kind in (LineKind.PRODUCTION, LineKind.CONSUMPTION):
+    if line.kind in AT_UNITS:
         return not name or answers_for(party, name, day, register, rules)
     if line.kind is LineKind.EXCHANGE:
         return name != party and (name in EXCHANGE_PARTIES or is_party(register, name, day, rules))

@@ -1,9 +1,9 @@
 """Notifications that were made before a change of party (ANRE 283/2020, points 246 and 486)."""
 
 from schemas.messages.scheduling import Notification, NotificationLine
-from services.scheduling._references import answers_for, is_notifiable
+from services.scheduling._references import AT_UNITS, answers_for, is_notifiable
 from services.scheduling.state import SchedulingState, final_at
-from services.scheduling.validation import AT_UNITS, unit_schedules
+from services.scheduling.validation import unit_schedules
 
 
 def standing_lines(

@@ -10,11 +10,9 @@ from schemas.register import Register
 from schemas.rulebooks.sections import Rules
 from schemas.series import Series
 from schemas.units import mw_text
-from services.scheduling._references import is_notifiable
+from services.scheduling._references import AT_UNITS, is_notifiable
 from services.scheduling._units import check_by_unit
 from services.scheduling.state import by_reference, final_at
-
-AT_UNITS = (LineKind.PRODUCTION, LineKind.CONSUMPTION)
 
 
 def name_of(line: NotificationLine) -> str:
