@@ -82,6 +82,7 @@ class Stage(Generic[S]):
 
     def _step_batch(self, state: S, batch: Batch) -> list[Message]:
         stamp = {name: getattr(batch, name) for name in Submission.model_fields}
+        stamp["received_ms"] = batch.judged_ms
         checkpoint, faults = state.checkpoint(), []
         results: list[Message] = []
         for number, part in enumerate(batch.parts):

@@ -9,7 +9,7 @@ from urllib.parse import quote
 import typer
 from typer import Argument, Option
 
-from infra.commands.options import AsJson, Kafka, MarketRules, OnBus, instant_of_text, month_of
+from infra.commands.options import AsJson, Kafka, MarketRules, OnBus, instant_of_text, month_of, say
 from infra.commands.stored import Month, Run, Stored, ending_of, opened, portal_for, write_file
 from schemas.errors import InputError
 
@@ -91,19 +91,23 @@ def invoice(
     """Write an invoice as a document."""
     from infra.explain import explain_invoice
     from schemas.files.invoices import FORMATS, write_invoice
+    from schemas.files.invoices._document import shortcomings
 
     endings = [ending_of(path, [each[1:] for each in FORMATS]) for path in out]
     if portal := portal_for(archive, kafka):
+        address = f"/api/invoices/{quote(number, safe='')}"
         for path, ending in zip(out, endings, strict=True):
-            write_file(
-                path, portal.call(f"/api/invoices/{quote(number, safe='')}", {"format": ending})
-            )
-        return
-    with opened(archive, kafka) as stored:
-        found = stored.invoice(number)
-        items = explain_invoice(stored, found)
-    for path in out:
-        write_invoice(path, found, items)
+            write_file(path, portal.call(address, {"format": ending}))
+        warnings = portal.get(address).get("incomplete", ())
+    else:
+        with opened(archive, kafka) as stored:
+            found = stored.invoice(number)
+            items = explain_invoice(stored, found)
+        for path in out:
+            write_invoice(path, found, items)
+        warnings = shortcomings(found)
+    for warning in warnings:
+        say(f"Warning: {warning}. An e-invoicing system may refuse it.")
 
 
 @app.command()

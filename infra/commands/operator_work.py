@@ -73,8 +73,8 @@ def register(
     ] = None,
     since: Annotated[str | None, Option(help="Its first day; today by default.")] = None,
     out: Out = None,
-    address: Annotated[str, Option(help="Its legal address, for the register and invoices.")] = "",
-    tax_id: Annotated[str, Option(help="Its tax identifier.")] = "",
+    address: Annotated[str, Option(help="Its address as free text; invoices need --street.")] = "",
+    tax_id: Annotated[str, Option(help="Its VAT identifier.")] = "",
     iban: Annotated[str, Option(help="The account that its invoices name.")] = "",
     contact: Annotated[
         list[str] | None,
@@ -86,6 +86,12 @@ def register(
     reverse_charge: Annotated[
         bool, Option("--reverse-charge", help="It is a trader for tax, and buys untaxed.")
     ] = False,
+    registration_number: Annotated[str, Option(help="Its number in the trade register.")] = "",
+    street: Annotated[str, Option(help="Its office's street and number, for invoices.")] = "",
+    city: Annotated[str, Option(help="Its city; in Bucharest SECTOR1 to SECTOR6.")] = "",
+    postal_code: Annotated[str, Option(help="Its postal code.")] = "",
+    region: Annotated[str, Option(help="Its region; in Romania a code such as RO-CJ.")] = "",
+    country: Annotated[str, Option(help="Its country's code, such as MD.")] = "",
 ) -> None:
     """Register a participant, or correct a slip in its entry, and print its credentials."""
     first_day = day_of(since, "--since") if since else _today()
@@ -97,7 +103,13 @@ def register(
         "roles": roles,
         "party": party,
     }
+    office = {"street": street, "city": city, "country": country.upper()}
+    office |= {"postal_code": postal_code, "region": region}
+    if any(office.values()) and not (street and city and country):
+        raise InputError("expected --street, --city and --country together")
     details = {
+        "postal_address": office if street else None,
+        "registration_number": registration_number,
         "address": address,
         "tax_id": tax_id,
         "iban": iban,
@@ -107,7 +119,8 @@ def register(
     version |= details | {"valid_from": first_day}
     fields = {"version": version, "into_settled_month": into_settled_month}
     before = _version_on(code, first_day)
-    _remote().submit("register-participant", fields)
+    if warning := _remote().submit("register-participant", fields).get("reason"):
+        say(f"Warning: {warning}.")
     if before:  # An option that is left out is reset, which must not go unnoticed.
         for field, value in _version_on(code, first_day).items():
             if field != "valid_from" and value != before[field]:

@@ -113,7 +113,9 @@ def neighbour_of(zone: str) -> str:
 
 def registrations(since: date, zone: str) -> list[Submission]:
     entries: list[Submission] = [
-        registration(code, since - ONE_DAY, role, name=name, party=GROUP_MEMBERS.get(code))
+        registration(
+            code, since - ONE_DAY, role, name=name, party=GROUP_MEMBERS.get(code), country=zone
+        )
         for code, (name, role) in COMPANIES.items()
     ]
     entries += [

@@ -64,7 +64,8 @@ class Extras:
 
     def _admit(self) -> Iterator[Submission]:
         """The central supplier applies to the exchange, and a party's guarantee is too small."""
-        entry = registration(CENTRAL, self._days[0], Role.CENTRAL_SUPPLIER, name="Keystone Supply")
+        company = {"name": "Keystone Supply", "country": self._rules.market.zone}
+        entry = registration(CENTRAL, self._days[0], Role.CENTRAL_SUPPLIER, **company)
         yield entry.but(must_apply=(Admission.DAY_AHEAD,))
         which = {"admission": Admission.DAY_AHEAD}
         yield self._new(registrations.ApplyForAdmission, CENTRAL, dossier="by post", **which)

@@ -44,8 +44,8 @@ class LeftBank:
             neighbour=VIRTUAL,
         )
         entries = [
-            registration(VIRTUAL, self._first, Role.VIRTUAL_PARTY),
-            registration(RETURN, self._first, Role.RETURN_PARTY),
+            registration(VIRTUAL, self._first, Role.VIRTUAL_PARTY, country="MD"),
+            registration(RETURN, self._first, Role.RETURN_PARTY, country="MD"),
             RegisterMeteringPoint(submission_id=f"point-{PERIMETER}", version=point),
         ]
         submit_all(self._market, entries)

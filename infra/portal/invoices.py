@@ -56,10 +56,12 @@ def _one(call: Call) -> dict[str, object] | web.Response:
     if not (found and isinstance(invoice := found[0], Invoice) and _may_see(call, invoice)):
         raise not_found(f"invoice {number!r} of yours")
     items = explain_invoice(archive_of(call), invoice)
-    if ending == "json":
-        return {**_fields(invoice), "items": [item_fields(item) for item in items]}
     from schemas.files.invoices import FORMATS  # Its libraries would slow every start.
+    from schemas.files.invoices._document import shortcomings
 
+    if ending == "json":
+        explained = [item_fields(item) for item in items]
+        return {**_fields(invoice), "incomplete": shortcomings(invoice), "items": explained}
     name = f"{number}.{ending}"
     return as_file(FORMATS[f".{ending}"](invoice, items), name, guess_type(name)[0] or XLSX)
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from fastavro.schema import to_parsing_canonical_form
 from pydantic_core import to_jsonable_python
 
-from schemas.avro import FOLDER, Schema, published
+from schemas.avro import _EARLIER, FOLDER, Schema, published
 from schemas.messages import MESSAGES
 from schemas.messages.base import Record
 
@@ -62,7 +62,11 @@ def _avro_type(annotation: Any, defined: set[str]) -> Any:
     if issubclass(annotation, StrEnum):
         symbols = [member.value for member in annotation]
         return {"type": "enum", "name": annotation.__name__, "symbols": symbols}
-    return _record(annotation, defined)
+    record = _record(annotation, defined)
+    if annotation.__name__ in MESSAGES:
+        # Java takes a second definition of a name only if it equals the first, id included.
+        return {"schemaId": schema_of(annotation)["schemaId"], **record}
+    return record
 
 
 def _text(schema: Schema) -> str:
@@ -81,6 +85,8 @@ def write_schemas() -> None:
         changed = not versions or versions[-1]["schemaId"] != schema["schemaId"]
         path = FOLDER / f"{name}.v{len(versions) + changed}.avsc"
         path.write_text(_text(schema), encoding="utf-8")
+        for superseded in set(FOLDER.glob(f"{name}.v*.avsc")) - {path}:
+            superseded.replace(_EARLIER / f"{superseded.stem}.json")
 
 
 if __name__ == "__main__":

@@ -113,6 +113,11 @@ class Batch(Submission):
     trial: bool = False
     parts: tuple[Submission, ...]
 
+    @property
+    def judged_ms(self) -> int:
+        """The instant at which its parts count as received."""
+        return self.received_ms
+
 
 class Fault(Record):
     """Why one part of a batch was rejected."""

@@ -9,7 +9,7 @@ from schemas.messages.base import Batch
 from schemas.messages.day_ahead import DayAheadOffer
 from schemas.messages.metering import MeterReadings
 from schemas.messages.scheduling import Notification
-from schemas.messages.terms import Day
+from schemas.messages.terms import MAX_ID_LENGTH, Day
 
 MAX_PARTS = 2_000
 
@@ -35,10 +35,20 @@ class Notifications(Batch):
 
 
 class DayOfReadings(Batch):
-    """Meter readings of one day that are taken together or not at all."""
+    """Meter readings of one day that are taken together or not at all.
+
+    `tried_as` is the id under which the same batch passed as a trial. The gateway then sets
+    `tried_ms`, whatever it held, and the deadline for readings is judged as of that instant.
+    """
 
     parts: Annotated[tuple[MeterReadings, ...], _SOME]
     day: Day
+    tried_as: Annotated[str, Field(max_length=MAX_ID_LENGTH)] = ""
+    tried_ms: int = 0
+
+    @property
+    def judged_ms(self) -> int:
+        return self.tried_ms or self.received_ms
 
     @model_validator(mode="after")
     def _is_one_day(self) -> Self:

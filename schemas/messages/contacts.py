@@ -22,6 +22,20 @@ def _checked_iban(text: str) -> str:
 Iban = Annotated[str, Field(max_length=50), AfterValidator(_checked_iban)]
 
 
+class PostalAddress(Record):
+    """A company's registered office, as an invoice names it.
+
+    `country` is an ISO 3166-1 code such as MD. In Romania `region` is the county's ISO 3166-2 code,
+    such as RO-CJ, and in Bucharest (RO-B) the `city` is the sector, such as SECTOR3.
+    """
+
+    street: Annotated[str, Field(min_length=1, max_length=150)]
+    city: Annotated[str, Field(min_length=1, max_length=50)]
+    country: Annotated[str, Field(pattern=r"^[A-Z]{2}$")]
+    postal_code: Annotated[str, Field(max_length=20)] = ""
+    region: Annotated[str, Field(max_length=50)] = ""
+
+
 class Contact(Record):
     """A person who may act for a company, or a desk or a consumer, and how to reach them."""
 

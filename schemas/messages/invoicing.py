@@ -1,9 +1,11 @@
 """The exchange's daily notes, and invoices."""
 
 from datetime import date
+from enum import StrEnum
 
 from schemas.messages.base import Message, Record
 from schemas.messages.charges import Charge
+from schemas.messages.contacts import PostalAddress
 from schemas.messages.terms import Market
 from schemas.units import divide
 
@@ -76,12 +78,20 @@ class Company(Record):
     tax_id: str = ""
     address: str = ""
     iban: str = ""
+    postal_address: PostalAddress | None = None
+    registration_number: str = ""
+
+
+class InvoiceProfile(StrEnum):
+    EN_16931 = "en_16931"
+    RO_CIUS = "ro_cius"
 
 
 class InvoiceLine(Record):
     """A month's total at one tax, or the difference that `run` made to what `earlier_run` billed.
 
     It is positive when the payer owes it. The exchange's lines come from no run, and have 0.
+    A correction names the invoice that first billed its month in `corrects`.
     """
 
     month: str
@@ -93,12 +103,15 @@ class InvoiceLine(Record):
     run: int = 0
     earlier_run: int = 0
     reverse_charge: bool = False
+    corrects: str = ""
 
 
 class Invoice(Message):
     """What `payer` owes `issuer` for one charge. Each issuer numbers its own, without gaps.
 
     One of the two is `operator`. A `prepaid` invoice was paid day by day, on the daily notes.
+    A `credit_note` returns what was billed too much, so its `payer` is the seller.
+    `profile` is the e-invoicing standard that its UBL form follows.
     """
 
     issuer: Company
@@ -115,6 +128,8 @@ class Invoice(Message):
     issued_on: date
     due_on: date
     prepaid: bool = False
+    credit_note: bool = False
+    profile: InvoiceProfile = InvoiceProfile.EN_16931
 
     @property
     def number(self) -> str:
@@ -160,7 +175,8 @@ class Billing(Message):
 class Accrual(Message):
     """One charge of one month: what is due as things stand, and what has been billed.
 
-    `invoice` is the last that billed it. `upheld` says that a dispute has led to a correction.
+    `first_invoice` and `invoice` are the first and the last that billed it. `upheld` says that a
+    dispute has led to a correction.
     Days that bear another `tax` accrue apart. Without one it is the rate of the month's last day.
     """
 
@@ -178,6 +194,7 @@ class Accrual(Message):
     paid_on: date | None = None
     upheld: bool = False
     tax: Tax | None = None
+    first_invoice: str = ""
 
     @property
     def key(self) -> str:

@@ -8,7 +8,7 @@ from typing import Annotated, Self, TypeVar
 from pydantic import Field, model_validator
 
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.contacts import AdmissionContract, Contact, Iban
+from schemas.messages.contacts import AdmissionContract, Contact, Iban, PostalAddress
 from schemas.messages.terms import Admission, Code, Day, Power, PowerOrZero, Product
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
@@ -44,6 +44,8 @@ class Participant(Version):
     """A company in the market. `party` answers for its imbalances, if it does not itself.
 
     With `reverse_charge` the tax authority knows it as a trader, which buys electricity untaxed.
+    Its invoices need `postal_address`, `tax_id`, `registration_number` and `iban`. `address` is
+    free text, which an invoice shows only where there is no `postal_address`.
     """
 
     name: Name
@@ -56,6 +58,8 @@ class Participant(Version):
     contacts: Annotated[tuple[Contact, ...], Field(max_length=50)] = ()
     contracts: Annotated[tuple[AdmissionContract, ...], Field(max_length=20)] = ()
     reverse_charge: bool = False
+    postal_address: PostalAddress | None = None
+    registration_number: Annotated[str, Field(max_length=40)] = ""
 
     @property
     def responsible_party(self) -> str | None:

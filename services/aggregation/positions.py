@@ -79,7 +79,7 @@ def pass_day(state: AggregationState, news: NewDay) -> Iterator[Message]:
     yield from validate_by_silence(state, news.today)
     oldest = news.today - state.rulebook.on(news.today).metering.correction_days * ONE_DAY
     for table in (state.sums, state.profiled, state.positions):
-        table.discard_before(oldest)
+        table.discard_before(oldest - ONE_DAY)  # As long as metering can still change it.
     state.reindex()
 
 

@@ -8,6 +8,7 @@ from pydantic_core import to_json
 from schemas.calendar import HOUR, MINUTE, instant_text
 from schemas.errors import RuleError
 from schemas.messages.base import Answer, Message, NewDay, Receipt, SetClock, Submission, Tick
+from schemas.messages.batches import DayOfReadings
 from schemas.messages.gateway import ClockHold
 from schemas.messages.parking import RetryParked
 from schemas.messages.rule_changes import ChangeRulebook
@@ -23,6 +24,7 @@ __all__ = ["REMEMBER_IDS_MS", "Arrival", "GatewayState", "WallTime", "admit", "r
 
 MAX_JUMP_DAYS = 400
 _FORGOTTEN_A_TICK = 20_000  # More than the stages could take in a minute for a whole day.
+_TRIAL_HOLDS_MS = HOUR
 _STAMP = {"submission_id", "participant", "sender", "received_ms"}
 
 
@@ -113,7 +115,22 @@ def _pass_on(state: GatewayState, arrival: Arrival, submission: Submission) -> I
             return ask(state, propose(state, submission))
         case RetryParked():
             _check_retry(submission, rules)
+        case DayOfReadings():
+            return [submission.but(tried_ms=_tried_ms(state, submission))]
     return [submission]
+
+
+def _tried_ms(state: GatewayState, batch: DayOfReadings) -> int:
+    """When the very same batch passed its trial; 0 if it did not, or too long ago.
+
+    A file of several days is tried whole and then sent, and no deadline may fall between the two.
+    """
+    receipt = state.receipt(f"{batch.sender}/{batch.tried_as}") if batch.tried_as else None
+    if receipt is None or not (receipt.answer and receipt.answer.accepted):
+        return 0
+    is_same = receipt.digest == _digest(batch.but(trial=True, tried_as="", tried_ms=0), "")
+    is_fresh = batch.received_ms - receipt.received_ms <= _TRIAL_HOLDS_MS
+    return receipt.received_ms if is_same and is_fresh else 0
 
 
 def _set_clock(state: GatewayState, request: SetClock, rules: Section) -> list[Message]:

@@ -10,7 +10,7 @@ from itertools import groupby
 
 from schemas.calendar import ONE_DAY, days_of, month_of
 from schemas.messages.base import Message
-from schemas.messages.charges import DailyAmounts, DayAmount
+from schemas.messages.charges import Charge, DailyAmounts, DayAmount
 from schemas.messages.invoicing import REVERSE_CHARGE, Accrual, Billing, Invoice, InvoiceLine, Tax
 from schemas.messages.payments import MonthlyNetting
 from schemas.messages.priority import SupportAmount, SupportRun, SupportStatement
@@ -146,11 +146,13 @@ def _bill(
         for each in state.accruals.under(operator)
         if each.month <= month and each.amount_cents != each.billed_cents
     ]
+    unbilled.sort(key=_document)
     invoices = []
-    for (participant, charge), found in groupby(unbilled, lambda a: (a.participant, a.charge)):
+    for (participant, charge, credit), found in groupby(unbilled, _document):
         accruals = sorted(found, key=lambda each: each.month, reverse=True)
         lines = [_line(state, each, month) for each in accruals]
-        invoices.append(new_invoice(state, operator, participant, charge, month, lines, today))
+        whose = operator, participant, charge, month
+        invoices.append(new_invoice(state, *whose, lines, today, credit_note=bool(credit)))
         yield from issue(state, invoices[-1])
         for each in accruals:
             yield from interest_on_refund(state, each, invoices[-1])
@@ -159,6 +161,7 @@ def _bill(
                     billed_run=each.run,
                     billed_wh=each.energy_wh,
                     billed_cents=each.amount_cents,
+                    first_invoice=_original(each) or invoices[-1].number,
                     invoice=invoices[-1].number,
                     paid_on=None,
                     upheld=False,
@@ -167,13 +170,30 @@ def _bill(
     return invoices
 
 
+def _document(accrual: Accrual) -> tuple[str, Charge, int]:
+    """Accruals that share this go on one document.
+
+    A correction that takes back some of what was billed goes on a credit note: the last item is
+    then +1 if the participant is repaid and -1 if it repays. For an invoice it is 0.
+    """
+    change = accrual.amount_cents - accrual.billed_cents
+    credit = (1 if change > 0 else -1) if change * accrual.billed_cents < 0 else 0
+    return accrual.participant, accrual.charge, credit
+
+
+def _original(accrual: Accrual) -> str:
+    """Accruals stored by 0.3.0 and before know only their last invoice."""
+    return accrual.first_invoice or accrual.invoice
+
+
 def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
     """A correction is taxed as the days were that it corrects."""
     tax = accrual.tax or state.month_end_tax(accrual.month)
     net_cents = accrual.amount_cents - accrual.billed_cents
     description = f"{accrual.charge.words}, {accrual.month}"
+    original = _original(accrual)
     if accrual.month != month:
-        description += f": correction of {accrual.invoice}" if accrual.invoice else ": correction"
+        description += f": correction of {original}" if original else ": correction"
     if tax.reverse_charge:
         description += f". {REVERSE_CHARGE}"
     return InvoiceLine(
@@ -186,6 +206,7 @@ def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
         reverse_charge=tax.reverse_charge,
         run=accrual.run,
         earlier_run=accrual.billed_run,
+        corrects=original,
     )
 
 

@@ -23,6 +23,8 @@ def new_invoice(
     month: str,
     lines: Sequence[InvoiceLine],
     today: date,
+    *,
+    credit_note: bool = False,
 ) -> Invoice:
     """The lines come as the participant sees them: positive when it receives."""
     issuer, payer = participant, operator
@@ -47,6 +49,8 @@ def new_invoice(
         issued_on=today,
         due_on=rules.working_days.shift(today, rules.invoicing.due_working_days),
         prepaid=operator == MARKET_OPERATOR and charge is not Charge.INTEREST,
+        credit_note=credit_note,
+        profile=rules.invoicing.profile,
     )
 
 

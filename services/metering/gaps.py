@@ -27,7 +27,8 @@ def pass_day(state: MeteringState, news: NewDay) -> Iterator[Message]:
             if state.holds(day):
                 yield from _fill_day(state, day)
     for table in (state.series, state.sums, state.gaps, state.suspects):
-        table.discard_before(oldest)
+        # One day more, for readings that passed their trial just before the deadline.
+        table.discard_before(oldest - ONE_DAY)
     state.reindex()
 
 

@@ -6,9 +6,10 @@ ANRE 283/2020, points 279-286 for balancing, 473-481 for parties and 794-808 for
 from collections.abc import Iterator
 from datetime import date
 
+from schemas._company_details import missing_details
 from schemas._responsibility import first_open_day
 from schemas.calendar import ONE_DAY, months_after
-from schemas.messages.base import Message
+from schemas.messages.base import Answer, Message
 from schemas.messages.contacts import AdmissionContract
 from schemas.messages.registrations import AdmissionStatus as Status
 from schemas.messages.registrations import (
@@ -55,6 +56,17 @@ def enter(state: RegistryState, request: RegisterParticipant) -> Iterator[Messag
     for closed in state.suspended_markets.values() if is_new else ():
         yield from follow_market(state, code, closed.market, closed.since_ms)
     yield from entries
+    yield _accepted(state, request, today)
+
+
+def _accepted(state: RegistryState, request: RegisterParticipant, today: date) -> Answer:
+    """With a warning if the participant's invoices would be incomplete."""
+    new = request.version
+    profile = state.rulebook.on(max(today, new.valid_from)).invoicing.profile
+    if not (missing := missing_details(new, profile)):
+        return request.accepted()
+    reason = f"{new.code} has no {', '.join(missing)}, which its invoices need"
+    return request.accepted().but(reason=reason)
 
 
 def _start_afresh(state: RegistryState, code: str, today: date) -> Iterator[Message]:

@@ -41,6 +41,13 @@ def register_participant(state: RegistryState, request: RegisterParticipant) -> 
         raise rules.error("reserved-code", f"{new.code} is the market's own", "version.code")
     holders = {v.eic: v.code for e in state.register.participants.values() for v in e.versions}
     _check_eic(new.eic, new.code, holders, rules)
+    # Releases up to 0.3.0 took any type, and a participant may keep the code that it has.
+    if new.eic not in holders and new.eic[2] != "X":
+        reason = (
+            f"expected a party's EIC code, whose third character is X, got {new.eic}, "
+            f"which is of type {new.eic[2]}"
+        )
+        raise rules.error("invalid-eic", reason, "version.eic")
     check_party(state, new, rules)
     known = state.register.participants.get(new.code)
     carried = carried_forward(state.register, known.versions if known else (), new)

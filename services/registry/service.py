@@ -59,5 +59,6 @@ STAGE = Stage(
         Billing: cover.take_billing,
         NewDay: effects.pass_day,
     },
+    answered_later=(RegisterParticipant,),
 )
 serve = service(STAGE)

@@ -1,3 +1,4 @@
+import json
 import zlib
 from itertools import pairwise
 from pathlib import Path
@@ -5,7 +6,7 @@ from pathlib import Path
 import pytest
 from fastavro.schema import to_parsing_canonical_form
 
-from schemas.avro import published
+from schemas.avro import FOLDER, published
 from schemas.avro.compatibility import breaks
 from schemas.avro.generate import schema_of
 from schemas.messages import MESSAGES
@@ -45,6 +46,24 @@ def test_no_released_schema_is_rewritten_or_removed():
         for schema in versions
     }
     assert set(RELEASED.read_text().splitlines()) - now == set()
+
+
+def definitions(schema):
+    """Every record and enum that a schema defines, without the words meant for people."""
+    if isinstance(schema, list):
+        for each in schema:
+            yield from definitions(each)
+    elif isinstance(schema, dict):
+        if schema.get("type") in ("record", "enum"):
+            members = schema.get("symbols") or [field["name"] for field in schema["fields"]]
+            yield schema["name"], (schema.get("schemaId"), tuple(members))
+        yield from definitions([schema.get(key) for key in ("fields", "type", "items")])
+
+
+def test_the_avsc_files_define_each_name_in_only_one_way():
+    """Java's code generator stops with "Can't redefine" otherwise."""
+    found = set(definitions([json.loads(path.read_bytes()) for path in FOLDER.rglob("*.avsc")]))
+    assert len(dict(found)) == len(found) > len(MESSAGES)
 
 
 SIDE = {"type": "enum", "name": "Side", "symbols": ["buy", "sell"]}

@@ -1,8 +1,8 @@
-"""An invoice for a person: who owes whom how much and by when, then the amounts by day."""
+"""An invoice in Romanian and English: who owes how much and by when, then the amounts by day."""
 
 import io
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -18,11 +18,14 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Spacer, Table
 
 from schemas.explanation import Item
+from schemas.files.invoices._document import Document, document_of, percent_text, shortcomings
+from schemas.files.invoices._romanian import line_in_romanian
 from schemas.files.text import printable
-from schemas.messages.invoicing import Company, Invoice
-from schemas.units import decimal_text, money_text, mwh_text
+from schemas.messages.invoicing import REVERSE_CHARGE, Company, Invoice
+from schemas.units import money_text, mwh_text
 
-_PLAIN, _BOLD, _GREY = "Roboto", "RobotoBold", "#5b6470"
+_PLAIN, _BOLD, _GREY, _RED = "Roboto", "RobotoBold", "#5b6470", "#a4262c"
+_ENERGY, _WHOLE_MONTH = "Energie, MWh\nEnergy, MWh", "Toată luna / The month"
 _WIDTH = 170 * mm
 _FLUSH: list[Any] = [
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -33,26 +36,29 @@ _FLUSH: list[Any] = [
 
 def invoice_pdf(invoice: Invoice, items: Sequence[Item]) -> bytes:
     _load_fonts()
-    parties = [_company("From", invoice.issuer), _company("To", invoice.payer)]
-    account = f" into {invoice.issuer.iban}" if invoice.issuer.iban else ""
-    payment = f"Please pay by {invoice.due_on}{account}, and quote {invoice.number}."
-    if invoice.prepaid:
-        payment = "Paid day by day under the daily notes. The monthly netting evens any cents."
+    document = document_of(invoice)
+    kind = "Notă de credit / Credit note" if document.credit_note else "Factură / Invoice"
+    parties = [
+        _company("Furnizor / Seller", document.seller),
+        _company("Cumpărător / Buyer", document.buyer),
+    ]
     story = [
-        _text(f"Invoice {invoice.number}", 18, _BOLD),
-        _text(f"Issued on {invoice.issued_on}, for {invoice.month}", colour=_GREY),
-        Spacer(0, 7 * mm),
+        _text(kind, 18, _BOLD),
+        _text(f"Nr. / No. {invoice.number}", 12, _BOLD),
+        *(_text(each) for each in _particulars(invoice, document)),
+        Spacer(0, 6 * mm),
         Table([parties], [_WIDTH / 2] * 2, style=_FLUSH),
-        Spacer(0, 7 * mm),
+        Spacer(0, 6 * mm),
         _lines(invoice),
         Spacer(0, 4 * mm),
-        _text(payment, 11, _BOLD),
+        *_payment(invoice),
+        *(_text(f"Incomplet / Incomplete: {each}.", colour=_RED) for each in shortcomings(invoice)),
         *_days(invoice, items),
     ]
     content = io.BytesIO()
     sides = "leftMargin", "rightMargin", "topMargin", "bottomMargin"
     margins: dict[str, Any] = dict.fromkeys(sides, 17.8 * mm)
-    title = f"Invoice {invoice.number}"
+    title = f"{kind} {invoice.number}"
     SimpleDocTemplate(content, pagesize=A4, title=title, invariant=1, **margins).build(story)
     return content.getvalue()
 
@@ -75,10 +81,46 @@ def _grouped(number: str) -> str:
     return f"{Decimal(number):,}".replace(",", "\N{NO-BREAK SPACE}")
 
 
+def _particulars(invoice: Invoice, document: Document) -> Iterator[str]:
+    yield f"Data emiterii / Issued on: {invoice.issued_on}"
+    yield f"Luna de facturare / Billing month: {invoice.month}"
+    if document.corrects:
+        yield f"Corectează factura / Corrects invoice: {', '.join(document.corrects)}"
+    if document.self_billed:
+        yield "Autofactură, emisă de cumpărător / Self-billing, issued by the buyer"
+    if any(line.reverse_charge for line in invoice.lines):
+        yield f"{REVERSE_CHARGE} / Reverse charge"
+
+
 def _company(role: str, company: Company) -> list[Flowable]:
-    details = company.address, company.tax_id and f"Tax id {company.tax_id}", f"EIC {company.eic}"
+    address = [company.address]
+    if postal := company.postal_address:
+        place = f"{postal.postal_code} {postal.city}".strip(), postal.region, postal.country
+        address = [postal.street, ", ".join(filter(None, place))]
+    numbers = {
+        "Cod TVA / Tax id": company.tax_id,
+        "Nr. de înregistrare / Reg. no.": company.registration_number,
+        "IBAN": company.iban,
+        "EIC": company.eic,
+    }
+    details = [*address, *(f"{name}: {value}" for name, value in numbers.items() if value)]
     heading = [_text(role, colour=_GREY), _text(company.name, 11, _BOLD)]
     return [*heading, *(_text(each) for each in details if each)]
+
+
+def _payment(invoice: Invoice) -> Iterator[Flowable]:
+    yield _text(f"Data scadenței / Due date: {invoice.due_on}", 11, _BOLD)
+    if account := invoice.issuer.iban:
+        yield _text(f"Cont de plată / Payment account: {account}", 11, _BOLD)
+    if invoice.prepaid:
+        yield _text("Achitată zilnic, prin notele de decontare. Restul se regularizează lunar.")
+        yield _text("Paid day by day under the daily notes. The monthly netting evens any cents.")
+    else:
+        due_on, number = invoice.due_on, invoice.number
+        in_cont, into = (f" în contul {account}", f" into {account}") if account else ("", "")
+        yield _text(f"Beneficiar / Payee: {invoice.issuer.name}")
+        yield _text(f"Vă rugăm să plătiți până la {due_on}{in_cont}, cu referința {number}.")
+        yield _text(f"Please pay by {due_on}{into}, and quote {number}.")
 
 
 def _table(rows: list[list[Any]], widths: Sequence[float], size: float, *more: Any) -> Table:
@@ -94,21 +136,20 @@ def _table(rows: list[list[Any]], widths: Sequence[float], size: float, *more: A
 
 
 def _lines(invoice: Invoice) -> Table:
-    rows: list[list[Any]] = [
-        ["Description", "Energy, MWh", "Tax rate", f"Amount, {invoice.currency}"]
-    ]
+    amount = f"Valoare, {invoice.currency}\nAmount, {invoice.currency}"
+    rows: list[list[Any]] = [["Descriere\nDescription", _ENERGY, "Cota TVA\nTax rate", amount]]
     rows += [
         [
-            _text(line.description),
+            [_text(line_in_romanian(invoice.charge, line)), _text(line.description, colour=_GREY)],
             _grouped(mwh_text(line.energy_wh)) if line.energy_wh else "",
-            f"{decimal_text(line.tax_rate_ppm, 4).rstrip('0').rstrip('.')} %",
+            f"{percent_text(line)} %",
             _grouped(money_text(line.net_cents)),
         ]
         for line in invoice.lines
     ]
     totals = {
-        "Before tax": invoice.net_cents,
-        "Tax": invoice.tax_cents,
+        "Total fără TVA / Before tax": invoice.net_cents,
+        "TVA / Tax": invoice.tax_cents,
         "Total": invoice.total_cents,
     }
     rows += [["", "", name, _grouped(money_text(cents))] for name, cents in totals.items()]
@@ -123,9 +164,10 @@ def _days(invoice: Invoice, items: Sequence[Item]) -> list[Flowable]:
     energy: Counter[str] = Counter()
     money: Counter[str] = Counter()
     for item in items:
-        energy[str(item.day or "The month")] += item.energy_wh
-        money[str(item.day or "The month")] += invoice.sign * item.amount_cents
-    rows: list[list[Any]] = [["Delivery day", "Energy, MWh", f"Before tax, {invoice.currency}"]]
+        energy[str(item.day or _WHOLE_MONTH)] += item.energy_wh
+        money[str(item.day or _WHOLE_MONTH)] += invoice.sign * item.amount_cents
+    amount = f"Fără TVA, {invoice.currency}\nBefore tax, {invoice.currency}"
+    rows: list[list[Any]] = [["Ziua de livrare\nDelivery day", _ENERGY, amount]]
     rows += [
         [day, _grouped(mwh_text(energy[day])), _grouped(money_text(money[day]))]
         for day in sorted(money)
@@ -135,7 +177,8 @@ def _days(invoice: Invoice, items: Sequence[Item]) -> list[Flowable]:
         f"{item.formula}; {'; '.join(item.steps)}" for item in items if not item.day and item.steps
     ]
     articles = "; ".join(sorted({item.article for item in items}))
-    notes.append(f"Worked out under {articles}. The CSV and XLSX forms list every amount.")
+    notes += [f"Temei / Worked out under: {articles}."] if articles else []
+    notes.append("Formele CSV și XLSX arată fiecare sumă. / CSV and XLSX list every amount.")
     return [
         Spacer(0, 8 * mm),
         *([_table(rows, (0.48, 0.18, 0.34), 8.5, *tight)] if any(i.day for i in items) else []),

@@ -89,6 +89,7 @@ class Form:
     def _shared(self, part: Part) -> dict[str, object]:
         """The fields that a batch has in common with all its parts: the day, for readings."""
         own = self.batch.model_fields.keys() - Batch.model_fields.keys()
+        own &= type(part.submission).model_fields.keys()
         return {name: getattr(part.submission, name) for name in own}
 
     def _batch(self, parts: list[Part]) -> Batch:

@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from schemas.messages.contacts import Iban
+from schemas.messages.contacts import Iban, PostalAddress
+from schemas.messages.invoicing import InvoiceProfile
 from schemas.rulebooks.sections.base import Cents, Count, Section, Share
 
 
@@ -11,11 +12,14 @@ class OperatorDetails(Section):
     tax_id: str = ""
     address: str = ""
     iban: Iban = ""
+    postal_address: PostalAddress | None = None
+    registration_number: str = ""
 
 
 class InvoicingRules(Section):
     market_operator: OperatorDetails
     system_operator: OperatorDetails
+    profile: InvoiceProfile = InvoiceProfile.EN_16931
     tax_rate: Share
     reverse_charge: bool = False
     market_operator_reverse_charge: bool = False

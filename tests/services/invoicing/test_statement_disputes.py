@@ -26,8 +26,10 @@ def test_what_was_paid_and_rightly_disputed_comes_back_with_interest():
     meter(scene, "PA", 0)
     run(scene)
     settle_august(scene)
-    _, august, interest = scene.mail("A", Invoice)
-    assert august.net_cents == cents(31 * 2300 - 55_200)
+    july, august, credit, interest = scene.mail("A", Invoice)
+    assert (august.net_cents, august.credit_note) == (cents(31 * 2300), False)
+    assert (credit.net_cents, credit.credit_note) == (cents(55_200), True)
+    assert (credit.number, credit.lines[0].corrects) == ("A-000001", july.number)
     assert (interest.issuer.code, interest.total_cents) == ("A", cents("489.99"))
 
 
