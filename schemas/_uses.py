@@ -13,7 +13,13 @@ from schemas.messages.balancing_offers import DailyOffer
 from schemas.messages.base import Message
 from schemas.messages.day_ahead import SetVolumeLimits
 from schemas.messages.dispatch import Activation, ServiceInstruction
-from schemas.messages.intraday import SetIntradayLimits
+from schemas.messages.intraday import (
+    CancelOrders,
+    PlaceBasket,
+    RequestSnapshot,
+    SetDeadManTimer,
+    SetIntradayLimits,
+)
 from schemas.messages.metering import PointSeries
 from schemas.messages.registry import EntryKind, EntryUse, in_force
 from schemas.messages.scheduling import ContractedPosition, UnitSchedule
@@ -30,7 +36,13 @@ BINDING_RESULTS = frozenset(
         UnitSchedule,
     }
 )
-_ONLY_SETTINGS = (SetVolumeLimits, SetIntradayLimits)
+_ONLY_SETTINGS = (
+    SetVolumeLimits,
+    SetIntradayLimits,
+    SetDeadManTimer,
+    CancelOrders,
+    RequestSnapshot,
+)
 _COMPANIES = (
     *("participant", "party", "provider", "holder", "counterparty"),
     *("buyer", "bidder", "supplier", "new_supplier"),
@@ -49,7 +61,7 @@ def new_uses(
     today: date,
 ) -> Iterator[EntryUse]:
     """Each later day ahead is told too, since a new version may yet come to cover it."""
-    for message in filter(_binds, messages):
+    for message in filter(_binds, _unpacked(messages)):
         day = _day_of(message) or today
         for field, kind in _naming_fields(type(message)):
             if (entry := register.entries(kind).get(getattr(message, field))) is None:
@@ -66,6 +78,14 @@ def new_uses(
                 )
                 told[use.key] = use
                 yield use
+
+
+def _unpacked(messages: Iterable[Message]) -> Iterator[Message]:
+    for message in messages:
+        if type(message) is PlaceBasket:
+            yield from message.as_orders()
+        else:
+            yield message
 
 
 def _binds(message: Message) -> bool:

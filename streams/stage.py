@@ -31,7 +31,8 @@ S = TypeVar("S", bound=State)
 class Stage(Generic[S]):
     """Handlers read no clock and do no I/O. One rejects a submission by raising `RuleError`.
 
-    A submission that is not rejected is accepted, unless its type is in `answered_later`.
+    A submission that is not rejected is accepted, unless its type is in `answered_later`: then
+    a handler gives the answer, as its last message or on some later input.
     `objections` names what is open and would not stand under a changed rulebook.
     What follows from `unhurried` messages alone is committed at most once a second.
     """

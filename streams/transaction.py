@@ -84,6 +84,8 @@ class Transaction:
                 if index < len(self.messages):
                     self.messages[index] = message
                     continue
+            elif message.ends_running_totals:
+                self._standing.clear()
             self.messages.append(message)
             self._places.append(places)
 

@@ -13,13 +13,13 @@ from typing import Any
 
 from infra.audit._auction import KnownOffer, OfferKey, auction_trades, key_of
 from infra.audit._figures import MILLION, money, sign_of, wh_of
-from infra.audit._intraday import ACTIONS, KnownOrder, Replay, matches
+from infra.audit._intraday import KnownOrder, Replay, matches
 from infra.audit._journals import Finding, Journals, Row
 from infra.audit._tax import Taxes
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages.charges import Charge
 from schemas.messages.day_ahead import CancelDayAheadOffer, DayAheadOffer
-from schemas.messages.intraday import OrderAction
+from schemas.messages.intraday import OrderAction, SelfTrade
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.standing import Guarantee, Payment, PostGuarantee, Suspension
 from schemas.messages.terms import MARKET_OPERATOR, Market, Side
@@ -211,14 +211,15 @@ def _intraday(journals: Journals) -> Iterator[Finding]:
             placed, rules = order.placed, journals.rulebook.on(order.placed.day)
             start = rules.intraday_calendar.start(placed.day, placed.interval)
             is_closed = now >= start - rules.intraday.closes_minutes_before * MINUTE
-            if is_closed or not (order.is_in_book and order.open_kw):
+            has_expired = placed.expires_ms is not None and placed.expires_ms <= replay.latest_ms
+            if is_closed or has_expired or not (order.is_in_book and order.open_kw):
                 del orders[order_id]
                 continue
             energy_wh = wh_of(order.open_kw, placed.length * rules.intraday.minutes)
             total += market.cost(owner, placed.day, placed.side, order.price_cents, energy_wh)
         return total
 
-    for row in journals.taken("intraday", *ACTIONS, *_STANDING):
+    for row in replay.walk(*_STANDING):
         if not isinstance(action := row.message, OrderAction):
             yield from market.take(row)
             continue
@@ -226,6 +227,26 @@ def _intraday(journals: Journals) -> Iterator[Finding]:
         before = needs(owner, action.received_ms)
         order = market.covers[owner].orders[action.order_id] = replay.take(action)
         yield from market.judge(row, order.placed.day, before, needs(owner, action.received_ms))
+        _forget_self_crossed(market.covers[owner].orders, order, replay.maybe_live[owner])
         for side in (side for match in replay.trade(action) for side in match):
             if side.message.trade_id + REVERSED not in made:
                 yield from market.use(side, market.covers[side.message.participant].posted_cents)
+
+
+def _forget_self_crossed(
+    counted: dict[str, KnownOrder], order: KnownOrder, own: dict[str, KnownOrder]
+) -> None:
+    """Self-trade prevention may have cancelled this order, or its owner's that it crosses."""
+    placed = order.placed
+    if placed.self_trade in (SelfTrade.ALLOW, SelfTrade.REJECT):
+        return
+    contract = placed.day, placed.interval, placed.length
+    for order_id, other in own.items():
+        if (
+            other.is_in_book
+            and other.placed.side is not placed.side
+            and (other.placed.day, other.placed.interval, other.placed.length) == contract
+            and sign_of(placed.side) * (other.price_cents - order.price_cents) >= 0
+        ):
+            counted.pop(order_id, None)
+            counted.pop(placed.order_id, None)

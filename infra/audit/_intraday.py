@@ -1,27 +1,35 @@
 """Intraday trades against each other and against their orders (ANRE 283/2020, points 185-195)."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from infra.audit._figures import money, mw, sign_of
 from infra.audit._journals import Finding, Journals, Row
+from schemas.messages.base import Message, Submission
 from schemas.messages.intraday import (
     CancelOrder,
+    CancelOrders,
     CancelTrade,
     ChangeOrder,
     Execution,
     IntradayPrice,
     OrderAction,
+    PlaceBasket,
     PlaceOrder,
+    RequestSnapshot,
     ResumeOrder,
+    SelfTrade,
+    SetDeadManTimer,
     SuspendOrder,
 )
 from schemas.messages.terms import Market
 from schemas.messages.trades import REVERSED, Trade
 
 ACTIONS = (PlaceOrder, ChangeOrder, CancelOrder, SuspendOrder, ResumeOrder)
+_IN_BULK = (PlaceBasket, CancelOrders, SetDeadManTimer)
+_TELL_THE_TIME = (*ACTIONS, *_IN_BULK, RequestSnapshot)
 _TERMS = ("day", "interval", "start_ms", "minutes", "price_cents", "power_kw", "traded_ms")
 
 Match = list[Row[Trade]]
@@ -42,6 +50,7 @@ class KnownOrder:
         contract = placed.day, placed.interval, placed.length * contract_minutes, placed.side
         return (
             self.is_in_book
+            and (placed.expires_ms is None or trade.traded_ms < placed.expires_ms)
             and contract == (trade.day, trade.interval, trade.minutes, trade.side)
             and 0 < trade.power_kw <= self.open_kw
             and sign_of(trade.side) * (trade.price_cents - self.price_cents) >= 0
@@ -52,7 +61,10 @@ class Replay:
     """Walks the accepted actions, and gives each the matches that it can have caused."""
 
     def __init__(self, journals: Journals) -> None:
-        self._rulebook = journals.rulebook
+        self._journals, self._rulebook = journals, journals.rulebook
+        self._timers: dict[str, int] = {}
+        self.latest_ms = 0
+        self.maybe_live: defaultdict[str, dict[str, KnownOrder]] = defaultdict(dict)
         self.orders: defaultdict[str, dict[str, KnownOrder]] = defaultdict(dict)
         self.unexplained: defaultdict[tuple[str, str, int], deque[Match]] = defaultdict(deque)
         for trade_id, match in matches(journals).items():
@@ -60,12 +72,54 @@ class Replay:
                 last = match[1].message
                 self.unexplained[last.participant, last.order_id, last.traded_ms].append(match)
 
+    def walk(self, *others: type[Message]) -> Iterator[Row[Any]]:
+        """Each accepted action on one order, a basket's too, and the messages of other kinds.
+
+        Cancellations in bulk and by a timer are applied on the way. Even a rejected submission
+        tells the market the time, which is never before that of the last tick.
+        """
+        accepted = {row.offset for row in self._journals.taken("intraday", *ACTIONS, *_IN_BULK)}
+        for row in self._journals.topics.get("intraday.input", ()):
+            message = row.message
+            if isinstance(message, _TELL_THE_TIME):
+                self._pass_time(message.received_ms)
+                if row.offset in accepted:
+                    yield from (row._replace(message=each) for each in self._actions_in(message))
+            elif type(message) in others:
+                yield row
+
+    def _actions_in(self, request: Submission) -> Sequence[Submission]:
+        if isinstance(request, PlaceBasket):
+            return request.as_orders()
+        if isinstance(request, CancelOrders):
+            self._cancel_all(request.participant, request)
+        elif isinstance(request, SetDeadManTimer):
+            self._timers.pop(request.participant, None)
+            if request.timeout_seconds:
+                fires_ms = request.received_ms + 1000 * request.timeout_seconds
+                self._timers[request.participant] = fires_ms
+        return [request] if isinstance(request, OrderAction) else []
+
+    def _pass_time(self, now: int) -> None:
+        self.latest_ms = max(self.latest_ms, now)
+        for owner in [owner for owner, fires_ms in self._timers.items() if fires_ms <= now]:
+            del self._timers[owner]
+            self._cancel_all(owner, None)
+
+    def _cancel_all(self, owner: str, request: CancelOrders | None) -> None:
+        own, filters = self.maybe_live[owner], ("day", "interval", "length", "side")
+        for order_id, order in list(own.items()):
+            if not request or all(
+                getattr(request, name) in (None, getattr(order.placed, name)) for name in filters
+            ):
+                own.pop(order_id).is_in_book = False
+
     def take(self, action: OrderAction) -> KnownOrder:
         """The order as it stands before it trades."""
         own = self.orders[action.participant]
         if isinstance(action, PlaceOrder):
             own[action.order_id] = KnownOrder(action, action.price_cents, action.power_kw)
-        order = own[action.order_id]
+        order = self.maybe_live[action.participant][action.order_id] = own[action.order_id]
         if isinstance(action, ChangeOrder):
             order.open_kw = action.power_kw or order.open_kw
             if action.price_cents is not None:
@@ -90,10 +144,13 @@ class Replay:
         sides = [row.message for row in match]
         resting, meeting = (self.orders[s.participant].get(s.order_id) for s in sides)
         minutes = self._rulebook.on(sides[0].day).intraday.minutes
+        is_with_itself = sides[0].participant == sides[1].participant
         return (
             resting is not None
             and meeting is not None
             and resting.price_cents == sides[0].price_cents
+            and sides[0].power_kw <= (resting.placed.peak_kw or resting.open_kw)
+            and (meeting.placed.self_trade is SelfTrade.ALLOW or not is_with_itself)
             and resting.allows(sides[0], minutes)
             and meeting.allows(sides[1], minutes)
         )
@@ -135,7 +192,7 @@ def _amounts(match: Match, sign: int) -> set[tuple[str, str, int, int]]:
 def within_orders(journals: Journals) -> Iterator[Finding]:
     replay = Replay(journals)
     history: defaultdict[tuple[str, str], list[Row[Any]]] = defaultdict(list)
-    for row in journals.taken("intraday", *ACTIONS):
+    for row in replay.walk():
         history[row.message.participant, row.message.order_id].append(row)
         replay.take(row.message)
         replay.trade(row.message)
@@ -146,6 +203,6 @@ def within_orders(journals: Journals) -> Iterator[Finding]:
         ]
         text = (
             f"{trade.trade_id}, {mw(trade.power_kw)} at {money(trade.price_cents)}, is not within "
-            "the limits and open quantities of its two orders, at the resting one's price"
+            "the terms and open quantities of its two orders, at the resting one's price"
         )
         yield Finding(trade.day, text, [*match, *actions])

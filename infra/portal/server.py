@@ -14,6 +14,7 @@ from infra.access.connection import HTTP_PORT, check_exposure
 from infra.access.holders import EVERYONE
 from infra.broker.configuration import interface_for
 from infra.portal import (
+    _snapshot,
     credentials,
     dashboard,
     events,
@@ -43,6 +44,7 @@ _PARTS = (
     uploads,
     queries,
     views,
+    _snapshot,
     invoices,
     notes,
     register,

@@ -18,7 +18,7 @@ from streams.catalogue import INBOX, INPUTS
 from streams.catalogue.names import dashed, headline
 
 MAX_KEY_LENGTH = 80  # Leaves room in an id for the number of a file's part.
-_STATUSES = {"not-authorised": 403, "wrong-role": 403, TOO_FAST: 429}
+_STATUSES = {"not-authorised": 403, "wrong-role": 403, TOO_FAST: 429, "too-many-snapshots": 429}
 _LISTED_ERRORS = 50
 
 

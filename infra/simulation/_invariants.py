@@ -13,6 +13,7 @@ from schemas.messages.aggregation import MeteredPosition
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead_results import AuctionSummary
 from schemas.messages.day_ahead_session import AuctionNotice, NoticeKind
+from schemas.messages.intraday import TradingSnapshot
 from schemas.messages.invoicing import DailyNote, Invoice
 from schemas.messages.payments import LedgerEntry, PaymentOrder
 from schemas.messages.priority import SupportStatement
@@ -153,12 +154,47 @@ def no_second_auction_since_2025(market: SimulatedMarket, _: Sequence[Submission
             yield f"the auction for {notice.day} was held a second time"
 
 
+def outcomes_are_true(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    """The trades that answers list are the market's own, each once."""
+    made = {(t.trade_id, t.order_id, t.price_cents, t.power_kw) for t in market.all(Trade)}
+    unlisted = {
+        t.trade_id for t in market.all(Trade) if t.market is Market.INTRADAY and t.power_kw > 0
+    }
+    for answer in {answer for answers in market.answers.values() for answer in answers}:
+        for order in answer.orders:
+            for fill in order.fills:
+                terms = fill.trade_id, order.order_id, fill.price_cents, fill.power_kw
+                if terms not in made or fill.trade_id not in unlisted:
+                    yield f"the answer to {answer.key} lists {fill.trade_id} wrongly"
+                unlisted.discard(fill.trade_id)
+    yield from (f"no answer lists {trade_id}" for trade_id in sorted(unlisted))
+
+
+def snapshots_agree(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
+    """A snapshot's open orders are in its books, and reserve what its guarantee says."""
+    for snapshot in market.all(TradingSnapshot):
+        shown_kw = Counter[Any]()
+        for book in snapshot.books:
+            shown_kw.update(
+                {(book.contract, e.side, e.price_cents): e.power_kw for e in book.levels}
+            )
+        for order in (order for order in snapshot.orders if order.status == "open"):
+            shown_kw[order.contract, order.side, order.price_cents] -= (
+                order.open_kw - order.hidden_kw
+            )
+        reserved_cents = sum(order.reserved_cents for order in snapshot.orders)
+        if -shown_kw or reserved_cents != snapshot.guarantee.reserved_cents:
+            yield f"the snapshot {snapshot.key} contradicts itself"
+
+
 INVARIANTS: dict[str, Invariant] = {
     "same-answer": answered_alike,
     "final-position": final_stays_final,
     "reserve-ahead": reserve_is_bought_ahead,
     "transfer-holds": transfers_hold,
     "orders-covered": orders_stay_covered,
+    "order-outcomes": outcomes_are_true,
+    "snapshots": snapshots_agree,
     "size-limit": trades_within_size_limits,
     "transfer-agent": flows_need_no_right,
     "second-auction": no_second_auction_since_2025,

@@ -1,6 +1,7 @@
 """What all messages have in common, and those that belong to the bus itself."""
 
 from datetime import date
+from enum import StrEnum
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
@@ -61,6 +62,8 @@ class Message(Record):
 
     # Of several values of a running total in one transaction, only the last is published.
     is_running_total: ClassVar[bool] = False
+    # A reader may start right after such a message, so no later total is moved in front of it.
+    ends_running_totals: ClassVar[bool] = False
 
     @property
     def key(self) -> str:
@@ -89,12 +92,13 @@ class Submission(Message):
     def key(self) -> str:
         return f"{self.sender}/{self.submission_id}"
 
-    def accepted(self) -> "Answer":
+    def accepted(self, orders: "tuple[OrderOutcome, ...]" = ()) -> "Answer":
         return Answer(
             submission_id=self.submission_id,
             sender=self.sender,
             received_ms=self.received_ms,
             accepted=True,
+            orders=orders,
         )
 
     def rejected(self, error: RuleError) -> "Answer":
@@ -128,10 +132,37 @@ class Fault(Record):
     article: str
 
 
+class Outcome(StrEnum):
+    RESTING = "resting"
+    FILLED = "filled"
+    CANCELLED = "cancelled"
+    SUSPENDED = "suspended"
+
+
+class OrderFill(Record):
+    """A trade that an intraday order made on entering the book."""
+
+    trade_id: str
+    price_cents: int
+    power_kw: int
+
+
+class OrderOutcome(Record):
+    """What a submission did to an intraday order. `fills` lists its first 1,000 trades."""
+
+    order_id: str
+    outcome: Outcome
+    open_kw: int
+    traded_kw: int = 0
+    fills: tuple[OrderFill, ...] = ()
+    reason: str = ""
+
+
 class Answer(Message):
     """The one answer to a submission. `field` is a path such as steps.3.price_cents.
 
-    For a batch, `faults` has the first fault of each part that has one.
+    For a batch, `faults` has the first fault of each part that has one. For an action on
+    intraday orders, `orders` has what became of each.
     """
 
     submission_id: str
@@ -143,6 +174,7 @@ class Answer(Message):
     article: str = ""
     field: str = ""
     faults: tuple[Fault, ...] = ()
+    orders: tuple[OrderOutcome, ...] = ()
 
     @property
     def key(self) -> str:

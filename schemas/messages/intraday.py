@@ -8,20 +8,27 @@ from pydantic import Field
 
 from schemas.calendar import day_text
 from schemas.messages.base import Message, Record, Submission
+from schemas.messages.standing import GuaranteeStatus
 from schemas.messages.terms import (
     MAX_INTERVALS,
     Day,
     Explanation,
     Id,
+    Instant,
     Power,
     PowerOrZero,
     Price,
     Side,
 )
-from schemas.messages.trades import Trade
+from schemas.messages.trades import ExchangePosition, Trade
 
 Contract = tuple[date, int, int]
 """What is traded: a day, its first interval, and how many intervals follow on, itself included."""
+
+MAX_BASKET_ORDERS = 200
+MAX_TIMER_SECONDS = 24 * 3600
+
+_Length = Annotated[int, Field(ge=1, le=MAX_INTERVALS)]
 
 
 class Execution(StrEnum):
@@ -30,25 +37,62 @@ class Execution(StrEnum):
     FILL_OR_KILL = "fill_or_kill"
 
 
-class OrderAction(Submission):
-    """Something done to an order, which the participant names with an id of its own."""
+class SelfTrade(StrEnum):
+    """What happens when an order meets a resting order of its own participant."""
 
-    order_id: Id
+    ALLOW = "allow"
+    REJECT = "reject"
+    CANCEL_INCOMING = "cancel_incoming"
+    CANCEL_RESTING = "cancel_resting"
+    CANCEL_BOTH = "cancel_both"
 
 
-class PlaceOrder(OrderAction):
-    """A limit order for the same power in `length` intervals, starting with `interval`.
-
-    It trades only with orders for the very same intervals.
-    """
+class OrderTerms(Record):
+    """What a new order says, on its own or in a basket."""
 
     day: Day
     interval: int
     side: Side
     price_cents: Price
     power_kw: Power
-    length: Annotated[int, Field(ge=1, le=MAX_INTERVALS)] = 1
+    length: _Length = 1
     execution: Execution = Execution.REST
+    expires_ms: Instant | None = None
+    peak_kw: Power | None = None
+    self_trade: SelfTrade = SelfTrade.ALLOW
+
+
+class OrderAction(Submission):
+    """Something done to an order, which the participant names with an id of its own."""
+
+    order_id: Id
+
+
+class PlaceOrder(OrderTerms, OrderAction):
+    """A limit order for the same power in `length` intervals, starting with `interval`.
+
+    It trades only with orders for the very same intervals.
+    """
+
+
+class BasketOrder(OrderTerms):
+    """One order of a basket."""
+
+    order_id: Id
+
+
+class PlaceBasket(Submission):
+    """Orders that are placed one after another with nothing in between, all or none.
+
+    If one is rejected, or is fill-or-kill and cannot be filled, the whole basket is rejected.
+    """
+
+    orders: Annotated[tuple[BasketOrder, ...], Field(min_length=1, max_length=MAX_BASKET_ORDERS)]
+
+    def as_orders(self) -> list[PlaceOrder]:
+        """Each order as if it had been sent alone, under the basket's id."""
+        stamp = {name: getattr(self, name) for name in Submission.model_fields}
+        return [PlaceOrder(**stamp, **vars(order)) for order in self.orders]
 
 
 class ChangeOrder(OrderAction):
@@ -60,6 +104,32 @@ class ChangeOrder(OrderAction):
 
 class CancelOrder(OrderAction):
     """Withdraw what is left of an order for good."""
+
+
+class CancelOrders(Submission):
+    """Cancel all one's open and suspended orders, or those of a day, a product or a side."""
+
+    day: Day | None = None
+    interval: int | None = None
+    length: _Length | None = None
+    side: Side | None = None
+
+
+class SetDeadManTimer(Submission):
+    """Cancel all one's orders unless this is sent again within the timeout. Zero stops it."""
+
+    timeout_seconds: Annotated[int, Field(ge=0, le=MAX_TIMER_SECONDS)]
+
+
+class DeadManTimer(Message):
+    """When a participant's orders are cancelled unless it renews the timer."""
+
+    participant: str
+    fires_ms: int
+
+    @property
+    def key(self) -> str:
+        return self.participant
 
 
 class SuspendOrder(OrderAction):
@@ -158,7 +228,7 @@ class Order(ForContract):
     """An order as it now stands. At equal prices, the lower `priority` trades first.
 
     `arrival` numbers the entries of all contracts together. If the market itself cancelled it,
-    `reason` says why.
+    `reason` says why. Of an iceberg's `open_kw`, the book does not show `hidden_kw`.
     """
 
     participant: str
@@ -171,6 +241,10 @@ class Order(ForContract):
     reserved_cents: int = 0
     arrival: int = 0
     reason: str = ""
+    expires_ms: int | None = None
+    peak_kw: int | None = None
+    hidden_kw: int = 0
+    self_trade: SelfTrade = SelfTrade.ALLOW
 
     @property
     def key(self) -> str:
@@ -247,3 +321,35 @@ class IntradaySummary(ForContract):
     @property
     def key(self) -> str:
         return f"{self.hour_ms}/{day_text(self.day)}/{self.interval}/{self.length}"
+
+
+class RequestSnapshot(Submission):
+    """Ask for a `TradingSnapshot`, which comes to the sender's outbox just before the answer."""
+
+
+class TradingSnapshot(Message):
+    """A participant's intraday trading and every open book, all at one point of the market's work.
+
+    The outbox goes on right after this message, and each book after its `sequence`.
+    """
+
+    ends_running_totals = True
+
+    submission_id: str
+    sender: str
+    participant: str
+    at_ms: int
+    halted: bool
+    orders: tuple[Order, ...]
+    positions: tuple[ExchangePosition, ...]
+    guarantee: GuaranteeStatus
+    timer_fires_ms: int | None
+    books: tuple[DepthSnapshot, ...]
+
+    @property
+    def key(self) -> str:
+        return f"{self.sender}/{self.submission_id}"
+
+    @property
+    def recipient(self) -> str:
+        return self.sender

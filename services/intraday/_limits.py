@@ -25,6 +25,16 @@ def check_quantity(power_kw: int, rules: IntradayRules) -> None:
         raise rules.error("order-too-large", reason, "power_kw")
 
 
+def check_slices(order: Order, rules: IntradayRules) -> None:
+    if order.peak_kw and order.open_kw > order.peak_kw * rules.max_iceberg_slices:
+        least, got = mw_text(-(-order.open_kw // rules.max_iceberg_slices)), mw_text(order.peak_kw)
+        reason = (
+            f"expected a peak of at least {least} MW, so that the order has at most "
+            f"{rules.max_iceberg_slices} slices, got {got}"
+        )
+        raise rules.error("peak-too-small", reason, "peak_kw")
+
+
 def check_own_limit(state: IntradayState, order: Order, rules: IntradayRules) -> None:
     """An order that is above a limit set later may still shrink."""
     own = state.limits.get(order.participant)

@@ -5,11 +5,18 @@ from datetime import date
 from schemas._costs import Costs
 from schemas._responsibility import may_trade_at
 from schemas.calendar import MINUTE, ONE_DAY, instant_text
-from schemas.messages.intraday import Order, OrderAction, OrderStatus, PlaceOrder
+from schemas.messages.intraday import (
+    Execution,
+    Order,
+    OrderAction,
+    OrderStatus,
+    PlaceOrder,
+    SelfTrade,
+)
 from schemas.rulebooks.sections import IntradayRules, Rules
 from schemas.standings import exposure
 from schemas.units import energy_of, money_text
-from services.intraday._limits import check_own_limit, check_quantity
+from services.intraday._limits import check_own_limit, check_quantity, check_slices
 from services.intraday._size import first_excess
 from services.intraday.state import IntradayState
 
@@ -45,6 +52,33 @@ def check_contract(request: PlaceOrder, rules: Rules) -> None:
             f"got {request.length * intraday.minutes} minutes from interval {request.interval}"
         )
         raise intraday.error("no-such-product", reason, "length")
+
+
+def require_offered(is_offered: bool, what: str, rules: IntradayRules, field: str = "") -> None:
+    if not is_offered:
+        raise rules.error("not-offered", f"this market's rulebook does not allow {what}", field)
+
+
+def check_conditions(request: PlaceOrder, now: int, rules: IntradayRules) -> None:
+    """What an order may say beyond its price and quantity."""
+    if request.self_trade is not SelfTrade.ALLOW:
+        require_offered(rules.self_trade_prevention, "self-trade prevention", rules, "self_trade")
+    if request.peak_kw is not None:
+        require_offered(rules.iceberg_orders, "iceberg orders", rules, "peak_kw")
+        _require_resting(request, "peak_kw", rules)
+    if request.expires_ms is not None:
+        require_offered(rules.good_till_time_orders, "good-till-time orders", rules, "expires_ms")
+        _require_resting(request, "expires_ms", rules)
+        if request.expires_ms <= now:
+            got = instant_text(request.expires_ms)
+            reason = f"expected an expiry after {instant_text(now)}, got {got}"
+            raise rules.error("already-expired", reason, "expires_ms")
+
+
+def _require_resting(request: PlaceOrder, field: str, rules: IntradayRules) -> None:
+    if request.execution is not Execution.REST:
+        reason = f"{field} is only for an order that rests, and this one is {request.execution}"
+        raise rules.error("conflicting-terms", reason, field)
 
 
 def check_price(price_cents: int, rules: IntradayRules) -> None:
@@ -88,6 +122,7 @@ def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> Non
     if (status := state.status.get("status")) and status.halted:
         raise rules.error("market-halted", f"trading is halted: {status.reason}")
     check_quantity(order.open_kw, rules)
+    check_slices(order, rules)
     check_own_limit(state, order, rules)
     if found := first_excess(state, order):
         interval, excess = found
@@ -95,7 +130,8 @@ def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> Non
     costs = state.costs(order.participant, order.day)
     more_cents = reserve_for(order, rules, costs) - order.reserved_cents
     state.standings.require_free(order.participant, more_cents, rules, "power_kw")
-    if not rules.self_trades:
+    is_barred = order.self_trade is SelfTrade.ALLOW and not rules.self_trades
+    if is_barred or order.self_trade is SelfTrade.REJECT:
         for key, _, _ in state.books[order.contract].preview(
             order.side, order.price_cents, order.open_kw
         ):

@@ -36,6 +36,10 @@ def publish_change(
 
 def snapshot(state: IntradayState, session: Session) -> DepthSnapshot:
     state.sessions.put(session.but(snapshot=session.changes))
+    return whole_book(state, session)
+
+
+def whole_book(state: IntradayState, session: Session) -> DepthSnapshot:
     depth = state.depth[session.contract]
     best_first = sorted(depth, key=lambda level: (level[0], level[0].sign * level[1]))
     return DepthSnapshot(

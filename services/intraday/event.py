@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from schemas.calendar import HOUR, day_text
 from schemas.exchange import no_trades, with_trades
-from schemas.messages.base import Message, Stamp
+from schemas.messages.base import Message, OrderFill, OrderOutcome, Outcome, Stamp
 from schemas.messages.intraday import (
     Contract,
     Execution,
@@ -12,17 +12,27 @@ from schemas.messages.intraday import (
     MatchedTrades,
     Order,
     OrderStatus,
+    SelfTrade,
     Session,
 )
 from schemas.messages.terms import Market
 from schemas.messages.trades import Trade
 from schemas.units import energy_of
+from services.intraday._self_trades import PREVENTED, reach_of
 from services.intraday._summaries import with_match
 from services.intraday.checks import reserve_for
 from services.intraday.depth import publish_change
 from services.intraday.state import IntradayState, Level, match_key
 
+MAX_LISTED = 1000  # Of an order's trades, or of cancelled orders, in one answer.
+
 _OPEN = OrderStatus.OPEN
+_OUTCOMES = {
+    OrderStatus.OPEN: Outcome.RESTING,
+    OrderStatus.SUSPENDED: Outcome.SUSPENDED,
+    OrderStatus.FILLED: Outcome.FILLED,
+    OrderStatus.CANCELLED: Outcome.CANCELLED,
+}
 
 
 class Event:
@@ -41,38 +51,82 @@ class Event:
         self._depth: dict[Level, int] = {}
         self._reserved: dict[str, int] = {}
         self._used: dict[str, int] = {}
+        self._fills: list[OrderFill] = []
+        self._traded_kw = 0
 
     def withdraw(self, order: Order, status: OrderStatus) -> Order:
         if order.status is _OPEN:
             self._book.remove(order.key, order.side, order.price_cents)
-        return self.store(order.but(status=status, reserved_cents=0))
+        return self.store(order.but(status=status, reserved_cents=0, hidden_kw=0))
 
     def enter(self, order: Order, now: int, execution: Execution = Execution.REST) -> None:
         """Give an order the next time stamp (ANRE 283/2020, point 188) and let it trade (194)."""
-        terms = order.side, order.price_cents, order.open_kw
-        if (
-            execution is Execution.FILL_OR_KILL
-            and sum(m[2] for m in self._book.preview(*terms)) < order.open_kw
-        ):
-            self.store(order.but(status=OrderStatus.CANCELLED))
-            return
+        reach_kw = order.open_kw
+        if execution is Execution.FILL_OR_KILL or order.self_trade is not SelfTrade.ALLOW:
+            reach = reach_of(self._state, order)
+            if execution is Execution.FILL_OR_KILL and reach.tradable_kw < order.open_kw:
+                reason = PREVENTED if reach.is_stopped else ""
+                self.store(order.but(status=OrderStatus.CANCELLED, reason=reason))
+                return
+            if reach.is_stopped:
+                reach_kw = reach.tradable_kw
+            for resting in reach.cancelled:
+                self.withdraw(resting.but(reason=PREVENTED), OrderStatus.CANCELLED)
+        is_stopped = reach_kw < order.open_kw
+        order = self._trade(self._stamp(order), reach_kw, now)
+        if is_stopped:  # It never came to rest in the book.
+            ended = order.but(status=OrderStatus.CANCELLED, reserved_cents=0, reason=PREVENTED)
+            self.store(ended)
+        elif order.open_kw and execution is not Execution.REST:
+            self.withdraw(order, OrderStatus.CANCELLED)
+        elif order.peak_kw and (hidden_kw := order.open_kw - order.peak_kw) > 0:
+            self._book.hide(order.key, order.side, order.price_cents, order.peak_kw, hidden_kw)
+            self.store(order.but(hidden_kw=hidden_kw))
+
+    def _stamp(self, order: Order) -> Order:
         reserved_cents = self._reserve_for(order)
         last = self._state.arrivals.get("last")
         arrival = last.number + 1 if last else 1
         self._state.arrivals["last"] = Stamp(number=arrival)
         order = order.but(
-            status=_OPEN, priority=self._stamps, arrival=arrival, reserved_cents=reserved_cents
+            status=_OPEN,
+            priority=self._stamps,
+            arrival=arrival,
+            reserved_cents=reserved_cents,
+            hidden_kw=0,
         )
         self._stamps += 1
-        self.store(order)
-        for resting_key, price_cents, power_kw in self._book.place(order.key, *terms):
+        return self.store(order)
+
+    def _trade(self, order: Order, power_kw: int, now: int) -> Order:
+        """The order after so much of it has met the book."""
+        key = order.key
+        for resting_key, price, kw in self._book.place(
+            key, order.side, order.price_cents, power_kw
+        ):
             self._trades += 1
-            match = self._match(self._trades, price_cents, power_kw, now)
+            match = self._match(self._trades, price, kw, now)
             sides = self._fill(self._state.orders[resting_key], match), self._fill(order, match)
             self._state.matches[match_key(match.trade_id)] = MatchedTrades(sides=sides)
-            order = self._orders[order.key]
-        if order.open_kw and execution is not Execution.REST:
-            self.withdraw(order, OrderStatus.CANCELLED)
+            self._traded_kw += kw
+            if len(self._fills) < MAX_LISTED:
+                self._fills.append(
+                    OrderFill(trade_id=match.trade_id, price_cents=price, power_kw=kw)
+                )
+            order = self._orders[key]
+        return order
+
+    def outcome(self, key: str) -> OrderOutcome:
+        """What became of the order that the event was about."""
+        order = self._orders[key]
+        return OrderOutcome(
+            order_id=order.order_id,
+            outcome=_OUTCOMES[order.status],
+            open_kw=order.open_kw,
+            traded_kw=self._traded_kw,
+            fills=tuple(self._fills),
+            reason=order.reason,
+        )
 
     def store(self, order: Order) -> Order:
         key, orders = order.key, self._state.orders
@@ -102,7 +156,8 @@ class Event:
         """Put an open order into the depth and the guarantee, or take it out."""
         if order.status is _OPEN:
             level, owner = (order.side, order.price_cents), order.participant
-            self._depth[level] = self._depth.get(level, 0) + sign * order.open_kw
+            shown_kw = order.open_kw - order.hidden_kw
+            self._depth[level] = self._depth.get(level, 0) + sign * shown_kw
             self._reserved[owner] = self._reserved.get(owner, 0) + sign * order.reserved_cents
 
     def _reserve_for(self, order: Order) -> int:
@@ -162,6 +217,11 @@ class Event:
             self.store(order.but(open_kw=0, status=OrderStatus.FILLED, reserved_cents=0))
             return trade
         left = order.but(open_kw=order.open_kw - match.power_kw)
+        if (
+            left.peak_kw and left.open_kw == left.hidden_kw
+        ):  # The next slice, with a new time stamp.
+            left = left.but(hidden_kw=max(0, left.open_kw - left.peak_kw), priority=self._stamps)
+            self._stamps += 1
         if order.reserved_cents:
             needed_cents = self._reserve_for(left)
             left = left.but(reserved_cents=min(needed_cents, order.reserved_cents - used_cents))

@@ -19,16 +19,19 @@ from schemas.messages.scheduling import PartySize
 from schemas.messages.standing import Guarantee, Payment, Suspension
 from schemas.register import require_operator
 from schemas.standings import UNCOVERED
+from services.intraday._deadlines import end_overdue
 from services.intraday._size import first_excess
 from services.intraday.checks import has_party, reserve_for, session_hours
 from services.intraday.depth import snapshot
 from services.intraday.event import Event
 from services.intraday.state import IntradayState
-from services.intraday.trading import LIVE, withdraw
+from services.intraday.trading import LIVE, withdraw, withdraw_all
 
 
 def pass_time(state: IntradayState, tick: Tick) -> Iterator[Message]:
     """Orders expire with their session (ANRE 283/2020, point 194.6), and hours are summed up."""
+    yield from end_overdue(state, tick.at_ms)
+    state.snapshots_given.clear()
     closed = {
         session.contract
         for session in state.sessions.values()
@@ -70,6 +73,7 @@ def _put_away(state: IntradayState, finished: date) -> None:
     """A finished day leaves memory. What a cancellation needs of it stays on a shelf."""
     for position in [each for each in state.positions.values() if each.day <= finished]:
         state.closed_positions.put(state.positions.pop(position.key))
+    state.known_costs.clear()
     oldest = finished - state.rules_at(state.now).intraday.cancellation_days * ONE_DAY
     for table in (state.closed_positions, state.matches):
         table.discard_before(oldest)
@@ -111,6 +115,7 @@ def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Messag
     def is_uncovered(order: Order) -> bool:
         return order.participant == entry.code and not has_party(state, order)
 
+    state.known_costs.clear()
     if not entry.versions:
         state.limits.pop(entry.code, None)
     yield from _end_orders(state, is_uncovered, OrderStatus.CANCELLED, "no party answers for it")
@@ -150,6 +155,5 @@ def _cancel_oversized(state: IntradayState, code: str) -> Iterator[Message]:
 def _end_orders(
     state: IntradayState, chosen: Callable[[Order], bool], status: OrderStatus, reason: str = ""
 ) -> Iterator[Message]:
-    live = [order for order in state.orders.values() if order.status in LIVE and chosen(order)]
-    for order in sorted(live, key=lambda order: order.key):
-        yield from withdraw(state, order.but(reason=reason), status)
+    live = [order for order in state.orders.rows.values() if order.status in LIVE and chosen(order)]
+    return withdraw_all(state, sorted(live, key=lambda order: order.key), status, reason)

@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
+from heapq import heappush
+from math import inf
 
 from schemas._costs import Costs
 from schemas._size_limits import SizeLimits
 from schemas.messages.base import Stamp
 from schemas.messages.intraday import (
     Contract,
+    DeadManTimer,
     IntradayStatus,
     IntradaySummary,
     MatchedTrades,
@@ -31,6 +34,8 @@ from streams.state import State
 Level = tuple[Side, int]
 """A side and a price in cents."""
 
+LIVE = (OrderStatus.OPEN, OrderStatus.SUSPENDED)
+
 
 class IntradayState(State):
     def __init__(self, rulebook: Rulebook) -> None:
@@ -44,6 +49,8 @@ class IntradayState(State):
         self.closed = self.table("closed", SessionsClosed)
         self.limits = self.table("limits", SetIntradayLimits)
         self.arrivals = self.table("arrivals", Stamp)
+        self.timers = self.table("timers", DeadManTimer)
+        self.snapshots_given = self.table("snapshots-given", Stamp)
         self.matches = self.daily_table("matches", MatchedTrades)
         self.sizes = self.table("sizes", PartySize)
         self.size_limits = SizeLimits(
@@ -57,9 +64,28 @@ class IntradayState(State):
         self.books: defaultdict[Contract, Book] = defaultdict(Book)
         self.depth: defaultdict[Contract, Counter[Level]] = defaultdict(Counter)
         self.open_orders: defaultdict[str, dict[str, Order]] = defaultdict(dict)
+        # Finding a tax rate is slow. Cleared when the register or the rulebook changes.
+        self.known_costs: dict[tuple[str, date], Costs] = {}
+        # A heap of expiry times with order keys. An order that ended sooner is skipped when due.
+        self.expiries: list[tuple[int, str]] = []
+        self.first_timer_ms: float = inf
+
+    def live_orders(self, participant: str) -> list[Order]:
+        return [order for order in self.orders.under(participant) if order.status in LIVE]
+
+    def watch_expiry(self, order: Order) -> None:
+        if order.expires_ms is not None:
+            heappush(self.expiries, (order.expires_ms, order.key))
+
+    def find_first_timer(self) -> None:
+        timers = self.timers.rows.values()
+        self.first_timer_ms = min((timer.fires_ms for timer in timers), default=inf)
 
     def costs(self, participant: str, day: date) -> Costs:
-        return Costs(Market.INTRADAY, participant, day, self.register, self.rulebook.on(day))
+        if (costs := self.known_costs.get((participant, day))) is None:
+            costs = Costs(Market.INTRADAY, participant, day, self.register, self.rulebook.on(day))
+            self.known_costs[participant, day] = costs
+        return costs
 
     def newest_first(self, participants: Iterable[str]) -> list[Order]:
         """Their open orders. One that was changed or resumed is as new (point 188)."""
@@ -72,12 +98,18 @@ class IntradayState(State):
         self.books.clear()
         self.depth.clear()
         self.open_orders.clear()
-        for order in sorted(self.orders.values(), key=lambda order: order.priority):
+        self.known_costs.clear()
+        self.expiries.clear()
+        self.find_first_timer()
+        live = (order for order in self.orders.rows.values() if order.status in LIVE)
+        for order in sorted(live, key=lambda order: order.priority):
+            self.watch_expiry(order)
             if order.status is OrderStatus.OPEN:
-                self.books[order.contract].place(
-                    order.key, order.side, order.price_cents, order.open_kw
-                )
-                self.depth[order.contract][order.side, order.price_cents] += order.open_kw
+                book, level = self.books[order.contract], (order.side, order.price_cents)
+                book.place(order.key, *level, order.open_kw)
+                if order.peak_kw and order.hidden_kw:
+                    book.hide(order.key, *level, order.peak_kw, order.hidden_kw)
+                self.depth[order.contract][level] += order.open_kw - order.hidden_kw
                 self.open_orders[order.participant][order.key] = order
 
 

@@ -3,6 +3,7 @@
 from schemas.messages.base import Tick
 from schemas.messages.intraday import (
     CancelOrder,
+    CancelOrders,
     CancelTrade,
     ChangeOrder,
     DepthChange,
@@ -12,11 +13,15 @@ from schemas.messages.intraday import (
     IntradayStatus,
     IntradaySummary,
     Order,
+    PlaceBasket,
     PlaceOrder,
+    RequestSnapshot,
     ResumeOrder,
+    SetDeadManTimer,
     SetIntradayLimits,
     SuspendOrder,
     TradeCancelled,
+    TradingSnapshot,
 )
 from schemas.messages.standing import GuaranteeStatus
 from schemas.messages.trades import Trade
@@ -43,6 +48,10 @@ TOPICS = StageTopics(
         CancelOrder,
         SuspendOrder,
         ResumeOrder,
+        PlaceBasket,
+        CancelOrders,
+        SetDeadManTimer,
+        RequestSnapshot,
         HaltIntraday,
         SetIntradayLimits,
         CancelTrade,
@@ -59,5 +68,5 @@ TOPICS = StageTopics(
         TRADES,
         EXCHANGE_POSITIONS,
     ),
-    private=(Order, Trade, TradeCancelled, GuaranteeStatus),
+    private=(Order, Trade, TradeCancelled, GuaranteeStatus, TradingSnapshot),
 )

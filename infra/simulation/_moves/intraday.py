@@ -6,10 +6,10 @@ from typing import Any
 from infra.simulation._cast import TRADERS
 from infra.simulation._moves._move import move
 from infra.simulation._world import REASON, World
-from schemas.calendar import ONE_DAY
+from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages import intraday
 from schemas.messages.base import Submission
-from schemas.messages.intraday import Execution, IntradayPrice, IntradayStatus, Order
+from schemas.messages.intraday import Execution, IntradayPrice, IntradayStatus, Order, SelfTrade
 from schemas.messages.terms import Side
 
 
@@ -20,14 +20,13 @@ def _order(world: World, *statuses: str) -> tuple[str, dict[str, Any]]:
     )
 
 
-@move(intraday.PlaceOrder, during=25)
-def place(world: World) -> Iterator[Submission]:
+def _new_order(world: World) -> dict[str, Any]:
     rules = world.rules()
     day, interval = rules.intraday_calendar.locate(
         world.busy_hour(rules.intraday.closes_minutes_before)
     )
     world.expect(world.now >= rules.calendar.at(day - ONE_DAY, rules.intraday.opens))
-    terms = {
+    terms: dict[str, Any] = {
         "day": day,
         "interval": interval,
         "length": min(world.one(1, 1, 1, 2, 4), rules.intraday_calendar.count(day) - interval + 1),
@@ -39,14 +38,45 @@ def place(world: World) -> Iterator[Submission]:
         other = world.one(*resting)
         terms = other.model_dump(include=set(terms)) | {"side": other.side.opposite}
         terms["price_cents"] = other.price_cents + other.side.sign * world.one(0, 0, 777)
-    yield world.make(
-        intraday.PlaceOrder,
-        world.one(*TRADERS),
-        order_id=f"order-{world.random.randrange(100)}",
-        power_kw=world.one(world.power(), world.random.randint(1, 20_000)),
-        execution=world.one(*Execution, *[Execution.REST] * 6),
-        **terms,
-    )
+    terms["order_id"] = f"order-{world.random.randrange(200)}"
+    terms["power_kw"] = power_kw = world.one(world.power(), world.random.randint(1, 20_000))
+    terms["execution"] = execution = world.one(*Execution, *[Execution.REST] * 6)
+    terms["self_trade"] = world.one(*SelfTrade, *[SelfTrade.ALLOW] * 3)
+    if execution is Execution.REST and world.chance(0.25):
+        terms["peak_kw"] = max(1, power_kw // world.one(1, 2, 3, 7, 7, 150))
+    if execution is Execution.REST and world.chance(0.2):
+        terms["expires_ms"] = world.now + world.one(0, 1, 5, 30, 180, 3000) * MINUTE
+    return terms
+
+
+@move(intraday.PlaceOrder, during=25)
+def place(world: World) -> Iterator[Submission]:
+    yield world.make(intraday.PlaceOrder, world.one(*TRADERS), **_new_order(world))
+
+
+@move(intraday.PlaceBasket, during=4)
+def place_basket(world: World) -> Iterator[Submission]:
+    orders = tuple(intraday.BasketOrder(**_new_order(world)) for _ in range(world.one(1, 2, 2, 4)))
+    yield world.make(intraday.PlaceBasket, world.one(*TRADERS), orders=orders)
+
+
+@move(intraday.CancelOrders, during=1)
+def cancel_all(world: World) -> Iterator[Submission]:
+    order = world.seen(Order, lambda each: each.status in ("open", "suspended"))
+    names = world.one((), ("side",), ("day",), ("day", "interval", "length"), ("interval",))
+    filters = order.model_dump(include=set(names)) if order else {}
+    yield world.make(intraday.CancelOrders, order.participant if order else "COAL", **filters)
+
+
+@move(intraday.SetDeadManTimer, during=1)
+def set_timer(world: World) -> Iterator[Submission]:
+    seconds = world.one(0, 30, 900, 3 * 3600)
+    yield world.make(intraday.SetDeadManTimer, world.one(*TRADERS), timeout_seconds=seconds)
+
+
+@move(intraday.RequestSnapshot, during=1)
+def snapshot(world: World) -> Iterator[Submission]:
+    yield world.make(intraday.RequestSnapshot, world.one(*TRADERS))
 
 
 @move(intraday.ChangeOrder, during=4)

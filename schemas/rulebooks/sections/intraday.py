@@ -21,3 +21,10 @@ class IntradayRules(Section):
     max_order_kw: Kilowatts = Field(MAX_POWER_KW, alias="max_order")
     # Invoicing can revise a note for two weeks at least.
     cancellation_days: Count = Field(7, le=14)
+    good_till_time_orders: bool = True
+    iceberg_orders: bool = True
+    # Each slice can be a trade of its own, so their number bounds the work of one order.
+    max_iceberg_slices: Count = Field(100, ge=1, le=1000)
+    baskets: bool = True
+    self_trade_prevention: bool = True
+    dead_man_timer: bool = True

@@ -9,7 +9,7 @@ from schemas.messages.balancing import BalancingEnergy
 from schemas.messages.base import Answer
 from schemas.messages.charges import Charge
 from schemas.messages.disputes import CorrectNote
-from schemas.messages.intraday import PlaceOrder
+from schemas.messages.intraday import CancelOrders, PlaceOrder, SelfTrade, SetDeadManTimer
 from schemas.messages.invoicing import DailyNote, Invoice
 from schemas.messages.payments import LedgerEntry, PaymentOrder
 from schemas.messages.priority import SupportStatement
@@ -19,10 +19,11 @@ from schemas.messages.scheduling import ContractedPosition, Notification
 from schemas.messages.settlement import MemberShare, ResidualNote, Statement
 from schemas.messages.settlement_input import RunInput
 from schemas.messages.standing import Guarantee
-from schemas.messages.terms import Product
+from schemas.messages.terms import Product, Side
 from schemas.messages.trades import ExchangePosition, Trade
 from tests.infra.audit.books import demo, first, journals_of, plus, replaced, violations
 from tests.scene import rules
+from tests.services.intraday.desk import Desk
 from tests.services.invoicing.test_notes import NOTE, SUNDAY, auction
 
 
@@ -172,3 +173,26 @@ def test_records_that_do_not_fit_together_are_a_violation_and_end_no_other_check
     found = audit(replaced(demo(), row))
     assert "do not fit together" in found["residual"][0].text
     assert list(found) == list(CHECKS)
+
+
+@pytest.mark.parametrize(
+    ("kind", "side", "forged"),
+    [
+        (PlaceOrder, "sell", {"peak_kw": 1000}),
+        (PlaceOrder, "sell", {"expires_ms": 1_750_089_630_000}),  # 19:00:30
+        (PlaceOrder, "buy", {"self_trade": SelfTrade.CANCEL_BOTH}),
+        (CancelOrders, "buy", {"side": Side.SELL}),
+        (SetDeadManTimer, None, {"timeout_seconds": 60}),
+    ],
+)
+def test_a_trade_against_an_orders_conditions_is_found(kind, side, forged):
+    desk = Desk()
+    desk.place("A", "s", "sell", 1000, 5)
+    desk.accept(CancelOrders, "A", side="buy")
+    desk.accept(SetDeadManTimer, "A", timeout_seconds=61)
+    desk.at("2025-06-16 19:01").place("A", "b", "buy", 1000, 5)
+    journals = journals_of(desk.market, desk.rulebook)
+    rows = journals.of("intraday.input", kind)
+    row = next(row for row in rows if getattr(row.message, "side", None) == side)
+    assert not audit(journals)["within-order"]
+    assert audit(replaced(journals, row, row.message.but(**forged)))["within-order"]

@@ -8,9 +8,10 @@ from infra.invented import registration
 from infra.simulation._invariants import INVARIANTS
 from infra.simulation._market import SimulatedMarket
 from schemas.calendar import HOUR, ONE_DAY
-from schemas.messages.base import SetClock
+from schemas.messages.base import OrderFill, OrderOutcome, SetClock
 from schemas.messages.day_ahead_results import AuctionSummary
 from schemas.messages.day_ahead_session import AuctionNotice, NoticeKind
+from schemas.messages.intraday import DepthLevel, DepthSnapshot, Order, TradingSnapshot
 from schemas.messages.registrations import BalancingGuarantee
 from schemas.messages.registry import ParticipantEntry, Role, TransferStatus
 from schemas.messages.reserves import ReserveContract, ReserveTerms
@@ -88,6 +89,25 @@ def transfer_agent(market, is_faulty):
     cut = Mismatch.model_construct(rule=MatchRule.CAPACITY_RIGHT)
     party = "TRANSFER-AGENT" if is_faulty else "A"
     publish(market, NotificationCheck, party=party, day=DAY, mismatches=(cut,))
+
+
+def order_outcomes(market, is_faulty):
+    terms = {"trade_id": "ID-1", "price_cents": 7, "power_kw": 5}
+    publish(market, Trade, market=Market.INTRADAY, order_id="a", **terms)
+    fill = OrderFill(**terms).but(power_kw=5 + is_faulty)
+    outcome = OrderOutcome(order_id="a", outcome="filled", open_kw=0, fills=(fill,))
+    market.answers["A/1"].append(SCRIPT[0].accepted((outcome,)))
+
+
+def snapshots(market, is_faulty):
+    contract, level = {"day": DAY, "interval": 1, "length": 1}, {"side": "buy", "price_cents": 7}
+    order = Order(
+        participant="A", order_id="a", open_kw=5 + is_faulty, status="open", **contract, **level
+    )
+    book = DepthSnapshot(sequence=1, levels=(DepthLevel(power_kw=5, **level),), **contract)
+    guarantee = GuaranteeStatus(participant="A", market=Market.INTRADAY)
+    fields = {"orders": (order,), "books": (book,), "guarantee": guarantee}
+    publish(market, TradingSnapshot, sender="A", submission_id="1", **fields)
 
 
 def second_auction(market, is_faulty):

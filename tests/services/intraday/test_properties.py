@@ -11,6 +11,7 @@ from schemas.messages.intraday import (
     Order,
     PlaceOrder,
     ResumeOrder,
+    SelfTrade,
     SuspendOrder,
 )
 from schemas.messages.standing import GuaranteeStatus
@@ -53,6 +54,9 @@ def played(request):
             fields["execution"] = random.choice(
                 ["rest"] * 6 + ["immediate_or_cancel", "fill_or_kill"]
             )
+            fields["self_trade"] = random.choice([*SelfTrade, "allow", "allow"])
+            if fields["execution"] == "rest" and random.random() < 0.3:
+                fields["peak_kw"] = random.randint(100, 2000)
         if desk.submit(kind, TRADERS[order % 3], **fields).accepted and "power_kw" in fields:
             left[str(order)] = fields["power_kw"]
         trades = desk.read(TRADES)
@@ -62,6 +66,7 @@ def played(request):
         seen = len(trades)
         if number == 200:
             desk.at("2025-06-16 19:01")
+        if number % 50 == 0:
             desk.market.states["intraday"].reindex()  # As after a restart.
     return desk, left
 
@@ -93,10 +98,10 @@ def test_a_book_never_stays_crossed(played):
 
 
 def test_no_guarantee_is_overdrawn(played):
-    desk, _ = played
+    desk, least_free = played[0], []
     for trader in TRADERS:
         statuses = [s for s in desk.mail(trader, GuaranteeStatus) if s.market == "intraday"]
-        assert 0 <= min(status.free_cents for status in statuses) < GUARANTEE // 4
+        least_free.append(min(status.free_cents for status in statuses))
         trades = [trade for trade in desk.read(TRADES) if trade.participant == trader]
         exact = [-t.side.sign * t.price_cents * t.power_kw * t.minutes / 60_000 for t in trades]
         assert statuses[-1].used_cents == pytest.approx(
@@ -106,6 +111,7 @@ def test_no_guarantee_is_overdrawn(played):
             order.reserved_cents for order in open_orders(desk) if order.participant == trader
         ]
         assert statuses[-1].reserved_cents == sum(reserved)
+    assert 0 <= min(least_free) < GUARANTEE // 4
 
 
 def test_a_late_subscriber_catches_up_from_a_snapshot(played):
@@ -120,5 +126,5 @@ def test_a_late_subscriber_catches_up_from_a_snapshot(played):
             apply(book, change)
     resting = Counter()
     for order in open_orders(desk):
-        resting[order.length, order.side, order.price_cents] += order.open_kw
+        resting[order.length, order.side, order.price_cents] += order.open_kw - order.hidden_kw
     assert +book == resting

@@ -1,0 +1,35 @@
+"""How far an order gets in the book, given what it says to do on meeting its owner's orders."""
+
+from typing import NamedTuple
+
+from schemas.messages.intraday import Order, SelfTrade
+from services.intraday.state import IntradayState
+
+PREVENTED = "it would have traded with your own order"
+
+_CANCELS_RESTING = (SelfTrade.CANCEL_RESTING, SelfTrade.CANCEL_BOTH)
+_CANCELS_INCOMING = (SelfTrade.CANCEL_INCOMING, SelfTrade.CANCEL_BOTH)
+
+
+class Reach(NamedTuple):
+    """`cancelled` are the owner's resting orders that must go. `is_stopped` if the order must."""
+
+    tradable_kw: int
+    cancelled: list[Order]
+    is_stopped: bool
+
+
+def reach_of(state: IntradayState, order: Order) -> Reach:
+    """An own order counts only if the order would really get to it, by price and time."""
+    own = state.open_orders[order.participant]
+    tradable_kw, cancelled = 0, dict[str, Order]()
+    for key, _, power_kw in state.books[order.contract].crossing(order.side, order.price_cents):
+        if key not in own or order.self_trade is SelfTrade.ALLOW:
+            if (tradable_kw := tradable_kw + power_kw) >= order.open_kw:
+                break
+            continue
+        if order.self_trade in _CANCELS_RESTING:
+            cancelled[key] = own[key]
+        if order.self_trade in _CANCELS_INCOMING:
+            return Reach(tradable_kw, list(cancelled.values()), is_stopped=True)
+    return Reach(min(tradable_kw, order.open_kw), list(cancelled.values()), is_stopped=False)
