@@ -170,7 +170,7 @@ def main() -> None:
             signal.signal(signal_number, signal.default_int_handler)
     # Messages hold no cycles, and walking them all again and again took a quarter of `clear`.
     gc.set_threshold(500_000, 20, 100)
-    # numpy's linear algebra is never used, and its threads would only slow the start.
+    # Our matrices are small, so numpy's threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # Nor is it worth collecting them at the end.
     try:

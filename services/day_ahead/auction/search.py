@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
+from math import inf
 
 from schemas.solver import UndecidedError
 from services.day_ahead.auction.book import Place
@@ -13,6 +14,9 @@ from services.day_ahead.auction.selection import Day, Selection
 
 Decided = dict[str, bool]
 """A branch: the blocks that it accepts or rejects. The others are open."""
+
+_QUICK_SOLVES = 300
+"""Most books are proved in far fewer. A count, unlike seconds, is the same on every machine."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +36,8 @@ class Search:
         self._waiting: list[tuple[int, int, Decided]] = []
         self._arrival = count()
         self._undecided = start.selection.welfare
+        is_coupled = any(market.capacities for market in day.markets.values())
+        self._solves_left = inf if is_coupled else _QUICK_SOLVES
 
     @property
     def bound(self) -> int:
@@ -43,12 +49,32 @@ class Search:
         root = self._relaxation.solve({})
         if root is not None:
             self._postpone(root.bound, {})
-        while self._waiting and self._could_improve(-self._waiting[0][0]) and self._has_time():
+        while self._is_unfinished() and self._may_go_on():
             negated_bound, _, decided = heappop(self._waiting)
             self._dive(-negated_bound, decided)
+        if self._is_unfinished() and self._has_time():
+            self._search_with_prices()
         for name in self._day.families.blocks:
             if self._has_time():
                 self._accept_on_a_tie(name)
+
+    def _search_with_prices(self) -> None:
+        """Hand a hard book to a search whose every step costs more, and rules out far more."""
+        from services.day_ahead.auction._price_search import PriceSearch
+
+        bound, welfare = -self._waiting[0][0], self.best.selection.welfare
+        search = PriceSearch(self._day, dict(self.best.prices), welfare, bound, self._offer)
+        unexplored = search.run(self._has_time)
+        self._waiting.clear()
+        if unexplored is not None:
+            self._undecided = max(self._undecided, min(bound, unexplored))
+
+    def _offer(self, names: frozenset[str]) -> int:
+        """Take these blocks if they are valid and better, and return the best welfare."""
+        selection = self._day.select(names)
+        if selection is not None and self._could_improve(selection.welfare):
+            self._try(selection)
+        return self.best.selection.welfare
 
     def _accept_on_a_tie(self, name: str) -> None:
         """Take a block in the money if it costs nothing (OPCOM day-ahead procedure, 6.11.11)."""
@@ -63,7 +89,8 @@ class Search:
 
     def _dive(self, bound: int, decided: Decided) -> None:
         """Follow one branch to its end, which is where valid results are found."""
-        while self._has_time():
+        while self._may_go_on():
+            self._solves_left -= 1
             try:
                 relaxed = self._relaxation.solve(decided)
             except UndecidedError:
@@ -157,6 +184,12 @@ class Search:
             if name != loser and (strength[name] or name in families.descendants[loser])
         ]
         return sorted(helpers, key=lambda name: -strength[name])
+
+    def _is_unfinished(self) -> bool:
+        return bool(self._waiting) and self._could_improve(-self._waiting[0][0])
+
+    def _may_go_on(self) -> bool:
+        return self._solves_left > 0 and self._has_time()
 
     def _has_time(self) -> bool:
         return self._seconds_left() > 0
