@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint schemas
+.PHONY: demo test lint schemas examples
 
 demo: .venv/product
 	$(BIN)/wattbus demo $(ARGS)
@@ -14,6 +14,12 @@ lint: .venv/tools
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The Java and Go examples against a real market. They need Maven, a JDK, Go and a C compiler.
+examples: .venv/tools
+	mvn --quiet --file examples/java package
+	cd examples/go && go build -o place-order
+	$(BIN)/pytest tests/infra/portal/other_languages.py
 
 schemas: .venv/product
 	$(BIN)/python -m schemas.avro.generate

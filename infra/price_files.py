@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from pathlib import Path
@@ -11,9 +12,10 @@ from infra._stored_rulebook import rulebook_in_force
 from infra.replay.report import Report
 from infra.service import bus_of
 from infra.settings import Settings
-from schemas.calendar import instant_text
+from schemas.calendar import instant_text, time_zone
 from schemas.errors import InputError
 from schemas.files.iec62325.publication import price_publication
+from schemas.files.opcom import TIME_ZONE
 from schemas.files.price_curve import DAY_AHEAD, PriceCurve, by_day
 from schemas.files.prices import read_prices
 from schemas.messages.base import Tick
@@ -26,7 +28,39 @@ from streams.catalogue.gateway import CLOCK
 from streams.client import Client
 
 
-def list_prices(paths: Sequence[Path]) -> Report:
+def _read(
+    paths: Sequence[Path], currency: str | None, zone: str | None, say: Callable[[str], None]
+) -> list[PriceCurve]:
+    """`currency` and `zone` hold where a file does not give its own."""
+    if currency and not re.fullmatch("[A-Z]{3}", currency):
+        raise InputError(f"--currency, value {currency!r}: expected a code such as RON or EUR")
+    try:
+        zone = time_zone(zone or TIME_ZONE).key
+    except ValueError as rule:
+        raise InputError(f"--time-zone: {rule}") from None
+    found = []
+    for path in paths:
+        curves = read_prices(path, zone)
+        notes = dict.fromkeys(note for curve in curves for note in curve.notes)
+        if count := sum(curve.rounded for curve in curves):
+            notes[f"{count:,} prices are rounded to the cent, halves away from zero."] = None
+        for own in sorted({curve.currency for curve in curves}):
+            if not (own or currency):
+                notes["It names no currency; give one with --currency."] = None
+            elif currency and own not in ("", currency) and own != "lei":
+                raise InputError(f"--currency, value {currency!r}: {path.name} is in {own}")
+        for note in notes:
+            say(f"{path.name}: {note}")
+        found += [replace(curve, currency=currency or curve.currency) for curve in curves]
+    return found
+
+
+def list_prices(
+    paths: Sequence[Path],
+    currency: str | None = None,
+    zone: str | None = None,
+    say: Callable[[str], None] = lambda _: None,
+) -> Report:
     rows = [
         {
             "area": curve.area,
@@ -36,17 +70,20 @@ def list_prices(paths: Sequence[Path]) -> Report:
             "price": money_text(point.price_cents),
             "currency": curve.currency,
         }
-        for path in paths
-        for curve in read_prices(path)
+        for curve in _read(paths, currency, zone, say)
         for point in curve.points
     ]
     return {"prices": rows}
 
 
 def import_prices(
-    paths: Sequence[Path], rate: str | None, settings: Settings, say: Callable[[str], None]
+    paths: Sequence[Path],
+    rate: str | None,
+    settings: Settings,
+    say: Callable[[str], None],
+    currency: str | None = None,
 ) -> None:
-    curves = [curve for path in paths for curve in read_prices(path) if curve.kind == DAY_AHEAD]
+    curves = [curve for curve in _read(paths, currency, None, say) if curve.kind == DAY_AHEAD]
     with Client(bus_of(settings)) as client:
         requests = reference_prices(curves, rate, rulebook_in_force(client.bus, settings), say)
         answers = client.submit(requests)
@@ -84,12 +121,16 @@ def reference_prices(
 
 
 def _factor(rate: str | None, theirs: str, ours: str) -> Fraction:
+    if rate is None and not theirs:
+        raise InputError(f"the files name no currency; give --currency {ours}, or a --rate to it")
     if rate is None and theirs == ours:
         return Fraction(1)
     if theirs == ours:
         raise InputError(f"--rate, value {rate!r}: the prices are already in {ours}")
     if rate is None or not re.fullmatch(r"(?=.*[1-9])\d{1,6}(\.\d{1,10})?", rate, re.ASCII):
-        raise InputError(f"--rate, value {rate!r}: expected the {ours} that one {theirs} is worth")
+        raise InputError(
+            f"--rate, value {rate!r}: expected the {ours} that one {theirs or 'unit'} is worth"
+        )
     return Fraction(rate)
 
 

@@ -241,5 +241,8 @@ def export_schemas(
 ) -> None:
     """Import the market's schemas, under their own ids, into another Schema Registry."""
     from infra.registry_export import export
+    from schemas.avro.subjects import subjects
 
     print(f"The registry has the market's {export(url)} schemas.")
+    highest = max(each["id"] for versions in subjects().values() for each in versions)
+    say(f"Their highest id is {highest:,}, and the registry may number new schemas on from there.")

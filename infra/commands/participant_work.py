@@ -18,12 +18,21 @@ app = typer.Typer()
 def submit(
     kind: Annotated[str | None, Argument(help="What to send. Leave it out for the list.")] = None,
     content: Annotated[
-        list[str] | None, Argument(help="A CSV, XLSX, XML or JSON file, or FIELD=VALUE pairs.")
+        list[str] | None,
+        Argument(
+            help="A CSV, XLSX, XML or JSON file, or FIELD=VALUE pairs. After a sheet, pairs such "
+            "as point=P1 or stamps=end state what it leaves out."
+        ),
     ] = None,
     participant: Annotated[str | None, Option("--for", help="For whom, as the operator.")] = None,
     key: Key = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show what a sheet is understood to say, and send nothing.")
+    ] = False,
+    rules: MarketRules = None,
 ) -> None:
     """Send a file or any submission to a running market, and wait for its answer."""
+    from infra.commands._sheets import send_sheet
     from infra.commands.remote import Remote
     from schemas.files.decoding import read_bytes
     from schemas.files.uploads import FORMS
@@ -38,13 +47,14 @@ def submit(
     if kind not in about:
         raise InputError(f"KIND, value {kind!r}: expected one of {', '.join(sorted(about))}")
     words = content or []
-    path = (
-        Path(words[0])
-        if len(words) == 1 and ("=" not in words[0] or Path(words[0]).exists())
-        else None
-    )
+    is_file = bool(words) and ("=" not in words[0] or Path(words[0]).exists())
+    if is_file and kind in FORMS and not words[0].lower().endswith(".json"):
+        return send_sheet(kind, words, participant, key, rules, dry_run=dry_run)
+    if dry_run:
+        raise InputError(f"--dry-run: expected a CSV or XLSX file of {', '.join(FORMS)}")
+    path = Path(words[0]) if is_file and len(words) == 1 else None
     if path and path.suffix.lower() != ".json":
-        if kind not in FORMS and "content" not in messages[kind].model_fields:
+        if "content" not in messages[kind].model_fields:
             raise InputError(f"{path}: expected a .json file or FIELD=VALUE pairs for {kind}")
         query = {"name": path.name, "for": participant}
         Remote().call(f"/api/files/{kind}", query, read_bytes(path), key)

@@ -6,20 +6,30 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from infra.commands.options import AsJson, Kafka, MarketRules, day_of
+from infra.commands.options import AsJson, Kafka, MarketRules, day_of, say
 
 app = typer.Typer(help="Read, import and export price files.", no_args_is_help=True)
 
-Files = Annotated[list[Path], Argument(help="IEC 62325 price documents, or OPCOM's exports.")]
+Files = Annotated[
+    list[Path], Argument(help="IEC 62325 documents or a ZIP of them, OPCOM's exports, or tables.")
+]
+Currency = Annotated[str | None, Option(help="That of files which name none, such as RON.")]
 
 
 @app.command("show")
-def show_files(files: Files, as_json: AsJson = False) -> None:
+def show_files(
+    files: Files,
+    as_json: AsJson = False,
+    currency: Currency = None,
+    time_zone: Annotated[
+        str | None, Option(help="That of a table's times without an offset; CET by default.")
+    ] = None,
+) -> None:
     """List the prices in files."""
     from infra.price_files import list_prices
     from infra.replay.report import show
 
-    show(list_prices(files), as_json=as_json)
+    show(list_prices(files, currency, time_zone, say), as_json=as_json)
 
 
 @app.command("import")
@@ -30,12 +40,13 @@ def import_files(
     ] = None,
     rules: MarketRules = None,
     kafka: Kafka = None,
+    currency: Currency = None,
 ) -> None:
     """Give a market without an auction its reference prices, for every whole day in the files."""
     from infra.price_files import import_prices
     from infra.settings import load_settings
 
-    import_prices(files, rate, load_settings(rules=rules, kafka=kafka), print)
+    import_prices(files, rate, load_settings(rules=rules, kafka=kafka), print, currency)
 
 
 @app.command()

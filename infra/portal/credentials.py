@@ -1,5 +1,6 @@
 """Who the caller is, and what a holder needs to connect."""
 
+import json
 from collections.abc import Iterator
 
 from infra.access.holders import EVERYONE, OVERSEERS, SENDERS, Clearance
@@ -10,6 +11,8 @@ from streams.catalogue import INBOX, OUTBOX
 from streams.catalogue.registry import REGISTER
 from streams.login import Login
 
+# Clients refuse to send more than 1 MB by default. Their limit counts the framing too.
+_REQUEST_BYTES = INBOX.max_bytes + 100_000
 _OPERATOR_ALONE = OVERSEERS - {Clearance.REGULATOR}
 
 
@@ -39,17 +42,32 @@ async def _credentials(call: Call) -> dict[str, object]:
     login = Login(keys.user(holder), keys.password(holder), tls=bus.login.tls)
     url = portal.settings.url or str(call.request.url.origin())
     mailboxes = {"inbox": INBOX, "outbox": OUTBOX} if holder.clearance in SENDERS else {}
+    address = {"bootstrap.servers": bus.address}
+    login = login if bus.login.user else Login(tls=bus.login.tls)
     return {
         "holder": holder.code,
         "role": holder.clearance,
         "url": url,
         "token": keys.token(holder),
-        "kafka": {
-            "bootstrap.servers": bus.address,
-            **(login if bus.login.user else Login(tls=bus.login.tls)).config,
+        "kafka": {**address, **login.config, "message.max.bytes": str(_REQUEST_BYTES)},
+        "kafka_java": {
+            **address,
+            **_in_javas_words(login),
+            "max.request.size": str(_REQUEST_BYTES),
         },
         "schema_registry": f"{url}/registry",
         "topic_prefix": f"{bus.prefix}.",
         "group_prefix": keys.groups(holder),
         **{name: bus.name(topic.of(holder.code)) for name, topic in mailboxes.items()},
     }
+
+
+def _in_javas_words(login: Login) -> dict[str, str]:
+    config = {"security.protocol": login.protocol}
+    if login.user:
+        config["sasl.mechanism"] = login.mechanism
+        config["sasl.jaas.config"] = (
+            "org.apache.kafka.common.security.scram.ScramLoginModule required "
+            f"username={json.dumps(login.user)} password={json.dumps(login.password)};"
+        )
+    return config

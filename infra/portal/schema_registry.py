@@ -1,7 +1,8 @@
 """The read side of Confluent's Schema Registry API, over the published schemas.
 
-A subject is a message's full name, such as wattbus.Trade. A serializer that registers or looks
-up a schema may name any subject, such as its topic's, and gets the id if the schema is ours.
+A subject is a message's full name, such as wattbus.Trade, alone or after a topic's name and a
+hyphen. A serializer that registers or looks up a schema may name any subject, such as its
+topic's, and gets the id if the schema is ours.
 """
 
 import json
@@ -13,9 +14,10 @@ from fastavro.schema import to_parsing_canonical_form
 
 from infra.access.holders import EVERYONE
 from infra.portal.routing import Call, Handler, Route, as_json
-from schemas.avro.subjects import MEDIA_TYPE, Version, subjects
+from schemas.avro.subjects import MEDIA_TYPE, Version, bundle, subjects
 
 _MAX_SCHEMA_BYTES = 500_000
+_CONFIG, _MODE = {"compatibilityLevel": "BACKWARD_TRANSITIVE"}, {"mode": "READONLY"}
 
 
 @cache
@@ -32,6 +34,25 @@ def _error(code: int, message: str) -> web.Response:
     return as_json({"error_code": code, "message": message}, code // 100)
 
 
+def error_body(status: int, reason: str) -> dict[str, object]:
+    """Any other refusal under /registry, in the form that Confluent's clients decode."""
+    return {"error_code": status, "message": reason}
+
+
+def _subject_versions(call: Call) -> list[Version]:
+    """By the record-name strategy, or the topic-record-name strategy."""
+    subject = call.text("subject")
+    return [each | {"subject": subject} for each in subjects().get(subject.rpartition("-")[2], ())]
+
+
+def _no_subject(call: Call) -> web.Response:
+    return _error(
+        40401,
+        f"Subject {call.text('subject')[:200]!r} not found. A topic carries many kinds of message, "
+        "so use the record-name or the topic-record-name strategy",
+    )
+
+
 def _with_id(pick: Callable[[Version], object]) -> Handler:
     def handle(call: Call) -> object:
         found = _by_id().get(call.text("id"))
@@ -41,16 +62,13 @@ def _with_id(pick: Callable[[Version], object]) -> Handler:
 
 
 def _versions(call: Call) -> object:
-    versions = subjects().get(call.text("subject"))
-    return (
-        [each["version"] for each in versions] if versions else _error(40401, "Subject not found")
-    )
+    return [each["version"] for each in _subject_versions(call)] or _no_subject(call)
 
 
 def _with_version(pick: Callable[[Version], object]) -> Handler:
     def handle(call: Call) -> object:
-        if not (versions := subjects().get(call.text("subject"))):
-            return _error(40401, "Subject not found")
+        if not (versions := _subject_versions(call)):
+            return _no_subject(call)
         named = {str(each["version"]): each for each in versions}
         found = (named | {"latest": versions[-1], "-1": versions[-1]}).get(call.text("version"))
         return pick(found) if found else _error(40402, "Version not found")
@@ -59,15 +77,18 @@ def _with_version(pick: Callable[[Version], object]) -> Handler:
 
 
 async def _look_up(call: Call) -> object:
-    if (call.request.content_length or _MAX_SCHEMA_BYTES) >= _MAX_SCHEMA_BYTES:
-        return _error(42201, f"expected a stated length of under {_MAX_SCHEMA_BYTES:,} bytes")
-    body = await call.body()
+    too_long = _error(42201, f"expected a schema of under {_MAX_SCHEMA_BYTES:,} bytes")
+    if (call.request.content_length or 0) >= _MAX_SCHEMA_BYTES:
+        return too_long
+    if len(body := await call.body()) >= _MAX_SCHEMA_BYTES:
+        return too_long
     try:
         shape = to_parsing_canonical_form(json.loads(json.loads(body)["schema"]))
     except Exception:  # fastavro has no one type for a bad schema.
         return _error(42201, "Invalid schema")
     unknown = "Schema not found: this registry holds only the market's own, and takes no others"
-    return _by_shape().get(shape) or _error(40403, unknown)
+    found = _by_shape().get(shape)
+    return found | {"subject": call.text("subject")} if found else _error(40403, unknown)
 
 
 def _unwrapped(version: Version) -> object:
@@ -89,8 +110,11 @@ def routes() -> Iterator[Route]:
         ("subjects/{subject}/versions", _versions, "A subject's version numbers."),
         (version, _with_version(dict), "One version, or the latest."),
         (f"{version}/schema", _with_version(_unwrapped), "The same, unwrapped."),
-        ("config", lambda _: {"compatibilityLevel": "BACKWARD_TRANSITIVE"}, "How schemas change."),
-        ("mode", lambda _: {"mode": "READONLY"}, "It takes no new schemas."),
+        ("config", lambda _: _CONFIG, "How schemas change."),
+        ("config/{subject}", lambda _: _CONFIG, "The same for every subject."),
+        ("mode", lambda _: _MODE, "It takes no new schemas."),
+        ("mode/{subject}", lambda _: _MODE, "The same for every subject."),
+        ("wattbus.avsc", lambda _: bundle(), "The latest schemas in one file, to generate code."),
     ]
     for path, handler, summary in reads:
         yield Route("GET", f"/registry/{path}", handler, EVERYONE, summary, "schemas")

@@ -173,4 +173,7 @@ async def _refusals(
             f"there is no {request.method} {request.path[:200]}; /openapi.json lists the routes"
         )
         refusal = RefusalError(error.status, "not-found", reason)
+    if request.path.startswith("/registry"):
+        body = schema_registry.error_body(refusal.status, str(refusal))
+        return as_json(refusal.body | body, refusal.status)
     return as_json(refusal.body, refusal.status)

@@ -20,6 +20,29 @@ def subjects() -> dict[str, list[Version]]:
     }
 
 
+@cache
+def bundle() -> list[Schema]:
+    """Every latest schema as one union, in which each name is defined once.
+
+    Before version 1.12, Java's code generator takes no second definition, even an equal one.
+    """
+    defined: set[str] = set()
+
+    def once(schema: Any) -> Any:
+        if isinstance(schema, list):
+            return [once(each) for each in schema]
+        if not isinstance(schema, dict):
+            return schema
+        if schema["type"] in ("record", "enum"):
+            if schema["name"] in defined:
+                return schema["name"]
+            defined.add(schema["name"])
+        return schema | {k: once(schema[k]) for k in ("type", "items", "fields") if k in schema}
+
+    found = [once(versions[-1]) for versions in published().values()]
+    return [each for each in found if isinstance(each, dict)]
+
+
 def _subject(schema: Schema) -> str:
     return f"{schema['namespace']}.{schema['name']}"
 

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from typing import NamedTuple
 
 from schemas.calendar import MINUTE, Calendar, instant_text
 from schemas.errors import InputError
-from schemas.units import money_text
+from schemas.messages.terms import MAX_PRICE_CENTS
+from schemas.units import money_text, rounded
 
 DAY_AHEAD = "day-ahead"
 
@@ -21,12 +23,29 @@ class PricePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class PriceCurve:
-    """One kind of price in one area, with a point for each interval that has a price."""
+    """One kind of price in one area, with a point for each interval that has a price.
+
+    `area` and `currency` are empty where the file does not say. `rounded` counts the prices that
+    had more than two decimals, and `notes` say what else was taken for granted.
+    """
 
     area: str
     kind: str
     currency: str
     points: tuple[PricePoint, ...]
+    rounded: int = 0
+    notes: tuple[str, ...] = ()
+
+
+def to_cents(price: Fraction | int) -> tuple[int, bool]:
+    """The nearest cent, halves away from zero, and whether that differs from the price.
+
+    >>> to_cents(Fraction("857.395")), to_cents(Fraction("-0.005")), to_cents(400)
+    ((85740, True), (-1, True), (40000, False))
+    """
+    if abs(cents := rounded(100 * price)) > MAX_PRICE_CENTS:
+        raise ValueError(f"expected a price of at most {MAX_PRICE_CENTS // 100:,} either way")
+    return cents, cents != 100 * price
 
 
 class DayOfPrices(NamedTuple):

@@ -44,17 +44,18 @@ class Notification(Submission):
     """A balance responsible party's whole plan for a day. It replaces the one before.
 
     A `version`, if given, must be higher than that one's. The market sets `document_id` when
-    the notification came as XML.
+    the notification came as XML, and `ess_version` when that was a legacy ESS message.
     """
 
     day: Day
     lines: Annotated[tuple[NotificationLine, ...], Field(max_length=MAX_LINES)]
     version: Annotated[int, Field(ge=1, le=10**9)] | None = None
     document_id: Annotated[str, Field(max_length=60)] = ""
+    ess_version: Annotated[str, Field(max_length=10)] = ""
 
 
 class ScheduleDocument(Submission):
-    """A notification as an IEC 62325 Schedule_MarketDocument, which is answered in XML too."""
+    """A notification as an IEC 62325 or ESS schedule, which is answered in XML of the same kind."""
 
     content: bytes
 

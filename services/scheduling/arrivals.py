@@ -88,7 +88,7 @@ def _by_name(lines: Iterable[NotificationLine]) -> dict[str, Series]:
 def take_plain_notification(
     state: SchedulingState, notification: Notification
 ) -> Iterator[Message]:
-    return take_notification(state, notification.but(document_id=""))
+    return take_notification(state, notification.but(document_id="", ess_version=""))
 
 
 def take_right(state: SchedulingState, right: AllocateCapacity) -> Iterator[Message]:

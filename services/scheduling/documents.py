@@ -1,10 +1,11 @@
-"""Schedules in IEC 62325 XML, and the documents that answer them."""
+"""Schedules in IEC 62325 or ESS XML, and the documents that answer them."""
 
 from collections.abc import Iterator
 
 from schemas.errors import RuleError
+from schemas.files.iec62325 import _ess
 from schemas.files.iec62325.acknowledgement import ACKNOWLEDGEMENT, acknowledgement
-from schemas.files.iec62325.reading import DocumentError, Node, parse
+from schemas.files.iec62325.reading import ESS_SCHEDULE, DocumentError, Node, parse
 from schemas.files.iec62325.schedule import SCHEDULE, read_schedule
 from schemas.files.iec62325.writing import BALANCE_RESPONSIBLE_ROLE, SYSTEM_OPERATOR_ROLE, Party
 from schemas.messages.base import Message
@@ -18,13 +19,17 @@ from services.scheduling.state import SchedulingState
 def take_document(state: SchedulingState, request: ScheduleDocument) -> Iterator[Message]:
     """A refused document is acknowledged too, so this handler gives the answer itself."""
     checkpoint, root, results = state.checkpoint(), None, []
-    rules = state.rules_at(request.received_ms)
+    rules, ess = state.rules_at(request.received_ms), ""
     try:
-        root = parse(request.content, SCHEDULE)
-        results = list(take_notification(state, _notification(state, request, root)))
+        root = parse(request.content, SCHEDULE, ESS_SCHEDULE)
+        if ess := _ess.version_of(root):
+            root = _ess.as_successor(root, rules.market.area_eic)
+        notification = _notification(state, request, root).but(ess_version=ess)
+        results = list(take_notification(state, notification))
         answer = request.accepted()
     except DocumentError as error:
-        answer = request.rejected(rules.scheduling.error("bad-document", str(error), error.field))
+        fault = _ess.in_old_names(error) if ess else error
+        answer = request.rejected(rules.scheduling.error("bad-document", str(fault), fault.field))
     except RuleError as error:
         state.undo(checkpoint)
         answer = request.rejected(error)
@@ -36,12 +41,9 @@ def take_document(state: SchedulingState, request: ScheduleDocument) -> Iterator
         Party(rules.market.operator_eics[SYSTEM_OPERATOR], SYSTEM_OPERATOR_ROLE),
         Party(eic, BALANCE_RESPONSIBLE_ROLE),
     )
-    yield Document(
-        participant=request.sender,
-        kind=ACKNOWLEDGEMENT,
-        about=request.submission_id,
-        content=content,
-    )
+    kind, content = _ess.answer_in(ess, ACKNOWLEDGEMENT, content)
+    about = request.submission_id
+    yield Document(participant=request.sender, kind=kind, about=about, content=content)
     yield from results
     yield answer
 

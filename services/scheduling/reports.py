@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
+from schemas.files.iec62325._ess import answer_in
 from schemas.files.iec62325.confirmation import (
     ANOMALY,
     CONFIRMATION,
@@ -46,7 +47,7 @@ def reports(
     contents = {CONFIRMATION: confirmation(matching, final=final)}
     if not final and any(each.rules for each in matching.lines):
         contents[ANOMALY] = anomaly_report(matching)
-    for kind, content in contents.items():
+    for kind, content in (answer_in(notification.ess_version, *each) for each in contents.items()):
         yield Document(
             participant=party, kind=kind, about=notification.submission_id, content=content
         )

@@ -15,6 +15,7 @@ from schemas.messages.invoicing import Invoice
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from streams.catalogue.invoicing import INVOICES
 from tests.command import wattbus
+from tests.e_invoices import broken_rules
 from tests.infra.audit.books import journals_of, violations
 from tests.scene import cents, rules
 
@@ -92,6 +93,11 @@ def market():
 
 def test_the_month_passes_the_audit(market):
     assert violations(journals_of(market, rules())) == []
+
+
+def test_every_invoice_passes_the_rules_of_en_16931(market):
+    invoices = market.read(INVOICES, Invoice)
+    assert invoices and {rule for each in invoices for rule in broken_rules(each)} == set()
 
 
 def test_the_same_seed_gives_the_same_invoices_without_a_broker(files, market):

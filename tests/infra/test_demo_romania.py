@@ -4,8 +4,11 @@ import pytest
 
 from infra.demo.month import DemoMonth
 from infra.direct import DirectMarket
+from schemas.messages.invoicing import Invoice
 from schemas.messages.settlement import ImbalancePrices
+from streams.catalogue.invoicing import INVOICES
 from streams.catalogue.settlement import IMBALANCE_PRICES
+from tests.e_invoices import assert_romanian, broken_rules
 from tests.infra.audit.books import journals_of, violations
 from tests.scene import rules
 
@@ -19,6 +22,14 @@ def market():
 
 def test_it_passes_the_audit(market):
     assert violations(journals_of(market, rules("romania"))) == []
+
+
+def test_every_invoice_passes_the_rules_of_en_16931_and_ro_cius(market):
+    invoices = market.read(INVOICES, Invoice)
+    assert invoices
+    for invoice in invoices:
+        assert broken_rules(invoice) == set(), invoice.number
+        assert_romanian(invoice)
 
 
 def test_the_month_has_intervals_with_a_single_price_and_with_two(market):

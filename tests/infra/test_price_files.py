@@ -1,4 +1,6 @@
+import csv
 import json
+import zipfile
 from datetime import date
 from functools import partial
 
@@ -9,6 +11,8 @@ from schemas.errors import InputError
 from schemas.files.iec62325.publication import price_publication, read_price_document
 from schemas.files.iec62325.reading import DocumentError
 from schemas.files.opcom import read_opcom
+from schemas.files.prices import read_prices
+from schemas.files.sheets import as_xlsx
 from schemas.messages.day_ahead import DayAheadPrices
 from tests.command import wattbus
 from tests.documents import ENTSOE, assert_valid
@@ -104,3 +108,51 @@ def test_a_market_takes_its_reference_prices_from_a_file_and_publishes_them(on_b
     assert "2024-02-04: accepted" in wattbus_here("prices", "import", *files, "--rate", 20).stdout
     [curve] = read_price_document(wattbus_here("prices", "export", "2024-02-04").stdout.encode())
     assert [point.price_cents for point in curve.points] == [6000] + [8000] * 23
+
+
+def shown(path, *options):
+    done = wattbus("prices", "show", path, "--json", *options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)["prices"], done.stderr
+
+
+def test_a_zip_of_documents_with_three_decimals_is_rounded_and_says_so(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "prices.zip", "w") as archive:
+        archive.writestr("001.xml", published().replace(b">-1.00<", b">-1.005<"))
+        archive.writestr("002.xml", published().replace(b">-1.00<", b">-1.004<"))
+    rows, said = shown(path)
+    assert (len(rows), rows[0]["price"], rows[23]["price"]) == (46, "-1.01", "-1.00")
+    assert "2 prices are rounded to the cent, halves away from zero" in said
+    path.write_bytes(path.read_bytes()[:200])
+    with pytest.raises(InputError, match="damaged"):
+        read_prices(path)
+
+
+def test_opcoms_workbook_is_read_like_its_csv(tmp_path):
+    text = export("2/27/2024", [n + 0.5 for n in range(24)])
+    (path := tmp_path / "o.xlsx").write_bytes(as_xlsx(csv.reader(text.splitlines())))
+    assert read_prices(path) == [read_opcom("", text)]
+
+
+def test_opcoms_xml_names_no_currency_and_none_is_assumed(tmp_path):
+    row = "<Detail><Interval>{0}</Interval><Price>{0}.5</Price><Date>2025-10-26</Date></Detail>"
+    details = "".join(map(row.format, range(1, 101)))
+    (path := tmp_path / "o.xml").write_text(f"<resultset>{details}</resultset>")
+    with pytest.raises(InputError, match="name no currency"):
+        reference_prices(read_prices(path), None, rules("romania"), pytest.fail)
+    rows, _ = shown(path, "--currency", "RON")
+    assert [rows[-1][name] for name in ("start", "price", "currency")] == [
+        "2025-10-26T22:45:00Z",
+        "100.50",
+        "RON",
+    ]
+
+
+def test_a_table_of_transelectricas_has_a_curve_for_each_column(tmp_path):
+    (path := tmp_path / "t.csv").write_text(
+        "time_interval,aFRR Up [LEI],aFRR Down [LEI]\n3. 5. 2026 0:00 - 3. 5. 2026 0:15,10.125,\n"
+        "3. 5. 2026 0:15 - 3. 5. 2026 0:30,,-4"
+    )
+    up, down = read_prices(path, "Europe/Bucharest")
+    assert (up.kind, up.points, up.rounded) == ("aFRR Up [LEI]", ((1777755600000, 15, 1013),), 1)
+    assert down.points == ((1777756500000, 15, -400),)

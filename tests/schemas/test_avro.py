@@ -4,11 +4,12 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
-from fastavro.schema import to_parsing_canonical_form
+from fastavro.schema import parse_schema, to_parsing_canonical_form
 
 from schemas.avro import FOLDER, published
 from schemas.avro.compatibility import breaks
 from schemas.avro.generate import schema_of
+from schemas.avro.subjects import bundle
 from schemas.messages import MESSAGES
 from streams.catalogue import INBOX, OUTBOX, SHARED
 
@@ -64,6 +65,12 @@ def test_the_avsc_files_define_each_name_in_only_one_way():
     """Java's code generator stops with "Can't redefine" otherwise."""
     found = set(definitions([json.loads(path.read_bytes()) for path in FOLDER.rglob("*.avsc")]))
     assert len(dict(found)) == len(found) > len(MESSAGES)
+
+
+def test_the_bundle_defines_every_message_once():
+    names = [name for name, _ in definitions(bundle())]
+    assert len(set(names)) == len(names) and set(names) >= MESSAGES.keys()
+    assert parse_schema(bundle())
 
 
 SIDE = {"type": "enum", "name": "Side", "symbols": ["buy", "sell"]}

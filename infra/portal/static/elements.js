@@ -45,6 +45,7 @@ export function select(name, label, options, properties = {}) {
 
 export const terms = (...values) => values.map((value) => [value, term(value)]);
 
+// `send` may return an element to show under the outcome.
 export function form(fields, verb, send) {
   const outcome = el("output");
   const trigger = el("button", {}, verb);
@@ -53,8 +54,8 @@ export function form(fields, verb, send) {
     trigger.disabled = true;
     outcome.replaceChildren();
     try {
-      await send(Object.fromEntries(new FormData(event.target)));
-      outcome.replaceChildren(toned("good", t("Accepted")));
+      const details = await send(Object.fromEntries(new FormData(event.target)));
+      outcome.replaceChildren(toned("good", t("Accepted")), details instanceof Node ? details : "");
     } catch (error) {
       outcome.replaceChildren(toned("bad", error.message));
     }

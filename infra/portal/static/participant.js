@@ -1,10 +1,11 @@
 // The pages of one who has signed in: trading, and the account that follows from it.
 
-import { download, get, own, post, submit } from "./api.js";
+import { download, get, own, submit } from "./api.js";
 import { BLUE, GREEN, RED, bars, chart, intervals, running, steps } from "./charts.js";
 import { button, el, empty, figures, form, input, select, side, table, terms } from "./elements.js";
 import { moment, money, mw, mwh, sum, t, term, whole } from "./format.js";
 import { BOOKS, depth, intradayPrices, perMwh, quotes, startOf, tradingDay } from "./public.js";
+import { upload } from "./upload.js";
 
 const newId = () => `web-${Date.now().toString(36)}-${crypto.getRandomValues(new Uint16Array(1))[0]}`;
 const price = [t("Price"), (row) => money(row.price_cents), true];
@@ -86,19 +87,6 @@ const offers = {
       [t("Steps"), (offer) => offer.steps.length, true], [t("Blocks"), (offer) => offer.blocks.length, true], ["", withdraw],
     ];
     table(body, rows, columns, t("You have no offers for this day."));
-  },
-};
-
-const SHEETS = ["day-ahead-offers", "balancing-offers", "notifications", "readings"];
-
-const upload = {
-  title: t("Upload a file"), span: 2,
-  setUp(body, view) {
-    const kinds = select("kind", t("Kind"), [...SHEETS, "schedule-document", "reserve-bid-document"].map((kind) => [kind, t(kind.replace(/-(?!ahead)/g, " "))]));
-    const template = button(t("Download a template"), () => download(`templates/${kinds.lastChild.value}`, { day: view.day }));
-    kinds.onchange = () => (template.disabled = !SHEETS.includes(kinds.lastChild.value));
-    const fields = [kinds, template, input("file", "CSV, XLSX, XML", { type: "file" })];
-    body.append(form(fields, t("Upload"), ({ kind, file }) => post(`files/${kind}`, file, { name: file.name })));
   },
 };
 

@@ -3,7 +3,7 @@
 Imbalance prices, which come in the Balancing_MarketDocument of 451-6, are read the same way.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from schemas.calendar import MINUTE, Calendar
@@ -21,9 +21,9 @@ from schemas.files.iec62325.writing import (
     span,
     timestamp,
 )
-from schemas.files.price_curve import DAY_AHEAD, PriceCurve, PricePoint
+from schemas.files.price_curve import DAY_AHEAD, PriceCurve, PricePoint, to_cents
 from schemas.messages.day_ahead import DayAheadPrices
-from schemas.messages.terms import MARKET_OPERATOR, MAX_PRICE_CENTS
+from schemas.messages.terms import MARKET_OPERATOR
 from schemas.rulebooks.sections import Rules
 from schemas.units import money_text
 
@@ -71,13 +71,27 @@ def read_price_document(content: bytes) -> list[PriceCurve]:
     root = parse(content, PUBLICATION, BALANCING)
     root.one("type").expect(_DAY_AHEAD_PRICES if root.name == PUBLICATION else _IMBALANCE_PRICES)
     curves: defaultdict[tuple[str, str, str], list[PricePoint]] = defaultdict(list)
+    rounded = Counter[tuple[str, str, str]]()
     for series in root.all("TimeSeries") or [root.one("TimeSeries")]:
         series.one("price_Measure_Unit.name", "price_Measurement_Unit.name").expect("MWH")
-        area = series.optional("in_Domain.mRID") or root.one("area_Domain.mRID")
+        area = series.optional("in_Domain.mRID") or root.one(
+            "area_Domain.mRID", "controlArea_Domain.mRID"
+        )
         currency = _currency(series)
-        for kind, point in _points(series):
+        for kind, point, was_rounded in _points(series):
             curves[area.text, kind, currency].append(point)
-    return [PriceCurve(*name, tuple(sorted(points))) for name, points in curves.items()]
+            rounded[area.text, kind, currency] += was_rounded
+    return [
+        PriceCurve(*name, tuple(sorted(points)), rounded[name]) for name, points in curves.items()
+    ]
+
+
+def cents_of(amount: Node) -> tuple[int, bool]:
+    """A price in cents, and whether it had to be rounded."""
+    try:
+        return to_cents(amount.number())
+    except ValueError as rule:
+        raise amount.error(str(rule)) from None
 
 
 def _currency(series: Node) -> str:
@@ -86,7 +100,7 @@ def _currency(series: Node) -> str:
     return named[0] if named else series.one("currency_Unit.name").text
 
 
-def _points(series: Node) -> Iterator[tuple[str, PricePoint]]:
+def _points(series: Node) -> Iterator[tuple[str, PricePoint, bool]]:
     contract = series.optional("contract_MarketAgreement.type")
     auction = series.optional("classificationSequence_AttributeInstanceComponent.position")
     kind = "intraday" if contract and contract.text != _DAILY else DAY_AHEAD
@@ -94,7 +108,7 @@ def _points(series: Node) -> Iterator[tuple[str, PricePoint]]:
         kind += f" auction {auction.text}"
     for step in steps(series):
         amount = step.point.one("price.amount", "imbalance_Price.amount")
-        price_cents = amount.scaled(2, -MAX_PRICE_CENTS, MAX_PRICE_CENTS)
+        price_cents, was_rounded = cents_of(amount)
         if amount.name != "price.amount":
             category = step.point.optional("imbalance_Price.category")
             kind = _CATEGORIES[category.expect(*_CATEGORIES).text] if category else "imbalance"
@@ -102,4 +116,4 @@ def _points(series: Node) -> Iterator[tuple[str, PricePoint]]:
         if length_ms // MINUTE not in (15, 30, 60) or step.start_ms % length_ms:
             raise step.point.error("expected whole quarter-hours, half-hours or hours")
         for start_ms in range(step.start_ms, step.end_ms, length_ms):
-            yield kind, PricePoint(start_ms, length_ms // MINUTE, price_cents)
+            yield kind, PricePoint(start_ms, length_ms // MINUTE, price_cents), was_rounded

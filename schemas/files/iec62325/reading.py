@@ -4,17 +4,21 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Self
+from fractions import Fraction
+from typing import Any, Self
 
 from lxml import etree
 
 from schemas.calendar import instant_of
+from schemas.files.iec62325._unsupported import advice_on
 from schemas.messages.terms import FIRST_DAY, LAST_DAY
 from schemas.units import decimal_text
 
 MAX_BYTES = 4_000_000
 MAX_DEPTH = 20
 NAMESPACE = "urn:iec62325.351:tc57wg16:"
+ESS_SCHEDULE = "ScheduleMessage"
+_OUTSIDE_IEC = (ESS_SCHEDULE, "resultset")  # The latter is OPCOM's export of prices.
 
 _DECIMAL = re.compile(r"([-+]?)(?=\.?\d)(\d{0,20})(?:\.(\d{0,40}))?", re.ASCII)
 _TOO_DEEP = etree.XPath("/*" * (MAX_DEPTH + 1))
@@ -94,6 +98,11 @@ class Node:
             raise self.error(f"expected a number from {' to '.join(ends)}")
         return value
 
+    def number(self) -> Fraction:
+        if not _DECIMAL.fullmatch(self.text):
+            raise self.error("expected a number, such as 1250 or 1250.5")
+        return Fraction(self.text)
+
     def instant(self) -> int:
         try:
             moment = datetime.fromisoformat(self.text)
@@ -127,12 +136,23 @@ def parse(content: bytes, *kinds: str) -> Node:
     except etree.XMLSyntaxError as error:
         raise DocumentError(f"not well-formed XML: {error.msg}") from None
     root = Node(element)
-    if element.getroottree().docinfo.doctype:  # type: ignore[union-attr]
+    if root.name not in kinds and (advice := advice_on(root.name)):
+        raise root.error(f"{advice}; expected a {' or a '.join(kinds)}")
+    if element.getroottree().docinfo.doctype and not _only_names_its_dtd(root, parser):  # type: ignore[union-attr]
         raise DocumentError("expected no DOCTYPE: a market document has no DTD and no entities")
     if _TOO_DEEP(element):
         raise DocumentError(f"expected elements nested at most {MAX_DEPTH} deep")
     if root.name not in kinds:
         raise root.error(f"expected a {' or a '.join(kinds)}")
-    if not element.tag.startswith("{urn:iec62325"):  # Regional profiles go on differently.
+    # Regional profiles go on differently.
+    if root.name not in _OUTSIDE_IEC and not element.tag.startswith("{urn:iec62325"):
         raise root.error("expected a namespace that begins with urn:iec62325")
     return root
+
+
+def _only_names_its_dtd(root: Node, parser: etree.XMLParser) -> bool:
+    """ESS messages name a DTD, which is never opened. They must declare and use no entity."""
+    info: Any = root.element.getroottree().docinfo
+    declared = info.internalDTD
+    has_own = declared is not None and (declared.entities() or declared.elements())
+    return root.name == ESS_SCHEDULE and not has_own and not parser.error_log

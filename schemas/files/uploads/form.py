@@ -1,24 +1,28 @@
 """What the kinds of upload share: from rows to batches, and from a rejection back to its line."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from schemas.calendar import Calendar
-from schemas.errors import InputError
-from schemas.files.table import Row, Table, table_of
+from schemas.errors import InputError, some_of
+from schemas.files.table import Row
+from schemas.files.uploads import _sheet
+from schemas.files.uploads._grid import grid_of
+from schemas.files.uploads._headings import Role
+from schemas.files.uploads._report import Report
+from schemas.files.uploads._sheet import EVERY_SHEET, Sheet
 from schemas.messages.base import Answer, Batch, Submission
-from schemas.messages.batches import MAX_PARTS
+from schemas.messages.batches import MAX_PARTS, DayOfReadings
 from schemas.messages.terms import CODE_PATTERN
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
 
-LISTED_ERRORS = 1_000
+LISTED_ERRORS = _sheet.LISTED_ERRORS
 UNNAMED = "part"  # The id of a part, until its batch gives it one.
 
 
@@ -29,16 +33,31 @@ class Part(NamedTuple):
     lines: dict[str, int]
 
 
+class SheetError(InputError):
+    """A sheet was refused. The message ends with the columns that were not read, if any."""
+
+    def __init__(self, reason: str, name: str, unread_columns: Sequence[str]) -> None:
+        unread = f"\n{name}: columns not read: {some_of(unread_columns)}" if unread_columns else ""
+        super().__init__(reason + unread)
+        self.unread_columns = list(unread_columns)
+
+
 @dataclass(frozen=True)
 class Upload:
     name: str
     batches: list[Batch]
     _parts: list[list[Part]]
+    _report: Report = field(default_factory=Report)
+
+    @property
+    def understood(self) -> dict[str, Any]:
+        """Its days, columns, unread columns, notes, totals, skipped rows and gaps."""
+        return self._report.as_fields()
 
     def faults(self, answers: Sequence[Answer]) -> list[str]:
         """The rules that the batches broke, each with the line that broke it."""
         found = []
-        for parts, answer in zip(self._parts, answers, strict=True):
+        for parts, answer in zip(self._parts, answers, strict=False):
             if not answer.accepted and not answer.faults:
                 found.append((0, f"{self.name}: {answer}"))
             for fault in answer.faults:
@@ -59,20 +78,38 @@ class Form:
     batch: type[Batch]
     required: tuple[str, ...]
     optional: tuple[str, ...]
-    parts: Callable[[Table, Rulebook], Iterable[Part]]
+    parts: Callable[[Sheet, Rulebook], Iterable[Part]]
     template: Callable[[date, Rules], Iterable[dict[str, object]]]
+    _roles: frozenset[Role] = frozenset()
 
-    def read(self, name: str, content: bytes, rulebook: Rulebook) -> Upload:
-        table = table_of(Path(name), content, self.required, self.optional)
+    def read(
+        self, name: str, content: bytes, rulebook: Rulebook, stated: Mapping[str, str] | None = None
+    ) -> Upload:
+        """`stated` has what the file leaves out, such as {"point": "P1", "stamps": "end"}."""
+        report = Report()
         try:
-            groups = list(self._grouped(self.parts(table, rulebook)))
+            sheet = Sheet(grid_of(name, content), EVERY_SHEET | self._roles, stated or {}, report)
+            groups = list(self._grouped(self.parts(sheet, rulebook)))
             batches = [self._batch(parts) for parts in groups]
+            self._check_size(sheet, batches)
         except ValidationError as error:
             fault = error.errors()[0]
-            raise InputError(f"{table.name}, {fault['loc'][0]}: {fault['msg']}") from None
+            reason = f"{name}, {fault['loc'][0]}: {fault['msg']}"
+            raise SheetError(reason, name, report.unread_columns) from None
+        except InputError as error:
+            raise SheetError(str(error), name, report.unread_columns) from None
+        report.columns = sheet.described()
+        return Upload(name, batches, groups, report)
+
+    def _check_size(self, sheet: Sheet, batches: list[Batch]) -> None:
         if not batches:
-            raise InputError(f"{table.name}: expected at least one row below the header")
-        return Upload(table.name, batches, groups)
+            filled = " with a quantity" if sheet.lines else ""
+            raise InputError(f"{sheet.name}: expected at least one row{filled} below the header")
+        # Only readings can be tried and then sent without a gate closing in between.
+        if len(batches) > 1 and self.batch is not DayOfReadings:
+            raise InputError(
+                f"{sheet.name}: expected at most {MAX_PARTS:,} offers or notifications in a file"
+            )
 
     def blank(self, day: date, rules: Rules) -> list[list[object]]:
         columns = (*self.required, *self.optional)

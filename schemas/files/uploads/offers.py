@@ -1,65 +1,140 @@
-"""Day-ahead and balancing offers, a price and a quantity a row, in any order."""
+"""Day-ahead and balancing offers, in any order."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from schemas.files.auction import Kind
-from schemas.files.quantities import identifier, power_kw, price_cents
-from schemas.files.table import Row, Table
-from schemas.files.uploads.form import LISTED_ERRORS, UNNAMED, Form, Part, code_of, interval_of
+from schemas.files.uploads._cell_values import is_nothing
+from schemas.files.uploads._headings import Role
+from schemas.files.uploads._pairs import IDLE, Pair, PairColumns, PairReader
+from schemas.files.uploads._periods import Period, Timeline
+from schemas.files.uploads._sheet import Line, Sheet
+from schemas.files.uploads.form import UNNAMED, Form, Part
 from schemas.messages.balancing_offers import BalancingOffer, BalancingPair
 from schemas.messages.batches import BalancingOffers, DayAheadOffers
 from schemas.messages.day_ahead import BlockLeg, BlockOrder, DayAheadOffer, StepOrder
 from schemas.messages.terms import Side
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.units import energy_of
 
-
-@dataclass(frozen=True)
-class _Pair:
-    line: int
-    interval: int
-    price_cents: int
-    power_kw: int
-    order_id: str | None = None
-    parent: str | None = None
+_DAY_AHEAD_COLUMNS = ("day", "side", "interval", "price", "quantity")
+_BALANCING_COLUMNS = ("unit", "day", "interval", "price", "quantity")
+_PRICED = frozenset({Role.PRICE, Role.CURRENCY, Role.PARTICIPANT, Role.CONDITION})
+_ALL_OR_NOTHING = ("1", "1.0", "1,0", "100", "100%")
 
 
 @dataclass
 class _Side:
-    steps: list[_Pair] = field(default_factory=list)
-    blocks: dict[str, list[_Pair]] = field(default_factory=dict)
+    steps: list[Pair] = field(default_factory=list)
+    blocks: dict[str, list[Pair]] = field(default_factory=dict)
 
 
-def _day_ahead(table: Table, rulebook: Rulebook) -> Iterator[Part]:
-    sides: defaultdict[tuple[date, Side, str], _Side] = defaultdict(_Side)
+class _DayAhead:
+    def __init__(self, sheet: Sheet, rulebook: Rulebook) -> None:
+        self._sheet, self._rulebook = sheet, rulebook
+        amounts = [*sheet.of(Role.AMOUNT), *sheet.of(Role.PRICE)]
+        side = [] if any(each.heading.tags & set(Side) for each in amounts) else [Role.SIDE]
+        sheet.require(Role.TIME, *side, Role.PRICE, Role.AMOUNT, expected=_DAY_AHEAD_COLUMNS)
+        timeline = Timeline(sheet, lambda day: rulebook.on(day).day_ahead_calendar)
+        self._reader = PairReader(sheet, rulebook, timeline)
+        self._sides: defaultdict[tuple[date, Side, str], _Side] = defaultdict(_Side)
 
-    def take(row: Row) -> None:
-        day = row.day("day")
-        rules = rulebook.on(day)
-        zone = rules.market.zone if row.is_empty("zone") else code_of(row, "zone")
-        offer = sides[day, row.choice("side", Side), zone]
-        is_block = not row.is_empty("kind") and row.choice("kind", Kind) is Kind.BLOCK
-        pair = _Pair(
-            row.line,
-            interval_of(row, rules.day_ahead_calendar, day),
-            price_cents(row, "price"),
-            power_kw(row, "quantity"),
-            identifier(row, "order_id") if is_block or not row.is_empty("order_id") else None,
-            None if row.is_empty("parent") else identifier(row, "parent"),
-        )
-        if pair.parent and not is_block:
-            raise row.error("parent", "only a block can have a parent")
-        same = offer.blocks.setdefault(str(pair.order_id), []) if is_block else offer.steps
-        same.append(pair)
-        for column, name in (("price", "price_cents"), ("parent", "parent")) if is_block else ():
-            if getattr(pair, name) != getattr(same[0], name):
-                rule = f"a block has one {column}, and line {same[0].line} gives another"
-                raise row.error(column, rule)
+    def parts(self) -> list[Part]:
+        self._reader.each_period(self._take)
+        for (day, side, zone), offer in self._sides.items():
+            offer.steps = self._reader.whole_intervals(offer.steps)
+            for name, legs in offer.blocks.items():
+                offer.blocks[name] = self._reader.whole_intervals(legs)
+            subject = side if zone == self._rulebook.on(day).market.zone else f"{side} in {zone}"
+            _count(self._sheet, f"{subject}, steps", offer.steps)
+            for name, legs in offer.blocks.items():
+                _count(self._sheet, f"{subject}, block {name}", legs)
+        return [_offer(*place, offer) for place, offer in sorted(self._sides.items())]
 
-    table.parse(take, LISTED_ERRORS)
-    return (_offer(*place, offer) for place, offer in sorted(sides.items()))
+    def _take(self, period: Period) -> bool:
+        found = [(columns, self._reader.read(period, columns)) for columns in self._reader.columns]
+        for columns, pairs in found:
+            if pairs:
+                self._add(period, self._side(period.line, columns), pairs)
+        return any(pairs for _, pairs in found)
+
+    def _side(self, line: Line, columns: PairColumns) -> Side:
+        sheet = self._sheet
+        if columns.side is None:
+            sheet.require(Role.SIDE, expected=_DAY_AHEAD_COLUMNS)
+            return Side(sheet.required(line, Role.SIDE))
+        if sheet.value(line, Role.SIDE) not in (None, columns.side):
+            raise sheet.disagreement(line, sheet.of(Role.SIDE)[0], columns.prices[0])
+        return columns.side
+
+    def _add(self, period: Period, side: Side, pairs: list[Pair]) -> None:
+        sheet, line = self._sheet, period.line
+        _refuse_conditions(sheet, line)
+        order_id, parent = self._order_id(line), sheet.value(line, Role.PARENT)
+        is_block = self._is_block(line)
+        if parent and not is_block:
+            raise sheet.error(line, sheet.of(Role.PARENT)[0], "only a block can have a parent")
+        if is_block and not order_id:
+            if period.slot is None and len(pairs) == 1:
+                column = (sheet.of(Role.ORDER_ID) or sheet.of(Role.KIND))[0]
+                raise sheet.error(line, column, "a block needs an order_id that joins its rows")
+            order_id = f"block-{line.number}"
+        for pair in (replace(each, order_id=order_id, parent=parent) for each in pairs):
+            zone = sheet.value(line, Role.ZONE) or self._rulebook.on(pair.day).market.zone
+            offer = self._sides[pair.day, side, zone]
+            same = offer.blocks.setdefault(str(order_id), []) if is_block else offer.steps
+            same.append(pair)
+            for role, name in ((Role.PRICE, "price_cents"), (Role.PARENT, "parent")):
+                if is_block and getattr(pair, name) != getattr(same[0], name):
+                    rule = f"a block has one {role}, and line {same[0].line} gives another"
+                    raise sheet.error(line, sheet.of(role)[0], rule)
+
+    def _order_id(self, line: Line) -> str | None:
+        """Where each row has an id of its own, it is the block's id that joins them."""
+        columns = self._sheet.of(Role.ORDER_ID)
+        for column in (each for each in columns if "block" in each.heading.tags):
+            if name := self._sheet.read(line, column):
+                return str(name)
+        name = self._sheet.value(line, Role.ORDER_ID)
+        return name and str(name)
+
+    def _is_block(self, line: Line) -> bool:
+        sheet, kind = self._sheet, self._sheet.value(line, Role.KIND)
+        ids = (c for c in sheet.of(Role.ORDER_ID) if "block" in c.heading.tags and line.text(c))
+        if (column := next(ids, None)) and kind is Kind.STEP:
+            raise sheet.disagreement(line, sheet.of(Role.KIND)[0], column)
+        return kind is Kind.BLOCK or column is not None
+
+
+def _refuse_conditions(sheet: Sheet, line: Line) -> None:
+    for column in sheet.of(Role.CONDITION):
+        text = line.text(column)
+        is_ratio = column.heading.text.lower().startswith(("mar", "min"))
+        if text and not is_nothing(text) and not (is_ratio and text in _ALL_OR_NOTHING):
+            rule = (
+                "this market's offers have no such term, so it cannot be honoured; "
+                f"state 'ignore={column.label}' to send them without it"
+            )
+            raise sheet.error(line, column, rule)
+
+
+def _count(sheet: Sheet, subject: str, pairs: Sequence[Pair]) -> None:
+    for pair in pairs:
+        energy_wh = energy_of(pair.power_kw, pair.minutes)
+        sheet.report.count(pair.day, subject, pair.minutes, [pair.interval], energy_wh)
+
+
+def _step_ids(pairs: Sequence[Pair]) -> Iterator[str]:
+    """A row that becomes several steps gives each its own id, with a number added."""
+    made, seen = Counter(pair.line for pair in pairs), Counter[int]()
+    for number, pair in enumerate(pairs, 1):
+        seen[pair.line] += 1
+        if not pair.order_id:
+            yield f"step-{number}"
+        else:
+            yield pair.order_id + (f"-{seen[pair.line]}" if made[pair.line] > 1 else "")
 
 
 def _offer(day: date, side: Side, zone: str, offer: _Side) -> Part:
@@ -67,12 +142,12 @@ def _offer(day: date, side: Side, zone: str, offer: _Side) -> Part:
     lines = {f"steps.{index}": pair.line for index, pair in enumerate(pairs)}
     steps = tuple(
         StepOrder(
-            order_id=pair.order_id or f"step-{number}",
+            order_id=order_id,
             interval=pair.interval,
             price_cents=pair.price_cents,
             power_kw=pair.power_kw,
         )
-        for number, pair in enumerate(pairs, 1)
+        for order_id, pair in zip(_step_ids(pairs), pairs, strict=True)
     )
     blocks = []
     for index, (name, rows) in enumerate(sorted(offer.blocks.items())):
@@ -94,45 +169,64 @@ def _offer(day: date, side: Side, zone: str, offer: _Side) -> Part:
     return Part(submission, {"": min(lines.values()), **lines})
 
 
-def _balancing(table: Table, rulebook: Rulebook) -> Iterator[Part]:
-    offers: defaultdict[tuple[date, str], list[_Pair]] = defaultdict(list)
+def _balancing(sheet: Sheet, rulebook: Rulebook) -> Iterator[Part]:
+    sheet.require(Role.PLANT, Role.TIME, Role.PRICE, Role.AMOUNT, expected=_BALANCING_COLUMNS)
+    reader = PairReader(sheet, rulebook, Timeline(sheet, lambda day: rulebook.on(day).calendar))
+    if sided := next((each for each in reader.columns if each.side), None):
+        raise sheet.refusal(f"column {sided.prices[0].label}: a unit's offer has no side")
+    offers: defaultdict[tuple[date, str], list[Pair]] = defaultdict(list)
 
-    def take(row: Row) -> None:
-        day, unit = row.day("day"), code_of(row, "unit")
-        interval = interval_of(row, rulebook.on(day).calendar, day)
-        price, power = price_cents(row, "price"), power_kw(row, "quantity", least=0)
-        offers[day, unit].append(_Pair(row.line, interval, price, power))
+    def take(period: Period) -> bool:
+        pairs = [p for each in reader.columns for p in reader.read(period, each, keep_zero=True)]
+        for pair in pairs:
+            _refuse_conditions(sheet, period.line)
+            offers[pair.day, sheet.required(period.line, Role.PLANT)].append(pair)
+        return bool(pairs)
 
-    table.parse(take, LISTED_ERRORS)
-    for (day, unit), rows in sorted(offers.items()):
-        first = rows[0].line
-        rows.sort(key=lambda pair: (pair.interval, pair.price_cents))
+    reader.each_period(take)
+    for (day, unit), found in sorted(offers.items()):
+        if not (rows := _without_idle(sheet, reader.whole_intervals(found))):
+            continue
+        _count(sheet, unit, rows)
         pairs = tuple(
             BalancingPair(interval=p.interval, price_cents=p.price_cents, power_kw=p.power_kw)
             for p in rows
         )
-        lines = {"": first} | {f"pairs.{index}": pair.line for index, pair in enumerate(rows)}
+        lines = {"": found[0].line} | {f"pairs.{n}": pair.line for n, pair in enumerate(rows)}
         yield Part(BalancingOffer(submission_id=UNNAMED, unit=unit, day=day, pairs=pairs), lines)
+
+
+def _without_idle(sheet: Sheet, pairs: list[Pair]) -> list[Pair]:
+    """In order. An interval's first pair may be zero: it is what a load keeps whatever happens."""
+    pairs.sort(key=lambda pair: (pair.interval, pair.price_cents))
+    busy = {pair.interval for pair in pairs if pair.power_kw}
+    first = {pair.interval: pair for pair in reversed(pairs)}
+    kept = [p for p in pairs if p.power_kw or (p.interval in busy and p is first[p.interval])]
+    for line in {pair.line for pair in pairs} - {pair.line for pair in kept}:
+        sheet.report.skip(line, IDLE)
+    return kept
 
 
 DAY_AHEAD_OFFERS = Form(
     "day-ahead-offers",
     "Steps and blocks. Each day and side in the file replaces all that you offered on it.",
     DayAheadOffers,
-    ("day", "side", "interval", "price", "quantity"),
+    _DAY_AHEAD_COLUMNS,
     ("kind", "order_id", "parent", "zone"),
-    _day_ahead,
+    lambda sheet, rulebook: _DayAhead(sheet, rulebook).parts(),
     lambda day, rules: (
         {"day": day, "side": "sell", "interval": number, "kind": "step"}
         for number in range(1, rules.day_ahead_calendar.count(day) + 1)
     ),
+    _PRICED | {Role.SIDE, Role.KIND, Role.ORDER_ID, Role.PARENT, Role.ZONE},
 )
 BALANCING_OFFERS = Form(
     "balancing-offers",
     "Units' daily offers: slices of output from zero upward, at rising prices.",
     BalancingOffers,
-    ("unit", "day", "interval", "price", "quantity"),
+    _BALANCING_COLUMNS,
     (),
     _balancing,
     lambda day, rules: ({"day": day, "interval": n + 1} for n in range(rules.calendar.count(day))),
+    _PRICED | {Role.PLANT},
 )

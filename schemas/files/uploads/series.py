@@ -1,54 +1,76 @@
-"""Notifications and meter readings, one interval's value a row, in any order."""
+"""Notifications and meter readings, in any order."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from datetime import date
-from itertools import groupby
+from fractions import Fraction
 from typing import NamedTuple
 
 from schemas.errors import InputError, some_of
-from schemas.files.quantities import energy_wh, power_kw
-from schemas.files.table import Row, Table
-from schemas.files.uploads.form import LISTED_ERRORS, UNNAMED, Form, Part, code_of, interval_of
+from schemas.files.uploads import _readings
+from schemas.files.uploads._amounts import columns_of, power_kw
+from schemas.files.uploads._cell_values import line_kind
+from schemas.files.uploads._headings import Role
+from schemas.files.uploads._periods import Period, Timeline
+from schemas.files.uploads._sheet import Line, Sheet
+from schemas.files.uploads.form import LISTED_ERRORS, UNNAMED, Form, Part
 from schemas.messages.batches import DayOfReadings, Notifications
-from schemas.messages.metering import MeterReadings, Quality
 from schemas.messages.scheduling import LineKind, Notification, NotificationLine
-from schemas.messages.terms import MAX_POWER_KW
+from schemas.messages.terms import MAX_POWER_KW, Side
 from schemas.rulebooks.rulebook import Rulebook
+from schemas.units import energy_of
+
+_COLUMNS = ("day", "kind", "reference", "interval", "quantity")
 
 
 class _Value(NamedTuple):
     line: int
     value: int
-    quality: Quality = Quality.MEASURED
 
 
 _Series = dict[int, _Value]
 _LineName = tuple[LineKind, str, str, str]
+# The power in each part of an interval, by the part's start and minutes.
+_Parts = dict[tuple[int, int], _Value]
 
 
-def _put(series: _Series, row: Row, interval: int, value: _Value) -> None:
-    if (first := series.setdefault(interval, value)) is not value:
-        raise row.error("interval", f"line {first.line} gives this interval too")
+def _kind(sheet: Sheet, line: Line) -> tuple[LineKind, Side | None]:
+    kind, side = sheet.required(line, Role.KIND, line_kind), sheet.value(line, Role.SIDE)
+    if side and kind not in (LineKind.EXCHANGE, side):
+        raise sheet.disagreement(line, sheet.of(Role.KIND)[0], sheet.of(Role.SIDE)[0])
+    return (LineKind.EXCHANGE, kind) if isinstance(kind, Side) else (kind, side)
 
 
-def _notifications(table: Table, rulebook: Rulebook) -> list[Part]:
-    days: defaultdict[date, dict[_LineName, _Series]] = defaultdict(dict)
+def _notifications(sheet: Sheet, rulebook: Rulebook) -> list[Part]:
+    sheet.require(Role.TIME, Role.KIND, Role.REFERENCE, Role.AMOUNT, expected=_COLUMNS)
+    timeline = Timeline(sheet, lambda day: rulebook.on(day).calendar)
+    found: defaultdict[tuple[date, _LineName, int, int], _Parts] = defaultdict(dict)
 
-    def take(row: Row) -> None:
-        day, kind = row.day("day"), row.choice("kind", LineKind)
-        reference, to_zone = (
-            "" if row.is_empty(column) else code_of(row, column)
-            for column in ("reference", "to_zone")
+    def take(period: Period) -> None:
+        line, pieces = period.line, list(timeline.pieces(period))
+        kind, side = _kind(sheet, line)
+        reference, to_zone, label = (
+            sheet.value(line, role) or "" for role in (Role.REFERENCE, Role.TO_ZONE, Role.LABEL)
         )
-        name = kind, reference, to_zone, row.optional_text("label") or ""
-        power = power_kw(row, "quantity", least=-MAX_POWER_KW if kind is LineKind.EXCHANGE else 0)
-        interval = interval_of(row, rulebook.on(day).calendar, day)
-        _put(days[day].setdefault(name, {}), row, interval, _Value(row.line, power))
+        least = -MAX_POWER_KW if kind is LineKind.EXCHANGE and not side else 0
+        power = power_kw(sheet, period, columns_of(sheet, period), pieces[0][2], least)
+        if power is None:
+            sheet.report.skip(line.number, "no quantity, which is notified as zero")
+        value = _Value(line.number, (power or 0) * (side.sign if side else 1))
+        for day, number, minutes in pieces:
+            part = (period.start, period.minutes) if period.minutes < minutes else (0, minutes)
+            parts = found[day, (kind, reference, to_zone, label), number, minutes]
+            if (first := parts.setdefault(part, value)) is not value and power is not None:
+                rule = f"line {first.line} gives this interval too"
+                raise sheet.error(line, period.slot or sheet.of(Role.TIME)[-1], rule)
 
-    table.parse(take, LISTED_ERRORS)
+    sheet.each(timeline.periods(sheet.lines), take)
+    days: defaultdict[date, dict[_LineName, _Series]] = defaultdict(dict)
+    for (day, name, number, minutes), parts in found.items():
+        value = days[day].setdefault(name, {})[number] = _mean(sheet, parts, minutes)
+        subject = " ".join(filter(None, name))
+        sheet.report.count(day, subject, minutes, [number], energy_of(value.value, minutes))
     gaps = [
-        f"{table.name}, line {min(series.values()).line}: {' '.join(name).strip()} has no row "
+        f"{sheet.name}, line {min(series.values()).line}: {' '.join(name).strip()} has no row "
         f"on {day} for interval {some_of(missing)}"
         for day, lines in days.items()
         for name, series in lines.items()
@@ -57,6 +79,18 @@ def _notifications(table: Table, rulebook: Rulebook) -> list[Part]:
     if gaps:
         raise InputError("\n".join(gaps[:LISTED_ERRORS]))
     return [_notification(day, lines) for day, lines in sorted(days.items())]
+
+
+def _mean(sheet: Sheet, parts: _Parts, minutes: int) -> _Value:
+    """The steady power that delivers as much energy as the interval's parts do."""
+    line = min(parts.values()).line
+    mean = Fraction(sum(length * each.value for (_, length), each in parts.items()), minutes)
+    if sum(length for _, length in parts) != minutes or mean.denominator != 1:
+        raise InputError(
+            f"{sheet.name}, line {line}: it is for {min(parts)[1]} minutes; expected rows that "
+            f"fill the market's {minutes} minutes once, with a mean of at most 3 decimals in MW"
+        )
+    return _Value(line, mean.numerator)
 
 
 def _missing(series: _Series, count: int) -> list[str]:
@@ -78,50 +112,26 @@ def _notification(day: date, named: dict[_LineName, _Series]) -> Part:
     return Part(notification, {"": min(places.values()), **places})
 
 
-def _readings(table: Table, rulebook: Rulebook) -> Iterator[Part]:
-    points: defaultdict[tuple[date, str], _Series] = defaultdict(dict)
-
-    def take(row: Row) -> None:
-        day, point = row.day("day"), code_of(row, "point")
-        quality = Quality.MEASURED if row.is_empty("quality") else row.choice("quality", Quality)
-        value = _Value(row.line, energy_wh(row, "energy"), quality)
-        _put(points[day, point], row, interval_of(row, rulebook.on(day).calendar, day), value)
-
-    table.parse(take, LISTED_ERRORS)
-    for (day, point), series in sorted(points.items()):
-        # Consecutive intervals keep the same distance from their place in the list.
-        keyed = [((n - place, series[n].quality), n) for place, n in enumerate(sorted(series))]
-        for (_, quality), run in groupby(keyed, key=lambda pair: pair[0]):
-            intervals = [interval for _, interval in run]
-            readings = MeterReadings(
-                submission_id=UNNAMED,
-                point=point,
-                day=day,
-                first_interval=intervals[0],
-                energy_wh=tuple(series[interval].value for interval in intervals),
-                quality=quality,
-            )
-            yield Part(readings, {"": series[intervals[0]].line})
-
-
 NOTIFICATIONS = Form(
     "notifications",
     "A party's whole plan for each day in the file, with every interval of every line.",
     Notifications,
-    ("day", "kind", "reference", "interval", "quantity"),
+    _COLUMNS,
     ("to_zone", "label"),
     _notifications,
     lambda day, rules: (
         {"day": day, "kind": "consumption", "interval": n + 1}
         for n in range(rules.calendar.count(day))
     ),
+    frozenset({Role.KIND, Role.SIDE, Role.REFERENCE, Role.TO_ZONE, Role.LABEL, Role.PARTICIPANT}),
 )
 READINGS = Form(
     "readings",
-    "Metering points' net energy into the grid, in MWh.",
+    "Metering points' energy: net into the grid, or offtake and injection.",
     DayOfReadings,
-    ("point", "day", "interval", "energy"),
+    _readings.COLUMNS,
     ("quality",),
-    _readings,
+    _readings.readings,
     lambda day, rules: ({"day": day, "interval": n + 1} for n in range(rules.calendar.count(day))),
+    _readings.ROLES,
 )

@@ -6,11 +6,22 @@ import sys
 from pathlib import Path
 
 import pytest
+from confluent_kafka import Producer
+from confluent_kafka.schema_registry import (
+    SchemaRegistryClient,
+    record_subject_name_strategy,
+    topic_record_subject_name_strategy,
+)
+from confluent_kafka.schema_registry.avro import AvroSerializer
+from confluent_kafka.serialization import MessageField, SerializationContext
 
 from infra.invented import invented_eic
+from schemas.messages.base import Tick
+from schemas.messages.scheduling import ScheduleDocument
+from streams.codec import decode, encode
 from tests.command import wattbus
 from tests.infra.portal.site import NEXT, TRADED
-from tests.infra.portal.web import take
+from tests.infra.portal.web import Web, take
 from tests.services.settlement.test_notes import stored_run
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -136,3 +147,66 @@ def test_show_prints_what_the_callers_role_may_read(run):
     lines = run("EMBER", "show", "outbox", "type=Trade", "side=sell").stdout.splitlines()
     assert {(t["participant"], t["side"]) for t in map(json.loads, lines)} == {("EMBER", "sell")}
     assert "not participant" in run("EMBER", "show", "trades").stderr
+
+
+def test_a_preview_shows_what_was_understood_and_submits_nothing(site, run, tmp_path):
+    web, path = site.join("LOOKER"), tmp_path / "bids.csv"
+    path.write_text("Date,Hour,Price,Volume (kW),Desk\n2025-10-04,1,900,2500,x\n2025-10-04,2,,,x")
+    shown = run("LOOKER", "submit", "day-ahead-offers", path, "side=buy", "--dry-run").stdout
+    for words in ("2.500 MWh  intervals 1 of 60", "not read: Desk", "no quantity: line 3"):
+        assert words in shown
+    assert web.messages("/api/outbox", type="Answer") == []
+
+    route = "/api/files/day-ahead-offers"
+    refused = web.call("POST", route, path.read_bytes()).json
+    assert ("no column side" in refused["reason"], refused["unread_columns"]) == (True, ["Desk"])
+    assert web.call("POST", route, path.read_bytes(), side="buy", dry_run=1).status == 400
+    done = run("LOOKER", "submit", "day-ahead-offers", path, "side=buy")
+    assert (done.stdout, "Columns not read: Desk" in done.stderr) == ("accepted\n", True)
+
+
+def test_registration_and_export_name_the_details_that_invoices_lack(site, run, tmp_path):
+    company = "BETA", "--name", "Beta", "--eic", invented_eic("X", "BETA"), "--role", "trader"
+    office = "--street", "Str. Mare 1", "--city", "Orhei", "--country", "md", "--tax-id", "0600001"
+    said = run(None, "register", *company, *office).stderr
+    assert "BETA has no registration_number, iban, which its invoices need" in said
+    said = run("EMBER", "invoice", site.invoice.number, "--out", tmp_path / "i.xml").stderr
+    assert "EMBER had no postal_address, tax_id, registration_number, iban" in said
+
+
+@pytest.mark.parametrize(
+    "strategy", [record_subject_name_strategy, topic_record_subject_name_strategy]
+)
+def test_a_serializer_finds_the_latest_schema_by_either_strategy(site, strategy):
+    registry = SchemaRegistryClient({"url": f"{site.url}/registry"})
+    schema = registry.get_latest_version("wattbus.Tick").schema
+    latest = {"auto.register.schemas": False, "use.latest.version": True}
+    serialize = AvroSerializer(registry, schema, conf=latest | {"subject.name.strategy": strategy})
+    place = SerializationContext("wattbus.inbox.A-B", MessageField.VALUE)
+    assert decode(serialize({"at_ms": 5}, place)) == Tick(at_ms=5)
+    assert registry.get_compatibility("wattbus.Tick") == "BACKWARD_TRANSITIVE"
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "token", "code"),
+    [
+        ("GET", "subjects/wattbus.inbox.A-value/versions/latest", "", 40401),
+        ("GET", "no-such-route", "", 404),
+        ("DELETE", "subjects/wattbus.Tick", "", 405),
+        ("GET", "subjects", "wrong", 401),
+    ],
+)
+def test_every_failure_of_the_registry_has_confluents_body(site, method, path, token, code):
+    body = Web(site.url, token).call(method, f"/registry/{path}").json
+    assert (body["error_code"], bool(body["message"])) == (code, True)
+
+
+def test_the_credentials_let_a_client_send_the_largest_submission(site):
+    site.join("LARGE")
+    access, outcomes = site.credentials("LARGE"), []
+    producer = Producer(access["kafka"] | {"on_delivery": lambda error, _: outcomes.append(error)})
+    document = ScheduleDocument(submission_id="large", content=b"x" * 3_999_000)
+    producer.produce(access["inbox"], encode(document))
+    producer.flush(60)
+    assert outcomes == [None]
+    assert access["kafka"]["sasl.password"] in access["kafka_java"]["sasl.jaas.config"]

@@ -123,6 +123,9 @@ def test_a_template_is_filled_in_and_uploaded_and_an_invoice_explained(site, vis
         row[3].value, row[4].value = 1650.1, 10.125
     book.save(path)
     upload.locator("[type=file]").set_input_files(path)
+    upload.get_by_role("button", name="Preview").click()
+    expect(upload.get_by_text("Nothing was submitted.")).to_be_visible()
+    expect(upload.get_by_role("cell", name="243.000")).to_be_visible()  # 24 hours of 10.125 MW
     upload.get_by_role("button", name="Upload", exact=True).click()
     expect(card(page, "Your day-ahead offers").locator("td").nth(2)).to_have_text("24")
 

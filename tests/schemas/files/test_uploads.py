@@ -101,7 +101,7 @@ def test_romanian_headings_in_windows_1250(letter):
         (CLEAN.replace("2025-06-17", "06/17/2025"), "the month seems to come first"),
         (CLEAN.replace("2025-06-17", "31.06.2025"), "expected a day"),
         (CLEAN.replace("2025-06-17", "17.06.25"), "expected a day"),
-        (CLEAN.replace("quantity", "quantity (kW)"), "no column quantity"),
+        (CLEAN.replace("quantity", "quantity (GJ)"), "no column quantity"),
         (CLEAN.replace("kind", "Preț"), "column price is repeated"),
         (CLEAN.partition("\n")[0], "at least one row"),
         (xlsx(CELLS, CELLS), "all have the header"),

@@ -6,12 +6,13 @@ from infra.invented import registration
 from schemas.messages.payments import RecordPayment
 from schemas.messages.registry import (
     MeteringPoint,
+    ParticipantEntry,
     RegisterMeteringPoint,
     RegisterParticipant,
     Role,
 )
 from schemas.messages.standing import PostGuarantee, SetSuspension
-from tests.scene import DAY, LONG_AGO, Scene
+from tests.scene import DAY, LONG_AGO, Scene, rules
 
 
 @pytest.fixture
@@ -90,3 +91,21 @@ def test_a_metering_point_needs_an_owner_a_grid_and_the_owners_unit(scene, code,
 )
 def test_a_participant_cannot_do_the_operators_work(scene, kind, fields):
     scene.refuse("not-authorised", kind, "A", **fields)
+
+
+def test_a_new_participants_eic_is_of_type_x_and_a_stored_one_keeps_its_own(scene):
+    area = "10YRO-TEL------P"
+    refused = scene.refuse("invalid-eic", RegisterParticipant, version=version("C", eic=area))
+    assert "type Y" in refused.reason
+    stored = ParticipantEntry(code="OLD", versions=(version("OLD", eic=area),))
+    scene.market.states["registry"].register.add(stored)
+    scene.accept(RegisterParticipant, version=version("OLD", date(2025, 7, 1), eic=area))
+
+
+def test_registration_warns_of_the_details_that_invoices_would_lack():
+    scene = Scene(rules("romania")).at("2025-06-16 10:00")
+    whole = registration("C", LONG_AGO, Role.TRADER, country="RO").version
+    assert scene.accept(RegisterParticipant, version=whole).reason == ""
+    office = whole.postal_address.but(region="RO-B", city="București")
+    warning = scene.accept(RegisterParticipant, version=whole.but(iban="", postal_address=office))
+    assert "no iban, postal_address.city as SECTOR1 to SECTOR6" in warning.reason

@@ -1,0 +1,158 @@
+"""Settling each column's role, from its heading and from what its cells hold."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from schemas.files.auction import Kind
+from schemas.files.uploads import _cell_values as values
+from schemas.files.uploads._headings import Heading, Role, read_heading
+from schemas.messages.metering import Quality
+
+Reader = Callable[[str], Any]
+
+READERS: dict[Role, Reader] = {
+    Role.RESOLUTION: values.minutes,
+    Role.TIME_ZONE: values.zone,
+    Role.STAMPS: values.edge,
+    Role.MEASURE: values.measure,
+    Role.CURRENCY: values.currency,
+    Role.DIRECTION: values.flow,
+    Role.QUALITY: values.quality,
+    Role.SIDE: values.side,
+    Role.KIND: values.order_kind,
+    **dict.fromkeys((Role.POINT, Role.PLANT, Role.ZONE, Role.TO_ZONE, Role.REFERENCE), values.code),
+    **dict.fromkeys((Role.ORDER_ID, Role.PARENT, Role.LABEL, Role.PARTICIPANT), values.name),
+    Role.CONDITION: str,
+}
+# The roles that a column's words give away, whatever its heading is.
+_TELLING = (Role.MEASURE, Role.DIRECTION, Role.QUALITY, Role.SIDE, Role.KIND, Role.RESOLUTION)
+_MOST_WORDS = 30
+_LEAST_BARE_SLOTS = 23
+_NUMERIC = re.compile(r"[-+\d.,' ]+")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column of the file, or one value for all rows: then it is `given` and has no place."""
+
+    heading: Heading
+    role: Role | None
+    place: int = -1
+    given: str = ""
+    reader: Reader | None = None
+
+    @property
+    def label(self) -> str:
+        return self.heading.text[:60] or f"{self.place + 1} (no heading)"
+
+
+def settle_columns(
+    headings: Sequence[str], cells: Sequence[Collection[str]], wanted: Collection[Role]
+) -> list[Column]:
+    """`cells` has each column's different values. One that is not read gets no role."""
+    columns = [
+        _column(place, read_heading(text), cells[place], wanted)
+        for place, text in enumerate(headings)
+    ]
+    columns = _settle_slots(columns)
+    if any(each.role is Role.POINT and "point" in each.heading.tags for each in columns):
+        # A meter's serial number says less than the point's code.
+        columns = [
+            replace(each, role=None)
+            if each.role is Role.POINT and "point" not in each.heading.tags
+            else each
+            for each in columns
+        ]
+    has_clock = any(":" in cell for c in columns if c.role is Role.TIME for cell in cells[c.place])
+    has_slots = any(each.role is Role.SLOT for each in columns)
+    return [
+        replace(each, role=Role.RESOLUTION)
+        if (has_clock or has_slots) and _is_length(each, cells, has_slots)
+        else each
+        for each in columns
+    ]
+
+
+def _column(
+    place: int, heading: Heading, cells: Collection[str], wanted: Collection[Role]
+) -> Column:
+    tags, role = heading.tags, heading.role
+    if cells and all(values.understands(values.yes_or_no, cell) for cell in cells):
+        if tags - {"reading", "amount"} == {"estimated"} and Role.QUALITY in wanted:
+            return Column(heading, Role.QUALITY, place, reader=_flag(Quality.ESTIMATED, None))
+        if tags - {"order"} == {"block"} and Role.ORDER_ID in wanted:
+            return Column(heading, Role.KIND, place, reader=_flag(Kind.BLOCK, Kind.STEP))
+    if role is Role.KIND and Role.REFERENCE in wanted:  # A notification's kinds include sides.
+        return Column(heading, role, place)
+    told = None if "aside" in tags else _told_by_cells(cells, wanted)
+    is_unit_like = cells and all(re.fullmatch(r"[^\W\d]{1,6}3?", cell) for cell in cells)
+    if tags == {"unit"} and is_unit_like and Role.DIRECTION in wanted:
+        told = Role.MEASURE
+    return Column(heading, _role(role, told, tags, wanted), place)
+
+
+def _role(
+    named: Role | None, told: Role | None, tags: frozenset[str], wanted: Collection[Role]
+) -> Role | None:
+    """The cells decide where a heading can mean several things: Type, Unit, Sens, Interval."""
+    if told and named in (None, Role.KIND, Role.AMOUNT, Role.MEASURE, Role.SIDE, Role.DIRECTION):
+        return told
+    if named is Role.TIME and told is Role.RESOLUTION:
+        return told
+    if named is Role.MEASURE and tags == {"unit"}:
+        named = Role.PLANT
+    elif named is Role.SIDE and Role.SIDE not in wanted:
+        named = Role.DIRECTION if Role.DIRECTION in wanted else Role.CONDITION
+    if named is Role.PLANT and Role.REFERENCE in wanted:
+        named = Role.REFERENCE if "plant" in tags else None
+    return named if named in wanted else None
+
+
+def _flag(if_yes: object, if_no: object) -> Reader:
+    return lambda text: if_yes if values.yes_or_no(text) else if_no
+
+
+def _told_by_cells(cells: Collection[str], wanted: Collection[Role]) -> Role | None:
+    """The role under which most of a column's words are understood. A letter proves nothing."""
+    if len(cells) > _MOST_WORDS:
+        return None
+    words = [cell for cell in cells if len(cell) > 1 and not values.is_nothing(cell)]
+    spelled = [word for word in words if not _NUMERIC.fullmatch(word) or word.count(".") > 1]
+    for role in (role for role in _TELLING if role in wanted):
+        known = sum(":" not in w[2:3] and values.understands(READERS[role], w) for w in spelled)
+        if known and 2 * known >= len(words):
+            return role
+    return None
+
+
+def _is_length(column: Column, cells: Sequence[Collection[str]], has_slots: bool) -> bool:
+    """Beside time stamps, a column Interval that says 15 in every row gives their length."""
+    if column.role is not Role.TIME or column.heading.tags != {"interval"}:
+        return False
+    several_times = has_slots or any(sum(":" in cell for cell in each) > 1 for each in cells)
+    return several_times and set(cells[column.place]) in ({"5"}, {"10"}, {"15"}, {"30"}, {"60"})
+
+
+def _settle_slots(columns: list[Column]) -> list[Column]:
+    """Q1 is a quarter-hour, unless it is the quantity that goes with the price P1."""
+    slots = [each for each in columns if each.role is Role.SLOT]
+    pairs = {each.heading.number for each in columns if each.role is Role.PRICE}
+    bare = sum(each.heading.slot.isdigit() and each.heading.text.isdigit() for each in slots)
+
+    def settled(column: Column) -> Column:
+        slot = column.heading.slot
+        if slot[0] == "q" and slot[1:].isdigit() and int(slot[1:]) in pairs:
+            heading = replace(column.heading, number=int(slot[1:]), tags=frozenset({"amount"}))
+            return replace(column, heading=replace(heading, slot=""), role=Role.AMOUNT)
+        is_stray = column.heading.text.isdigit() and bare < _LEAST_BARE_SLOTS
+        return replace(column, role=None) if is_stray else column
+
+    columns = [settled(each) if each.role is Role.SLOT else each for each in columns]
+    # One or two such headings are something else, such as a register or a note's number.
+    is_wide = sum(each.role is Role.SLOT for each in columns) > 2 or not any(
+        each.role is Role.AMOUNT for each in columns
+    )
+    unread = Role.AMOUNT if is_wide else Role.SLOT  # Beside the intervals it is the day's total.
+    return [replace(each, role=None) if each.role is unread else each for each in columns]
