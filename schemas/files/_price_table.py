@@ -18,7 +18,7 @@ _QUARTER_HOUR = 15
 def read_price_table(name: str, content: bytes, time_zone: str) -> list[PriceCurve]:
     """A curve for each column of prices, named by its heading. An empty cell has no price."""
     sheet = Sheet(grid_of(name, content), EVERY_SHEET | {Role.PRICE}, {}, Report())
-    priced = [each for each in sheet.columns if each.heading.money or "price" in each.heading.tags]
+    priced = [each for each in sheet.columns if each.is_price]
     times = (cell for each in sheet.of(Role.TIME) for cell in sheet.values_of(each))
     if not priced or not any(":" in cell for cell in times):
         raise InputError(

@@ -96,7 +96,8 @@ def flow(text: str) -> Flow:
 def quality(text: str) -> Quality | str:
     meanings: dict[str, Quality | str] = {**{q.value: q for q in Quality}, MISSING: MISSING}
     letters = {"m": "measured", "a": "measured", "w": "measured", "e": "estimated"}
-    letters |= {"s": "estimated", "c": "corrected", "-": MISSING}
+    letters |= {"l1": "measured", "l2": "estimated", "l3": "estimated"}  # Austria's
+    letters |= {"s": "estimated", "c": "corrected", "read": "measured", "-": MISSING}
     return _one(text, meanings, {letter: meanings[name] for letter, name in letters.items()})
 
 
@@ -151,14 +152,14 @@ def measure(text: str) -> Unit | Money:
     found, rest = find_money(folded(text))
     if found is None:
         found, rest = find_unit(rest)
-    if found is None or tags_of(find_minutes(rest)[1]):
+    if found is None or any(map(str.isalnum, find_minutes(rest)[1])):
         raise ValueError("expected one of the units Wh, kWh, MWh, W, kW and MW")
     return found
 
 
 def currency(text: str) -> Money:
     found, rest = find_money(folded(text))
-    if found and not tags_of(rest):
+    if found and not any(map(str.isalnum, rest)):
         return found
     if re.fullmatch("[A-Z]{3}", text):
         return Money(text)
@@ -191,13 +192,22 @@ def zone(text: str) -> str:
     return name if name[0] in "+-" and name == found else time_zone(name).key
 
 
+def unit_within(text: str) -> Unit | None:
+    """A register may be named with its unit, as in Active import (kW)."""
+    return find_unit(folded(text))[0]
+
+
 def code(text: str) -> str:
+    if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from rounding it.
+        text = text[2:-1]
     if not re.fullmatch(CODE_PATTERN, text.upper()):
         raise ValueError("expected a code of up to 40 letters, digits, - and _")
     return text.upper()
 
 
-def name(text: str) -> str:
+def name(text: str) -> str | None:
+    if text == "-":
+        return None
     if not text.isprintable():
         raise ValueError("must be on one line, without tabs or invisible characters")
     if len(text) > MAX_ID_LENGTH:

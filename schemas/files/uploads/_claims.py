@@ -195,6 +195,9 @@ class ClaimReader:
         minutes = when.minutes or next(by_heading, None)
         # Hour 0 is the first by the clock, and so is the hour that begins at 0.
         number = when.number + (column in self._from_zero or _is_hour(column, "start"))
+        if minutes == 60:
+            first = "0" if number > when.number else "1"
+            self._sheet.report.note(f"Hour {first} is taken as the one that begins at midnight.")
         is_market_interval = "interval" in column.heading.tags or bool(self._stamped)
         zone = column.heading.zone or (None if is_market_interval else self._zone(line))
         claims.numbers.append(Numbered(column, number, number, minutes, zone))

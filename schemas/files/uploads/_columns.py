@@ -27,7 +27,20 @@ READERS: dict[Role, Reader] = {
     Role.CONDITION: str,
 }
 # The roles that a column's words give away, whatever its heading is.
-_TELLING = (Role.MEASURE, Role.DIRECTION, Role.QUALITY, Role.SIDE, Role.KIND, Role.RESOLUTION)
+_TELLING = (
+    Role.MEASURE,
+    Role.DIRECTION,
+    Role.QUALITY,
+    Role.SIDE,
+    Role.KIND,
+    Role.RESOLUTION,
+    Role.TIME_ZONE,
+)
+# One such cell is enough, because to overlook it would change what is submitted.
+_WEIGHTY = (Quality.ESTIMATED, Kind.BLOCK)
+_MONEY_VALUE = ("value", "valoare", "valoarea", "wert")
+_PRODUCT = re.compile(r"[HQ] ?\d{1,3}")
+_WITH_SECONDS = re.compile(r":\d\d:(?!00|59)\d\d")
 _MOST_WORDS = 30
 _LEAST_BARE_SLOTS = 23
 _NUMERIC = re.compile(r"[-+\d.,' ]+")
@@ -44,6 +57,11 @@ class Column:
     reader: Reader | None = None
 
     @property
+    def is_price(self) -> bool:
+        """Whether its heading speaks of a price, even in words that give it no role."""
+        return not self.given and (bool(self.heading.money) or "price" in self.heading.tags)
+
+    @property
     def label(self) -> str:
         return self.heading.text[:60] or f"{self.place + 1} (no heading)"
 
@@ -57,13 +75,11 @@ def settle_columns(
         for place, text in enumerate(headings)
     ]
     columns = _settle_slots(columns)
-    if any(each.role is Role.POINT and "point" in each.heading.tags for each in columns):
-        # A meter's serial number says less than the point's code.
+    columns = [replace(c, role=None) if _is_aside(c, columns, cells) else c for c in columns]
+    roles = {each.role for each in columns}
+    if Role.KIND in roles and Role.ORDER_ID in wanted and Role.ORDER_ID not in roles:
         columns = [
-            replace(each, role=None)
-            if each.role is Role.POINT and "point" not in each.heading.tags
-            else each
-            for each in columns
+            replace(c, role=Role.ORDER_ID) if _names_orders(c, cells) else c for c in columns
         ]
     has_clock = any(":" in cell for c in columns if c.role is Role.TIME for cell in cells[c.place])
     has_slots = any(each.role is Role.SLOT for each in columns)
@@ -75,6 +91,24 @@ def settle_columns(
     ]
 
 
+def _names_orders(column: Column, cells: Sequence[Collection[str]]) -> bool:
+    """A column ID does, unless it only numbers the rows."""
+    return column.heading.tags == {"id"} and not all(map(str.isdigit, cells[column.place]))
+
+
+def _is_aside(column: Column, columns: list[Column], cells: Sequence[Collection[str]]) -> bool:
+    """Whether another column of its role says what this one only seems to."""
+    others = [each for each in columns if each.role is column.role and each is not column]
+    tags = column.heading.tags
+    if column.role is Role.POINT:  # A meter's serial number, beside the point's code.
+        return "point" not in tags and any("point" in each.heading.tags for each in others)
+    if column.role is Role.AMOUNT:  # What the quantity is worth.
+        return bool(others) and column.heading.text.lower() in _MONEY_VALUE
+    if column.role is Role.TIME and len(others) > 1:  # When the row was recorded.
+        return tags.isdisjoint(values.Edge) and any(map(_WITH_SECONDS.search, cells[column.place]))
+    return False
+
+
 def _column(
     place: int, heading: Heading, cells: Collection[str], wanted: Collection[Role]
 ) -> Column:
@@ -82,11 +116,18 @@ def _column(
     if cells and all(values.understands(values.yes_or_no, cell) for cell in cells):
         if tags - {"reading", "amount"} == {"estimated"} and Role.QUALITY in wanted:
             return Column(heading, Role.QUALITY, place, reader=_flag(Quality.ESTIMATED, None))
-        if tags - {"order"} == {"block"} and Role.ORDER_ID in wanted:
+        if tags - {"order"} in ({"block"}, {"indivisible"}) and Role.ORDER_ID in wanted:
             return Column(heading, Role.KIND, place, reader=_flag(Kind.BLOCK, Kind.STEP))
+        if tags == {"divisible"} and Role.ORDER_ID in wanted:
+            return Column(heading, Role.KIND, place, reader=_flag(Kind.STEP, Kind.BLOCK))
+    if re.match("produ|продукт", heading.text.lower()) and all(
+        map(_PRODUCT.fullmatch, cells or "-")
+    ):
+        return Column(heading, Role.TIME, place)
     if role is Role.KIND and Role.REFERENCE in wanted:  # A notification's kinds include sides.
         return Column(heading, role, place)
-    told = None if "aside" in tags else _told_by_cells(cells, wanted)
+    is_quantity = role is Role.AMOUNT and heading.unit
+    told = None if "aside" in tags or is_quantity else _told_by_cells(cells, wanted)
     is_unit_like = cells and all(re.fullmatch(r"[^\W\d]{1,6}3?", cell) for cell in cells)
     if tags == {"unit"} and is_unit_like and Role.DIRECTION in wanted:
         told = Role.MEASURE
@@ -121,8 +162,9 @@ def _told_by_cells(cells: Collection[str], wanted: Collection[Role]) -> Role | N
     words = [cell for cell in cells if len(cell) > 1 and not values.is_nothing(cell)]
     spelled = [word for word in words if not _NUMERIC.fullmatch(word) or word.count(".") > 1]
     for role in (role for role in _TELLING if role in wanted):
-        known = sum(":" not in w[2:3] and values.understands(READERS[role], w) for w in spelled)
-        if known and 2 * known >= len(words):
+        reader = READERS[role]
+        known = [reader(w) for w in spelled if ":" not in w[2:3] and values.understands(reader, w)]
+        if known and (2 * len(known) >= len(words) or any(each in _WEIGHTY for each in known)):
             return role
     return None
 

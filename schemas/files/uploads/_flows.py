@@ -10,6 +10,7 @@ from schemas.files.uploads._sheet import Exact, Line, Sheet
 from schemas.files.uploads._words import UNKNOWN, folded, tags_of
 
 _OPPOSITES = {Flow.OFFTAKE: Flow.INJECTION, Flow.INJECTION: Flow.OFFTAKE}
+_ONE = {"1", "1.0", "1,0", "1.00", "1,00"}
 _HOW_TO_SAY = (
     "call the column Offtake or Injection, add a column direction, or state direction=offtake, "
     "direction=injection or direction=net"
@@ -37,6 +38,11 @@ class Flows:
             if "index" in tags and not has_amounts:
                 raise sheet.refusal(
                     f"column {column.label} is a meter's index; expected each interval's energy"
+                )
+            if tags - {"meter"} == {"factor"} and sheet.cells[column.place] - _ONE:
+                raise sheet.refusal(
+                    f"column {column.label} may or may not have been applied to the readings; "
+                    f"if it has, state 'ignore={column.label}'"
                 )
             is_energy = unit and unit.dimension is Dimension.ENERGY and sheet.cells[column.place]
             if is_energy and UNKNOWN in tags and tags.isdisjoint({"aside", "index", "total"}):

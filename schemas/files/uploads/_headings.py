@@ -83,7 +83,7 @@ _ROLES = [
         (Role.SIDE, "side", "order energy id type"),
         (Role.DIRECTION, "register", "id type meter"),
         (Role.KIND, "type", f"order id energy reading amount {_FLOW}"),
-        (Role.CONDITION, "condition", "id block"),
+        (Role.CONDITION, "condition divisible indivisible", "id block"),
         (Role.PARENT, "parent", "id order block"),
         (Role.TO_ZONE, "to_zone", "id"),
         (Role.ZONE, "zone", "id"),
@@ -101,6 +101,8 @@ _NUMBERED_SLOT = re.compile(
 )
 _SLOT_NAMES = {"": "", "i": "", "int": "", "h": "h", "ч": "h", "q": "q"}
 _NUMBER = re.compile(r"(?<![\d:.])\d{1,3}(?![\d:.])")
+# What is left of a heading such as (x1000 kWh) or (0.001 MWh) once its unit is taken out.
+_SCALE = re.compile(r"(?<![\d])10{2,}(?!\d)|\d[.,^]\d|[(\[] *[x*]? *\d+ +[)\]]")
 _FORMAT = re.compile(r"\b(?:(?:dd|mm|yy|yyyy|hh|ss|zz|ll|aaaa|tt|jjjj)\b[ ./:-]*){2,}")
 
 
@@ -123,6 +125,8 @@ def read_heading(text: str) -> Heading:
     if re.fullmatch(r"p ?\d+", rest.strip(" ()[],")):
         rest = "price"
     tags = register | tags_of(_RUN_TOGETHER.get(heading_key(rest), rest))
+    if unit and _SCALE.search(rest):
+        tags |= {UNKNOWN, "factor"}
     number = int(numbers[0]) if len(numbers) == 1 else None
     role = _role(tags, unit, money, zone)
     return Heading(text, role, tags, unit, money, zone, minutes, number)
@@ -153,6 +157,8 @@ def _role(
         known = tags - {UNKNOWN} if tags & {"offtake", "injection"} else tags
         allowed = {"energy", "power", "amount", "reading", *_BESIDE_AMOUNT.split()}
         return Role.AMOUNT if known <= allowed else None
+    if tags in ({"buy"}, {"sell"}):
+        return Role.AMOUNT
     if zone and not tags:
         return Role.TIME
     return next((role for role, one_of, all_of in _ROLES if tags & one_of and tags <= all_of), None)

@@ -43,7 +43,8 @@ MW, MWH = Unit(Dimension.POWER, 10**6), Unit(Dimension.ENERGY, 10**6)
 _SIZES = {"": 1, "k": 10**3, "к": 10**3, "m": 10**6, "м": 10**6, "g": 10**9, "г": 10**9}
 _BEFORE, _AFTER = r"(?<![^\W\d])", r"(?![^\W\d])"
 _UNIT = re.compile(
-    rf"{_BEFORE}(?P<size>[kmgкмг]?)(?:(?P<watt>w|вт)|var?|вар)"
+    rf"{_BEFORE}(?P<thousands>(?:тыс|mii|tsd|thousand)\.? ?)?"
+    r"(?:(?P<size>[kmgкмг]) ?)?(?:(?P<watt>w|вт)|var?|вар)"
     rf"(?P<hour>[ ·⋅*.∙×-]?(?:h|ч(?:ас)?)|/ч)?(?P<hourly>/h)?{_AFTER}"
 )
 _CURRENCIES = {
@@ -55,7 +56,10 @@ _CURRENCIES = {
     "gbp|£": "GBP",
     "uah|грн": "UAH",
     "rub|руб": "RUB",
-    **{code: code.upper() for code in ("huf", "bgn", "pln", "czk", "chf", "rsd", "sek", "nok")},
+    **{
+        code: code.upper()
+        for code in ("huf", "bgn", "pln", "czk", "chf", "rsd", "sek", "nok", "dkk")
+    },
 }
 _HUNDREDTHS = {"ct|cents?|eurocents?|c€": "EUR", "bani": LEI}
 _MONEY = re.compile(
@@ -93,8 +97,10 @@ def find_unit(text: str) -> tuple[Unit | None, str]:
         return None, text
     is_energy = match["hour"] and not match["hourly"]
     active = Dimension.ENERGY if is_energy else Dimension.POWER
-    unit = Unit(active if match["watt"] else Dimension.REACTIVE, _SIZES[match["size"]])
-    return unit, _without(text, match)
+    size = _SIZES[match["size"] or ""] * (1000 if match["thousands"] else 1)
+    if size not in _SIZES.values():
+        return None, text
+    return Unit(active if match["watt"] else Dimension.REACTIVE, size), _without(text, match)
 
 
 def find_money(text: str) -> tuple[Money | None, str]:

@@ -11,6 +11,7 @@ from schemas.files.uploads._columns import Column
 from schemas.files.uploads._headings import Role
 from schemas.files.uploads._periods import Period, Timeline
 from schemas.files.uploads._sheet import Sheet
+from schemas.files.uploads._words import folded, tags_of
 from schemas.messages.terms import Side
 from schemas.rulebooks.rulebook import Rulebook
 
@@ -44,6 +45,7 @@ class PairColumns:
 class PairReader:
     def __init__(self, sheet: Sheet, rulebook: Rulebook, timeline: Timeline) -> None:
         self._sheet, self._rulebook, self._timeline = sheet, rulebook, timeline
+        _refuse_what_would_be_lost(sheet)
         self.columns = _pair_columns(sheet)
 
     def read(self, period: Period, columns: PairColumns, *, keep_zero: bool = False) -> list[Pair]:
@@ -89,6 +91,27 @@ class PairReader:
             return replace(first, covers=(first.covers[0], first.minutes))
 
         return whole + self._sheet.each(parts.values(), joined)
+
+
+def _refuse_what_would_be_lost(sheet: Sheet) -> None:
+    """Unread columns that seem to hold another pair, or to call rows off."""
+    unread = [each for each in sheet.columns if each.role is None and each.heading.tags]
+    filled = [c for c in unread if sheet.cells[c.place] and "aside" not in c.heading.tags]
+    price, quantity = (
+        next((each for each in filled if tag in each.heading.tags), None)
+        for tag in ("price", "amount")
+    )
+    if price and quantity:
+        raise sheet.refusal(
+            f"the columns {price.label} and {quantity.label} seem to be a pair; number them, as "
+            f"in Price 2 and Quantity 2, or state 'ignore={price.label}'"
+        )
+    for column in filled:
+        if any(tags_of(folded(cell)) == {"cancelled"} for cell in sheet.cells[column.place]):
+            raise sheet.refusal(
+                f"column {column.label} calls some rows cancelled; delete them, "
+                f"or state 'ignore={column.label}'"
+            )
 
 
 def _side(column: Column) -> Side | None:

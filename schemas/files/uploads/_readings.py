@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
+from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -54,6 +55,11 @@ def readings(sheet: Sheet, rulebook: Rulebook) -> Iterator[Part]:
     return _Readings(sheet, rulebook).parts()
 
 
+@lru_cache(maxsize=64)
+def _quality_of(heading_tags: frozenset[str]) -> Quality:
+    return next((quality for quality in Quality if quality in heading_tags), Quality.MEASURED)
+
+
 class _Readings:
     def __init__(self, sheet: Sheet, rulebook: Rulebook) -> None:
         self._sheet, self._rulebook = sheet, rulebook
@@ -82,8 +88,8 @@ class _Readings:
         for column in columns_of(sheet, period):
             wh = None if stated == MISSING else self._energy_wh(period, column, pieces[0][2])
             flow, wh = self._flows.directed(line, column, wh)
-            by_heading = next((q for q in Quality if q in column.heading.tags), Quality.MEASURED)
-            value = _Value(line, column, wh, stated if stated in _SUREST_FIRST else by_heading)
+            quality = stated if stated in _SUREST_FIRST else _quality_of(column.heading.tags)
+            value = _Value(line, column, wh, quality)
             if wh is not None and self._flows.may_be_running_total(line, column):
                 self._registers[point, flow][period.start] = value
             for day, number, minutes in pieces:

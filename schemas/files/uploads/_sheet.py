@@ -1,18 +1,17 @@
 """An uploaded sheet: its columns with their roles, and the values in its rows."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from schemas.errors import InputError
 from schemas.files.romanian import plain
 from schemas.files.table import _Errors
-from schemas.files.uploads._cell_values import is_nothing
+from schemas.files.uploads._cell_values import is_nothing, unit_within
 from schemas.files.uploads._columns import READERS, Column, settle_columns
 from schemas.files.uploads._grid import Grid
-from schemas.files.uploads._headings import Role
-from schemas.files.uploads._measures import Money, Unit
+from schemas.files.uploads._headings import Heading, Role
+from schemas.files.uploads._measures import Dimension, Money, Unit
 from schemas.files.uploads._report import Report
 from schemas.files.uploads._title import (
     IGNORE,
@@ -32,6 +31,7 @@ EVERY_SHEET = frozenset(
     {Role.TIME, Role.RESOLUTION, Role.TIME_ZONE, Role.STAMPS, Role.AMOUNT, Role.SLOT, Role.MEASURE}
 )
 _SHOWN_CHARACTERS = 60
+_OPTIONAL_ROLES = (Role.QUALITY, Role.DIRECTION, Role.MEASURE, Role.RESOLUTION)
 _DESCRIBED_ROLES = (Role.TIME, Role.AMOUNT, Role.PRICE)
 _DESCRIBED_TAGS = {"start", "end", "offtake", "injection", "net", "buy", "sell", "estimated"}
 _LISTED_ROLES = (Role.MEASURE, Role.CURRENCY, Role.RESOLUTION, Role.DIRECTION, Role.POINT)
@@ -59,9 +59,13 @@ class Sheet:
         self.columns = self._settle(grid, wanted, stated)
         self._by_role = {role: [c for c in self.columns if c.role is role] for role in Role}
         self._defaults = title_defaults(grid.title)
-        numeric = (*self.of(Role.AMOUNT), *self.of(Role.SLOT), *self.of(Role.PRICE))
+        numeric = [
+            each for each in self.columns if each.role in (Role.AMOUNT, Role.SLOT) or each.is_price
+        ]
         self._numbers = grid.numbers({cell for each in numeric for cell in self.cells[each.place]})
         self._known_numbers: dict[str, Exact | None] = {"": None}
+        self._unit_columns = [*self.of(Role.MEASURE), *self.of(Role.DIRECTION)]
+        self._known_units: dict[tuple[object, ...], Unit | None] = {}
         self._known_values: dict[tuple[int, Role, str], Any] = {}
         report.unread_columns = [
             each.label
@@ -80,6 +84,8 @@ class Sheet:
             filled = [cell for cell in cells if cell]
             if cells == header:
                 self.report.skip(number, "the header again")
+            elif not (filled[0][0].isalnum() or "".join(filled).strip("-=`")):
+                self.report.skip(number, "a ruled line")
             elif filled[0][0].isalpha() and _is_total(cells):
                 self.report.skip(number, "a total")
             elif len(filled) == 1 and " " in filled[0] and _is_remark(filled[0]):
@@ -100,7 +106,7 @@ class Sheet:
         if unknown := ignored - set(map(plain, grid.headings)):
             raise InputError(f"{self.name}: there is no column {min(unknown)[:60]!r} to ignore")
         columns = [
-            Column(replace(each.heading, unit=None), None, each.place)
+            Column(Heading(each.heading.text), None, each.place)
             if plain(each.heading.text) in ignored
             else each
             for each in settle_columns(grid.headings, self.cells, wanted)
@@ -201,7 +207,9 @@ class Sheet:
             try:
                 self._known_values[key] = (column.reader or reader or READERS[column.role])(text)
             except ValueError as rule:
-                raise self.error(line, column, str(rule)) from None
+                may_go = column.role in _OPTIONAL_ROLES and not column.given
+                advice = f"; or state 'ignore={column.label}'" if may_go else ""
+                raise self.error(line, column, f"{rule}{advice}") from None
         return self._known_values[key]
 
     def number(self, line: Line, column: Column) -> Exact | None:
@@ -216,7 +224,18 @@ class Sheet:
 
     def unit(self, line: Line, column: Column) -> Unit | None:
         """The unit of a quantity: by its heading, by the row, or else by the title."""
+        key = (column, *(line.text(each) for each in self._unit_columns))
+        if key not in self._known_units:
+            self._known_units[key] = self._find_unit(line, column)
+        return self._known_units[key]
+
+    def _find_unit(self, line: Line, column: Column) -> Unit | None:
         found: Unit | None = self._measure(line, column, column.heading.unit, Unit)
+        for register in self._by_role[Role.DIRECTION]:
+            if named := unit_within(line.text(register)):
+                if found not in (None, named) and named.dimension is not Dimension.REACTIVE:
+                    raise self.disagreement(line, column, register)
+                found = named
         return found or self.default(Role.MEASURE)
 
     def money(self, line: Line, column: Column) -> Money | None:
@@ -280,8 +299,9 @@ def _has_year(text: str) -> bool:
 def _is_total(cells: list[str]) -> bool:
     """A point may be called TOTAL too, but its rows have a day."""
     first = next(cell for cell in cells if cell)
-    is_dated = any(cell.count(".") == 2 or cell.count("-") == 2 for cell in cells)
-    return not is_dated and "total" in tags_of(folded(first))
+    return "total" in tags_of(folded(first)) and not any(
+        cell.count(".") == 2 or cell.count("-") == 2 for cell in cells
+    )
 
 
 def _is_remark(text: str) -> bool:

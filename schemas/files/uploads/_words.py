@@ -23,15 +23,16 @@ _PHRASES = {
     "quarter": "quarter ?hour(ly|s)?|sfert(ul)? de ora",
     "local": "ora (locala|romaniei|moldovei)",
     "to_zone": "to (zone|area)|(in|spre) zona",
-    "block order": "block ?id",
+    "block order": "block ?(id|name)",
     "condition": "min(imum)? accept\\w*( ratio)?|exclusive group|grup exclusiv|loop( id)?",
+    "indivisible": "all or no(thing|ne)|totul sau nimic",
     "parent": "linked (to|block)|parent (block|order)|bloc parinte",
     "": "day ahead",
 }
 _WORDS = {
     "day": "day|date|dat[ae]|datei|zi|ziua|(liefer|handels)?(datum|tag)|дата|день|сутки",
     "clock": "time|timp|(uhr)?zeit|ortszeit|время|времени|timestamp|datetime|stamp|ts"
-    "|zeitstempel|zeitpunkt|moment|метка|dt",
+    "|zeitstempel|(mess)?zeitpunkt|moment|метка|dt",
     "clock start": "start(zeit|datum|time)|beginn?(zeit|datum)",
     "clock end": "end(zeit|datum|time)",
     "hour": "hours?|hourly|hr|or[ae]|orar[ae]?|(liefer)?stunde|час|часы|часа",
@@ -53,7 +54,7 @@ _WORDS = {
     "unit": "units?|unitate(a)?|einheit|единица",
     "measure": "um|uom|masseinheit",
     "plant": "plant|generator|centrala|udc?|anlage|kraftwerk|агрегат",
-    "currency": "currency|ccy|moneda|valuta|w(a|ae)hrung|валюта",
+    "currency": "currency|curr?|ccy|moneda|valuta|w(a|ae)hrung|валюта",
     "side": "side|sens(ul)?|direction|direc[t?]i[ea]|flow|flux|(energie)?richtung|seite"
     "|направлени\\w|сторона",
     "register": "marime(a)?|register|registru|channel|canal|kanal|obis|kennzahl|messgr\\w+"
@@ -67,7 +68,11 @@ _WORDS = {
     "step": "steps?|treapta|simpl[ae]|single|curve|limit|pair|pereche(a)?|stufe|einzelstunde"
     "|stundengebot|ступень|пара|почасов\\w+|tranche|transa|segment",
     "parent": "parent|parinte|родител\\w+",
-    "condition": "mar|exclusive|divisible|indivisible|divizibil\\w*",
+    "condition": "mar|exclusive",
+    "indivisible": "indivisible|indivizibil[a]?|aon|unteilbar|неделим\\w+",
+    "divisible": "divisible|divizibil[a]?|teilbar|делим\\w+",
+    "cancelled": "cancell?ed|deleted|inactive|anulat[a]?|retras[a]?|storniert|отмен\\w+",
+    "tariff": "night|(off)?peak|noapte|varf|ht|nt|ночь|пик",
     "zone": "zon[ea]|area|bidding|gebotszone|зона",
     "reference": "reference|referin[t?]a|counterpart(y)?|contraparte|partener|контрагент",
     "label": "label|eticheta",
@@ -75,7 +80,7 @@ _WORDS = {
     "price": "prices?|pre[t?](ul)?|preis|цена|цены",
     "sell price": "verkaufspreis",
     "buy price": "kaufpreis",
-    "energy": "energy|energi[ea]|arbeit|энерги\\w|электроэнерги\\w|electricity",
+    "energy": "energy|energi[ea]|energiemenge|arbeit|энерги\\w|электроэнерги\\w|electricity",
     "power": "power|puter(e|ea)|leistung|мощность",
     "amount": "quantity|qty|cantitate(a)?|volume?|volumul|volumen|menge|value|valoare(a)?|wert"
     "|messwert|объем|количество|значение",
@@ -102,6 +107,7 @@ _WORDS = {
     "|ersatz(wert)?|gesch(a|ae)tzt|оцен\\w+|расчетн\\w+|замещ\\w+",
     "corrected": "corrected|corectat[a]?|korrigiert|исправлен\\w*|скорректирован\\w*",
     "missing": "missing|lipsa|fehlt|fehlend|invalid[a]?|ung(u|ue)ltig|отсутству\\w+",
+    "factor": "factor|faktor|wandlerfaktor|multipl\\w+|constanta|коэф\\w*|mio|mln|млн|millions?",
     "total": "total[a]?|totals|sum[a]?|summe|gesamt|итого|всего|subtotal",
     # Columns that are known to say nothing about what is submitted.
     "aside": "comments?|remarks?|notes?|observa[t?]i[ei]|comentari[ui]|bemerkung|kommentar"
@@ -127,6 +133,7 @@ UNKNOWN = "unknown"
 MAX_TEXT = 200
 
 
+@lru_cache(maxsize=4096)
 def folded(text: str) -> str:
     """In lower case and without accents, and with a gap where one word runs into the next."""
     spaced = _HUMP.sub(" ", text[:MAX_TEXT]).replace("_", " ").replace("№", " nr ")

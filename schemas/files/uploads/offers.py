@@ -102,7 +102,8 @@ class _DayAhead:
 
     def _is_block(self, line: Line) -> bool:
         sheet, kind = self._sheet, self._sheet.value(line, Role.KIND)
-        ids = (c for c in sheet.of(Role.ORDER_ID) if "block" in c.heading.tags and line.text(c))
+        ids = (c for c in sheet.of(Role.ORDER_ID) if "block" in c.heading.tags)
+        ids = (column for column in ids if sheet.read(line, column))
         if (column := next(ids, None)) and kind is Kind.STEP:
             raise sheet.disagreement(line, sheet.of(Role.KIND)[0], column)
         return kind is Kind.BLOCK or column is not None

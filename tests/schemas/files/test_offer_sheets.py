@@ -14,6 +14,9 @@ TWO_STEPS = {
     f"{ROW}0,8;10000{ROW}0,9;5000{ROW}1;0",
     "the side in the headings": "Date;Hour;Buy price;Buy MW;Sell price 1;Sell MW 1;Sell price 2;"
     "Sell MW 2\n17.06.2025;08-09;;;800;10;900;5",
+    "products, and a column a side": "day,Product,price,Sell,Buy\n"
+    "2025-06-17,H09,800,10,\n2025-06-17,H09,900,5,",
+    "each row's value": OWN + f"price;quantity;Value{ROW}800;10;8000{ROW}900;5;4500",
     "two currencies": OWN + f"Price (EUR);Price (MDL);MWh{ROW}40;800;10{ROW}45;900;5",
     "German": "Liefertag;Stunde;Kauf/Verkauf;Preis;Menge\n17.06.2025;9;Verkauf;800;10\n"
     "17.06.2025;9;Verkauf;900;5",
@@ -41,6 +44,8 @@ REFUSED = {
     "euro under any heading": (PAIR + "Foo" + ROW + "95;1;EUR", "in EUR"),
     "the other lei": (PAIR + "Moneda" + ROW + "95;1;RON", "in RON"),
     "a price alone": (PAIR + "price 2" + ROW + "95;1;96", "has no quantity"),
+    "a pair with letters": (PAIR + "price_b;quantity_b" + ROW + "95;1;96;2", "seem to be a pair"),
+    "cancelled rows": (PAIR + "Status" + ROW + "95;1;cancelled", "calls some rows cancelled"),
     "a quantity alone": (PAIR + ROW + ";1;", "column price"),
     "power and energy": (OWN + "price;MW;MWh" + ROW + "95;1;2", "disagree"),
     "a flexible order": (PAIR + "Order type" + ROW + "95;1;flexible", "step, block"),
@@ -63,6 +68,7 @@ def test_what_cannot_be_honoured_is_refused_with_its_cause(case):
     [
         PAIR + "Block ID" + "".join(f"\n17.06.2025;sell;{n};95;1;b" for n in (9, 10)),
         PAIR + "Block;Order" + "".join(f"\n17.06.2025;sell;{n};95;1;yes;b" for n in (9, 10)),
+        PAIR + "All or nothing;ID" + "".join(f"\n17.06.2025;sell;{n};95;1;yes;b" for n in (9, 10)),
         "day,side,from,to,price,MW,Product,Order ID\n2025-06-17,sell,08:00,10:00,95,1,Block,b",
         "day,side,First interval,Last interval,price,MW,Bloc\n2025-06-17,sell,9,10,95,1,b",
     ],
