@@ -2,14 +2,12 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from typing import TYPE_CHECKING, Any
 
 from schemas.files.text import printable
+
+if TYPE_CHECKING:
+    from rich.table import Table
 
 Report = dict[str, Any]
 """Lists of rows and single values, as the JSON output has them."""
@@ -22,6 +20,9 @@ def show(report: Report, *, as_json: bool) -> None:
     if as_json:
         print(json.dumps(report))
         return
+    from rich.console import Console  # A program that asks for JSON need not wait for rich.
+    from rich.text import Text
+
     console = Console(highlight=False)
     for name, value in report.items():
         if not isinstance(value, list):
@@ -32,7 +33,11 @@ def show(report: Report, *, as_json: bool) -> None:
                 console.print(f"and {len(value) - MOST_ROWS:,} more; --json gives them all\n")
 
 
-def table_of(title: str, rows: Sequence[Mapping[str, Any]]) -> Table:
+def table_of(title: str, rows: Sequence[Mapping[str, Any]]) -> "Table":
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
     table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD)
     for name in rows[0]:
         numeric = _all_numbers(row[name] for row in rows)

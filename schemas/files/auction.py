@@ -20,7 +20,7 @@ class Kind(StrEnum):
     BLOCK = "block"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # A frozen one takes four times as long to make.
 class OrderRow:
     row: Row
     order_id: str
@@ -50,15 +50,10 @@ class OfferRows:
 def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
     """The offers by participant, zone and side. The order of the file's rows means nothing."""
     orders: dict[str, list[OrderRow]] = {}
-    zones: dict[str, OrderRow] = {}
+    reader = _OrderReader()
 
     def take(row: Row) -> None:
-        order = _order(row)
-        # A slip in a zone's name would otherwise clear the order in a zone of its own.
-        first = zones.setdefault(normalize("NFKC", order.zone).casefold().rstrip("."), order)
-        if first.zone != order.zone:
-            rule = f"expected one spelling of a zone, and line {first.row.line} has {first.zone!r}"
-            raise row.error("zone", rule)
+        order = reader.order(row)
         if order.order_id in orders:
             _check_same_block(order, orders[order.order_id][0])
         orders.setdefault(order.order_id, []).append(order)
@@ -76,6 +71,42 @@ def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
     for offer in offers.values():
         offer.steps.sort(key=lambda step: (step.interval, step.side.sign * step.price))
     return dict(sorted(offers.items()))
+
+
+class _OrderReader:
+    """Most cells of a row repeat an earlier row's, and are read only the first time."""
+
+    _REPEATED = ("participant", "zone", "kind", "side", "interval", "parent")
+
+    def __init__(self) -> None:
+        self._alike: dict[tuple[str, ...], OrderRow] = {}
+        self._zones: dict[str, OrderRow] = {}
+
+    def order(self, row: Row) -> OrderRow:
+        cells = row._as_written(self._REPEATED)
+        if (alike := self._alike.get(cells)) is None:
+            order = _order(row)
+            self._check_zone(order)
+            return self._alike.setdefault(cells, order)
+        return OrderRow(
+            row,
+            identifier(row, "order_id"),
+            alike.participant,
+            alike.zone,
+            alike.kind,
+            alike.side,
+            alike.interval,
+            price_cents(row, "price"),
+            power_kw(row, "quantity"),
+            alike.parent,
+        )
+
+    def _check_zone(self, order: OrderRow) -> None:
+        """A slip in a zone's name would otherwise clear the order in a zone of its own."""
+        first = self._zones.setdefault(normalize("NFKC", order.zone).casefold().rstrip("."), order)
+        if first.zone != order.zone:
+            rule = f"expected one spelling of a zone, and line {first.row.line} has {first.zone!r}"
+            raise order.row.error("zone", rule)
 
 
 def _order(row: Row) -> OrderRow:

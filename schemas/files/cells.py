@@ -103,6 +103,10 @@ class Row:
         place = f"{self._layout.name}, line {self.line}, column {column}"
         return InputError(f"{place}, value {value!r}: {rule}")
 
+    def _as_written(self, columns: tuple[str, ...]) -> tuple[str, ...]:
+        cells, places = self._cells, self._layout.places
+        return tuple([cells[places[column]] for column in columns])
+
     def _cell(self, column: str) -> str:
         return self._cells[self._layout.places[column]].strip()
 

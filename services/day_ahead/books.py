@@ -35,6 +35,20 @@ def name_in_book(offer: StandingOffer, order_id: str) -> str:
     return f"{offer.participant}\0{offer.side}\0{offer.zone}\0{order_id}"
 
 
+def _fills_of(offer: StandingOffer, result: Result) -> list[int]:
+    """The kW filled of each of an offer's steps."""
+    stem, fills = name_in_book(offer, ""), result.fills
+    return [fills[stem + step.order_id] for step in offer.steps]
+
+
+def _steps_of(offer: StandingOffer, scale: PriceScale) -> list[Step]:
+    stem, zone, side, convert = name_in_book(offer, ""), offer.zone, offer.side, scale.to_auction
+    return [
+        Step(stem + s.order_id, zone, side, s.interval, convert(s.price_cents), s.power_kw)
+        for s in offer.steps
+    ]
+
+
 def book_of(
     offers: Sequence[StandingOffer],
     capacities: Sequence[OfferedCapacity],
@@ -53,18 +67,7 @@ def book_of(
         intervals=rules.day_ahead_calendar.count(scale.day),
         minutes=limits.minutes,
         scale=Scale(*ends, *(ends if limits.declared_prices == "scale" else thresholds)),
-        steps=[
-            Step(
-                name_in_book(offer, step.order_id),
-                offer.zone,
-                offer.side,
-                step.interval,
-                scale.to_auction(step.price_cents),
-                step.power_kw,
-            )
-            for offer in offers
-            for step in offer.steps
-        ],
+        steps=[step for offer in offers for step in _steps_of(offer, scale)],
         blocks=[
             Block(
                 name_in_book(offer, block.order_id),

@@ -11,7 +11,7 @@ from schemas.messages.day_ahead_results import BlockResult, OfferResult, StepFil
 from schemas.messages.terms import Market, Side
 from schemas.messages.trades import ExchangePosition, Trade
 from schemas.rulebooks.sections import Rules
-from services.day_ahead.books import Auction, name_in_book
+from services.day_ahead.books import Auction, _fills_of, name_in_book
 
 
 class Place(NamedTuple):
@@ -26,7 +26,7 @@ class Place(NamedTuple):
 def offer_results(auction: Auction) -> Iterator[OfferResult]:
     result = auction.result
     for offer in auction.offers:
-        fills = ((s.order_id, result.fills[name_in_book(offer, s.order_id)]) for s in offer.steps)
+        fills = zip(offer.steps, _fills_of(offer, result), strict=True)
         blocks = (
             (b.order_id, result.blocks[name_in_book(offer, b.order_id)]) for b in offer.blocks
         )
@@ -36,7 +36,7 @@ def offer_results(auction: Auction) -> Iterator[OfferResult]:
             zone=offer.zone,
             side=offer.side,
             version=offer.version,
-            fills=tuple(StepFill(order_id=name, power_kw=kw) for name, kw in fills if kw),
+            fills=tuple(StepFill(order_id=step.order_id, power_kw=kw) for step, kw in fills if kw),
             blocks=tuple(
                 BlockResult(order_id=name, accepted=outcome.accepted, verdict=outcome.verdict)
                 for name, outcome in blocks
@@ -92,8 +92,8 @@ def trade_at(
 def _traded(auction: Auction) -> Iterator[tuple[Place, int]]:
     for offer in auction.offers:
         traded = block_power(auction, offer)
-        for step in offer.steps:
-            traded[step.interval] += auction.result.fills[name_in_book(offer, step.order_id)]
+        for step, filled_kw in zip(offer.steps, _fills_of(offer, auction.result), strict=True):
+            traded[step.interval] += filled_kw
         for interval, power_kw in sorted(traded.items()):
             yield Place(offer.participant, offer.zone, offer.side, interval), power_kw
     # The transfer agent buys what a zone exports and sells what it imports

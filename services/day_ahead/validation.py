@@ -20,13 +20,7 @@ def check_offer(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
     """The checks that need nothing but the offer."""
     if not (offer.steps or offer.blocks or offer.whole_side):
         raise rules.day_ahead.error("empty-offer", "expected a step or a block", "steps")
-    calendar = rules.day_ahead_calendar
-    for index, step in enumerate(offer.steps):
-        rules.day_ahead.require_interval(
-            calendar, offer.day, step.interval, f"steps.{index}.interval"
-        )
-        _check_price(step.price_cents, f"steps.{index}.price_cents", scale, rules.day_ahead)
-        check_quantity(step.power_kw, f"steps.{index}.power_kw", rules.day_ahead)
+    _check_steps(offer, scale, rules)
     _check_curves(offer.steps, offer.side, rules.day_ahead)
     for index, block in enumerate(offer.blocks):
         _check_block(block, f"blocks.{index}", scale, rules)
@@ -38,6 +32,19 @@ def check_ids(offer: StandingOffer, rules: DayAheadRules) -> None:
         if count > 1:
             reason = f"the order id {order_id!r} is used more than once"
             raise rules.error("repeated-order-id", reason, "order_id")
+
+
+def _check_steps(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
+    calendar, limits = rules.day_ahead_calendar, rules.day_ahead
+    intervals = range(1, calendar.count(offer.day) + 1)
+    prices, lot_kw = range(scale.floor_cents, scale.cap_cents + 1), limits.quantity_step_kw
+    for index, step in enumerate(offer.steps):
+        # Naming the fields takes longer than checking them, so it waits for a fault.
+        if step.interval in intervals and step.price_cents in prices and not step.power_kw % lot_kw:
+            continue
+        limits.require_interval(calendar, offer.day, step.interval, f"steps.{index}.interval")
+        _check_price(step.price_cents, f"steps.{index}.price_cents", scale, limits)
+        check_quantity(step.power_kw, f"steps.{index}.power_kw", limits)
 
 
 def _check_price(price_cents: int, field: str, scale: PriceScale, rules: DayAheadRules) -> None:
