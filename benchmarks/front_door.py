@@ -1,12 +1,13 @@
 """Orders from 20 inboxes to their answers in the outboxes, with every service running.
 
-The market is as `wattbus up` runs it: a broker that asks for passwords and syncs every record.
+The market is as `wattbus up` runs it: on the real clock, with a broker that asks for passwords
+and syncs every record.
 The baseline is the bare loop on the same broker.
 """
 
 import argparse
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
@@ -16,9 +17,10 @@ from tempfile import TemporaryDirectory
 from confluent_kafka import TopicPartition
 
 from benchmarks.bare_loop import PATIENCE_SECONDS, bare_loop, percentile
-from benchmarks.intraday import TRADERS, open_market, orders
+from benchmarks.intraday import RULEBOOK, TRADERS, admit_traders, orders
 from infra.market import running_market
 from infra.settings import Settings
+from schemas.calendar import HOUR
 from schemas.messages.base import Answer
 from schemas.messages.intraday import PlaceOrder
 from streams.bus import Bus
@@ -27,6 +29,7 @@ from streams.codec import decode, encode, type_of
 from streams.records import payload_of, poll, produce
 
 AT_ONCE = 10**9
+OPEN_ALL_DAY = 'extends = "moldova"\n[intraday]\nopens = 00:00:00\n'
 
 
 class FrontDoor:
@@ -64,14 +67,22 @@ def print_row(load: str, measure: str, ours: float, bare: float) -> None:
     print(f"| {load} | {measure} | {ours:,.0f} | {bare:,.0f} | {ours / bare:.2f} |", flush=True)
 
 
+def orders_for_tomorrow() -> Iterator[PlaceOrder]:
+    """For twenty hours whose sessions are open whenever this runs."""
+    day = RULEBOOK.day_of(time.time_ns() // 1_000_000 + 24 * HOUR)
+    return (each.but(day=day, interval=4 + each.interval % 20) for each in orders(Random(2)))
+
+
+def settings_in(folder: Path) -> Settings:
+    (rules := folder / "rules.toml").write_text(OPEN_ALL_DAY)
+    return Settings(data=folder / "data", rules=str(rules))
+
+
 def main(seconds: int, burst: int) -> None:
-    with (
-        TemporaryDirectory() as folder,
-        running_market(Settings(data=Path(folder), clock="simulated")) as market,
-    ):
+    with TemporaryDirectory() as folder, running_market(settings_in(Path(folder))) as market:
         with market.client() as client:
-            open_market(client)
-        stream = orders(Random(2))
+            admit_traders(client)
+        stream = orders_for_tomorrow()
         with closing(FrontDoor(market.bus)) as door, bare_loop(market.bus) as loop:
 
             def both(count: int, per_second: int) -> tuple[list[float], list[float]]:

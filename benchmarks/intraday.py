@@ -95,7 +95,7 @@ def orders(random: Random, gap_cents: int = 500) -> Iterator[PlaceOrder]:
         )
 
 
-def open_market(market: Access) -> None:
+def admit_traders(market: Access) -> None:
     guarantees = [
         PostGuarantee(
             submission_id=code, participant=code, market=Market.INTRADAY, amount_cents=10**14
@@ -103,7 +103,12 @@ def open_market(market: Access) -> None:
         for code in TRADERS
     ]
     registrations = [registration(code, date(2025, 1, 1), Role.TRADER) for code in TRADERS]
-    submit_all(market, [set_clock(EVENING), *registrations, *guarantees])
+    submit_all(market, [*registrations, *guarantees])
+
+
+def open_market(market: Access) -> None:
+    submit_all(market, [set_clock(EVENING)])
+    admit_traders(market)
 
 
 def fan_out(bus: Bus, watch: Stopwatch, batch: list[PlaceOrder]) -> tuple[int, int]:

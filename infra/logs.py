@@ -15,9 +15,12 @@ _TAIL_BYTES = 10_000
 
 
 class JsonLines(logging.Formatter):
+    """A record with `lines` gives a line for each, which is far quicker than a record for each."""
+
     def __init__(self, service: str) -> None:
         super().__init__()
         self._service = service
+        self._encode = json.JSONEncoder(ensure_ascii=False).encode
 
     def format(self, record: logging.LogRecord) -> str:
         line = {
@@ -29,7 +32,7 @@ class JsonLines(logging.Formatter):
         }
         if record.exc_info:
             line["traceback"] = self.formatException(record.exc_info)
-        return json.dumps(line, ensure_ascii=False)
+        return "\n".join([self._encode(line | each) for each in getattr(record, "lines", [{}])])
 
 
 class ClientComplaints(logging.Filter):

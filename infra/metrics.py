@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import Counter as Tally
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
@@ -67,7 +67,6 @@ class Metrics(Monitor):
         if delay_seconds is not None:
             self._delay.labels(self._service).observe(max(0.0, delay_seconds))
         codes: Tally[str] = Tally()
-        is_logged = log.isEnabledFor(logging.INFO)
         for message in messages:
             kind = type(message)
             if kind is Answer:
@@ -76,8 +75,8 @@ class Metrics(Monitor):
                 self._dead.labels(self._service).inc()
             elif isinstance(message, MarketRulebook):
                 self._rulebook = rulebook_of(message)
-            if is_logged:
-                _log(message)
+        if log.isEnabledFor(logging.INFO) and (lines := list(_log_lines(messages))):
+            log.info("%d submissions", len(lines), extra={"lines": lines})
         for code, count in codes.items():
             self._answers.labels(self._service, code).inc(count)
 
@@ -111,11 +110,11 @@ class Metrics(Monitor):
         Thread(target=write, daemon=True).start()
 
 
-def _log(message: Message) -> None:
-    """Never its content, which is the participant's secret. A flood is only counted."""
-    if isinstance(message, Answer) and message.code != TOO_FAST:
-        fields = {"submission": message.key, "code": message.code or "accepted"}
-        log.info("answered", extra={"fields": fields})
-    elif isinstance(message, Submission):
-        fields = {"submission": message.key, "kind": type(message).__name__}
-        log.info("passed on", extra={"fields": fields})
+def _log_lines(messages: Sequence[Message]) -> Iterator[dict[str, str]]:
+    """Never their content, which is the participant's secret. A flood is only counted."""
+    for message in messages:
+        if type(message) is Answer and message.code != TOO_FAST:
+            code = message.code or "accepted"
+            yield {"message": "answered", "submission": message.key, "code": code}
+        elif Submission in (kind := type(message)).__mro__:  # Pydantic's isinstance is slow.
+            yield {"message": "passed on", "submission": message.key, "kind": kind.__name__}

@@ -51,6 +51,8 @@ class Runner(Generic[S]):
         self._consumer = self.new_consumer()
         self._followed: set[str] = set()
         self._wary = False
+        # Whoever moves a simulated clock counts on all being published once it has its answers.
+        self._answered_first = frozenset(() if context.simulated else stage.answered_first)
         self._reported_at = 0.0
         self._unreported: dict[tuple[str, int], int] = {}
 
@@ -72,6 +74,14 @@ class Runner(Generic[S]):
                 self._process(portion)
             if time.monotonic() - self._reported_at > _REPORT_SECONDS:
                 self._report()
+        self._publish_postponed()
+
+    def _publish_postponed(self) -> None:
+        """A stopped market's journals are whole."""
+        if waiting := [each for each, state in self.states.items() if state.postponed]:
+            for partition in waiting:
+                self._transactions[partition].hurry()
+            self._process([])
 
     def _forget(self) -> None:
         """Drop all that was not committed, as a restart would."""
@@ -102,9 +112,12 @@ class Runner(Generic[S]):
     def take_over(self, partitions: Sequence[int]) -> None:
         """First shut out the former owner, so that the state that is read stays the latest."""
         name = self.stage.name
+
+        def start(partition: int) -> Transaction:
+            return Transaction(name, partition, self.context, in_turns=self.stage.commits_often)
+
         with ThreadPoolExecutor() as threads:
-            started = threads.map(lambda each: Transaction(name, each, self.context), partitions)
-            self._transactions.update(zip(partitions, started, strict=True))
+            self._transactions.update(zip(partitions, threads.map(start, partitions), strict=True))
         for partition in partitions:
             state = self.states[partition] = self.stage.new_state(self.context.rulebook)
             state.partition, state.partitions = partition, self.input.partitions
@@ -131,8 +144,11 @@ class Runner(Generic[S]):
                 for each in (*results, *(change.value for change in state.changes(checkpoint))):
                     if each is not None:
                         payload_for(each)
-            is_awaited = type(message) not in self.stage.unhurried
-            self._transactions[state.partition].add(results, is_awaited=is_awaited)
+            self._transactions[state.partition].add(
+                results,
+                is_awaited=type(message) not in self.stage.unhurried,
+                may_wait=type(message) in self._answered_first,
+            )
         except Exception:
             state.undo(checkpoint)
             raise

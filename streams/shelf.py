@@ -36,6 +36,7 @@ class Shelf(MutableMapping[str, M]):
         self._age = age
         self._at_hand: OrderedDict[str, M] = OrderedDict()
         self._unsaved: set[str] = set()
+        self._payloads: dict[str, tuple[M, bytes]] = {}
         self._has_file = False
 
     def get(self, key: str, default: Any = None) -> Any:
@@ -75,33 +76,45 @@ class Shelf(MutableMapping[str, M]):
 
     def older_than(self, instant: int, most: int) -> list[str]:
         """The keys of some of the rows from before an instant."""
-        for key in self._unsaved:
-            self._save(key, self._at_hand[key])
-        self._unsaved.clear()
+        self._save([(key, self._at_hand[key]) for key in self._unsaved])
         return self._ask("select key from rows where age < ? order by age limit ?", instant, most)
 
     def store(self, key: str, payload: bytes | None) -> None:
         """Put away a row that is already encoded, or delete it."""
         self._at_hand.pop(key, None)
         self._unsaved.discard(key)
+        self._payloads.pop(key, None)
         if payload:
-            self._insert(key, payload, self._age(cast(M, decode(payload))) if self._age else None)
+            age = self._age(cast(M, decode(payload))) if self._age else None
+            self._insert([(key, payload, age)])
         else:
             self._ask("delete from rows where key = ?", key)
 
+    def remember_payload(self, key: str, row: M, payload: bytes) -> None:
+        """A row was encoded for the changelog, and need not be again when it is put away."""
+        self._payloads[key] = row, payload
+
     def tidy(self) -> None:
-        while len(self._at_hand) > ROWS_AT_HAND:
-            key, row = self._at_hand.popitem(last=False)
-            if key in self._unsaved:
-                self._unsaved.remove(key)
-                self._save(key, row)
+        if (excess := len(self._at_hand) - ROWS_AT_HAND) > 0:
+            oldest = [self._at_hand.popitem(last=False) for _ in range(excess)]
+            self._save([(key, row) for key, row in oldest if key in self._unsaved])
 
-    def _save(self, key: str, row: M) -> None:
-        self._insert(key, encode(row), self._age(row) if self._age else None)
+    def _save(self, rows: list[tuple[str, M]]) -> None:
+        encoded = []
+        for key, row in rows:
+            known, payload = self._payloads.pop(key, (None, b""))
+            age = self._age(row) if self._age else None
+            encoded.append((key, payload if known is row else encode(row), age))
+            self._unsaved.remove(key)
+        if encoded:
+            self._insert(encoded)
 
-    def _insert(self, key: str, payload: bytes, age: int | None) -> None:
+    def _insert(self, rows: list[tuple[str, bytes, int | None]]) -> None:
         self._has_file = True
-        self._ask("insert or replace into rows values (?, ?, ?)", key, payload, age)
+        try:
+            self._database.executemany("insert or replace into rows values (?, ?, ?)", rows)
+        except sqlite3.Error as error:
+            raise _disk_fault(error) from None
 
     @cached_property
     def _database(self) -> sqlite3.Connection:
@@ -113,5 +126,10 @@ class Shelf(MutableMapping[str, M]):
     def _ask(self, sql: str, *values: str | bytes | int | None) -> list[Any]:
         try:
             return [row[0] for row in self._database.execute(sql, values)] if self._has_file else []
-        except sqlite3.Error as error:  # The disk's fault must not pass for a message's.
-            raise OperationError(f"cannot keep older rows in a temporary file: {error}") from None
+        except sqlite3.Error as error:
+            raise _disk_fault(error) from None
+
+
+def _disk_fault(error: sqlite3.Error) -> OperationError:
+    """The disk's fault must not pass for a message's."""
+    return OperationError(f"cannot keep older rows in a temporary file: {error}")

@@ -35,6 +35,8 @@ class Stage(Generic[S]):
     a handler gives the answer, as its last message or on some later input.
     `objections` names what is open and would not stand under a changed rulebook.
     What follows from `unhurried` messages alone is committed at most once a second.
+    Under steady load, what follows from `answered_first` submissions reaches the outboxes at once
+    and the other topics a moment later. A stage that `commits_often` takes two producers in turn.
     """
 
     name: str
@@ -43,6 +45,8 @@ class Stage(Generic[S]):
     answered_later: tuple[type[Submission], ...] = ()
     objections: Objections | None = None
     unhurried: tuple[type[Message], ...] = ()
+    answered_first: tuple[type[Submission], ...] = ()
+    commits_often: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "handlers", {RetryParked: _refuse_retry, **self.handlers})

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, MutableMapping
 from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
-from schemas.messages.base import Complete, Message, Offset, Stamp, Tick
+from schemas.messages.base import Complete, Message, Offset, Postponed, Stamp, Tick
 from schemas.messages.parking import ParkedRecord
 from schemas.messages.registry import MeteringPointEntry, ParticipantEntry, UnitEntry
 from schemas.messages.rule_changes import MarketRulebook, RulebookProposal
@@ -124,6 +124,7 @@ class State:
         self.shelves: dict[str, Shelf[Any]] = {}
         self.offsets = self.table("offsets", Offset)
         self.stamps = self.table("stamps", Stamp)
+        self.postponed = self.table("postponed", Postponed)
         self.clock = self.table("clock", Tick)
         self.markers = self.table("markers", Complete)
         self.failed = self.table("parked-failed", ParkedRecord)

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from operator import attrgetter
 
@@ -9,6 +10,7 @@ from confluent_kafka import KafkaException
 from confluent_kafka import Message as KafkaRecord
 
 from schemas.messages.base import Message, Stamp
+from streams._postponement import Postponement
 from streams.catalogue import CHANGELOGS, INBOX, INPUTS, OUTBOX, routes
 from streams.codec import encode
 from streams.context import Context
@@ -27,6 +29,7 @@ log = logging.getLogger(__name__)
 
 Places = list[tuple[str, int, bool]]
 """Topics' names, each with a partition and whether it is a stage's input."""
+_Record = tuple[Places, str, bytes | None]
 
 
 class UnstorableError(Exception):
@@ -44,40 +47,57 @@ def payload_for(message: Message) -> bytes:
 
 
 class Transaction:
-    """Starting one shuts out whoever had the partition before, and aborts what that left open."""
+    """A partition's open transaction. Creating it fences the previous producer and aborts its work.
 
-    def __init__(self, stage: str, partition: int, context: Context) -> None:
+    The broker finishes a transaction after it has acknowledged the commit, and a producer that
+    begins the next too soon is made to wait 20 ms. Two that commit `in_turns` avoid that. They are
+    fenced and used in the same order, so two rival copies of a stage cannot keep one each.
+    """
+
+    def __init__(
+        self, stage: str, partition: int, context: Context, *, in_turns: bool = False
+    ) -> None:
         self.inputs: list[KafkaRecord] = []
         self.messages: list[Message] = []
         self._cleared_at = time.monotonic()
-        self._is_awaited = False
+        self._is_awaited, self._may_wait = False, True
         self._stage = stage
         self._partition = partition
         self._context = context
-        self._producer = context.bus.producer(f"{stage}.{partition}")
+        names = [f"{stage}.{partition}", *([f"{stage}.{partition}.b"] if in_turns else [])]
+        self._producers = deque(map(context.bus.producer, names))
+        self._postponement = Postponement()
         self._places: list[Places] = []
         self._standing: dict[tuple[type, str], int] = {}
-        self._records: list[tuple[Places, str, bytes | None]] = []
+        self._records: list[_Record] = []
         self._first_stamp = 0
         self._routes: dict[tuple[type, str], Places] = {}
-        self._mailboxes: set[str] = set()
-        self._persist(self._producer.init_transactions)
+        self._outboxes: set[str] = set()
+        for producer in self._producers:
+            self._persist(producer.init_transactions)
 
     @property
     def is_due(self) -> bool:
         """What nobody awaits could be worked through again, and is gathered for a while."""
-        if self.messages and self._is_awaited:
+        if (self.messages and self._is_awaited) or self._postponement.is_due:
             return True
         patience = _UNHURRIED_SECONDS if self.messages else _QUIET_SECONDS
         return time.monotonic() - self._cleared_at > patience or len(self.inputs) > _QUIET_RECORDS
 
-    def add(self, messages: Sequence[Message], *, is_awaited: bool = True) -> None:
+    def hurry(self) -> None:
+        """Make it due now, with all that was postponed."""
+        self._postponement.end()
+
+    def add(
+        self, messages: Sequence[Message], *, is_awaited: bool = True, may_wait: bool = False
+    ) -> None:
         """All of them or, if one has no topic, none.
 
         A running total takes the place of its earlier value, and so never comes later than the
         answer or the marker that counts on it.
         """
         self._is_awaited |= is_awaited
+        self._may_wait &= may_wait
         for message, places in zip(messages, list(map(self._route, messages)), strict=True):
             if message.is_running_total:
                 index = self._standing.setdefault((type(message), message.key), len(self.messages))
@@ -91,41 +111,67 @@ class Transaction:
 
     def seal(self, state: State) -> None:
         """Encode everything. A row that was also published is encoded only once."""
-        last = state.stamps.get(_OWN)
-        self._first_stamp = last.number + 1 if last else 1
-        if self.messages:
-            state.stamps[_OWN] = Stamp(number=self._first_stamp + len(self.messages) - 1)
         encoded = list(map(payload_for, self.messages))
         payloads = dict(zip(map(id, self.messages), encoded, strict=True))
-        self._records = list(zip(self._places, map(_KEY, self.messages), encoded, strict=True))
+        records = list(zip(self._places, map(_KEY, self.messages), encoded, strict=True))
+        size = sum(map(len, encoded))
+        if self._postponement.applies_to(len(self.inputs), size, may_wait=self._may_wait):
+            self._records = self._postponing(records, state)
+        else:
+            self._records = [*self._released(state), *records]
+        last = state.stamps.get(_OWN)
+        self._first_stamp = last.number + 1 if last else 1
+        if self._records:
+            state.stamps[_OWN] = Stamp(number=self._first_stamp + len(self._records) - 1)
         changelog = [(self._context.bus.name(CHANGELOGS[self._stage]), self._partition, False)]
         for table, key, row in state.changes():
             payload = None if row is None else payloads.get(id(row)) or payload_for(row)
             self._records.append((changelog, f"{table}/{key}", payload))
+            if row is not None and payload and (shelf := state.shelves.get(table)) is not None:
+                shelf.remember_payload(key, row, payload)
 
     def commit(self) -> None:
         if self._records:
-            self._producer.begin_transaction()
+            producer = self._producers[0]
+            producer.begin_transaction()
             writer = f"{self._stage}.{self._partition}/".encode()
             for number, (places, key, payload) in enumerate(self._records, self._first_stamp):
                 for topic, partition, is_input in places:
                     origin = b"%b%d" % (writer, number) if is_input else None
-                    produce(self._producer, topic, partition, key, payload, origin)
-            self._persist(self._producer.commit_transaction)
+                    produce(producer, topic, partition, key, payload, origin)
+            self._persist(producer.commit_transaction)
+            self._producers.rotate()
 
     def clear(self) -> None:
         self.inputs, self.messages, self._places, self._records = [], [], [], []
         self._cleared_at = time.monotonic()
-        self._is_awaited = False
+        self._is_awaited, self._may_wait = False, True
         self._standing.clear()
+
+    def _postponing(self, records: list[tuple[Places, str, bytes]], state: State) -> list[_Record]:
+        """The records for the outboxes. Those for other topics go into the state."""
+        now, later = list[_Record](), []
+        for places, key, payload in records:
+            outboxes = [place for place in places if place[0] in self._outboxes]
+            now.append((outboxes, key, payload))
+            if len(outboxes) < len(places):
+                later.append(payload)
+        self._postponement.store(state, later)
+        return now
+
+    def _released(self, state: State) -> list[_Record]:
+        return [
+            ([p for p in self._route(message) if p[0] not in self._outboxes], message.key, payload)
+            for message, payload in self._postponement.release(state)
+        ]
 
     def _route(self, message: Message) -> Places:
         if known := self._routes.get((type(message), recipient := message.recipient)):
             return known
         bus, topics = self._context.bus, routes(self._stage, message)
-        if recipient not in self._mailboxes and any(OUTBOX.of(recipient) == t for t in topics):
-            bus.create([INBOX.of(recipient), OUTBOX.of(recipient)])
-            self._mailboxes.add(recipient)
+        if (outbox := OUTBOX.of(recipient)) in topics and bus.name(outbox) not in self._outboxes:
+            bus.create([INBOX.of(recipient), outbox])
+            self._outboxes.add(bus.name(outbox))
         places = [
             (bus.name(topic), p, topic in INPUTS.values())
             for topic in topics

@@ -269,6 +269,12 @@ class Stamp(Message):
     number: int
 
 
+class Postponed(Message):
+    """Encoded messages that are in their outboxes, and have yet to reach their other topics."""
+
+    payloads: tuple[bytes, ...]
+
+
 class Receipt(Message):
     """The gateway's memory of a submission id. `repeats` came before the answer did.
 

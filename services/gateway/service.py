@@ -37,6 +37,7 @@ STAGE = Stage(
         Answer: remember,
         RulebookCheck: take_check,
     },
+    commits_often=True,
 )
 
 _BUSY_SECONDS, _BLOCKED_SECONDS, _IDLE_SECONDS = 0.002, 0.01, 0.05

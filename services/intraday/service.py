@@ -78,5 +78,7 @@ STAGE = Stage(
     },
     answered_later=tuple(_TRADING),
     objections=objections,
+    answered_first=tuple(_TRADING),
+    commits_often=True,
 )
 serve = service(STAGE)
