@@ -23,10 +23,10 @@ from confluent_kafka.serialization import MessageField, SerializationContext
 PATIENCE_SECONDS = 60
 
 
-def publish(access, offer, ca=None):
+def publish(access, offer, ca=None, kind="DayAheadOffer"):
     trust = {"ssl.ca.location": ca} if ca else {}
     registry = SchemaRegistryClient({"url": access["schema_registry"], **trust})
-    schema = registry.get_latest_version("wattbus.DayAheadOffer").schema
+    schema = registry.get_latest_version(f"wattbus.{kind}").schema
     serialize, deserialize = AvroSerializer(registry, schema), AvroDeserializer(registry)
     inbox, outbox, kafka = access["inbox"], access["outbox"], access["kafka"] | trust
     reading = {"group.id": access["group_prefix"] + "offers", "isolation.level": "read_committed"}

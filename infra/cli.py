@@ -12,6 +12,7 @@ import typer
 from typer import Argument, Option
 
 from infra.commands import (
+    _sandbox,
     _upkeep,
     accounting,
     assurance,
@@ -51,6 +52,7 @@ app.add_typer(accounting.app)
 app.add_typer(operations.app)
 app.add_typer(assurance.app)
 app.add_typer(_upkeep.app)
+app.add_typer(_sandbox.app, name="sandbox")
 app.add_typer(prices.app, name="prices")
 
 

@@ -75,12 +75,15 @@ def _on_market_clock(settings: Settings) -> Settings:
     return settings.model_copy(update={"clock": clock})
 
 
-def keep_running(market: RunningMarket, report: Callable[[str], None]) -> NoReturn:
-    """Until Ctrl-C, or until the disk is full."""
+def keep_running(
+    market: RunningMarket, report: Callable[[str], None], check: Callable[[], None] = lambda: None
+) -> NoReturn:
+    """Until Ctrl-C, until the disk is full, or until `check` raises."""
     disk, broker = DiskWatch(market.settings.data, report), market.broker
     watchdog = Watchdog(broker.pid or 0, None) if broker else None
     while True:
         disk.check()
+        check()
         if broker and watchdog:
             rotate(broker.log)
             if cause := watchdog.verdict() if broker.running else "stopped":

@@ -14,12 +14,13 @@ from infra.processes import Process, spawn, stop_all
 from infra.settings import Settings
 from schemas.errors import OperationError
 from streams.catalogue.estimator import ESTIMATOR
+from streams.catalogue.watch import WATCH
 
 _START_SECONDS = 600  # A stage reads its whole changelog before it is ready.
 _STOP_SECONDS = 10
 _RESTART_SECONDS, _SLOWEST_RESTART_SECONDS = 2, 30
-# It decides nothing, so the market neither waits long for it nor stops when it fails.
-_OPTIONAL, _OPTIONAL_START_SECONDS = ESTIMATOR, 30
+# They decide nothing, so the market neither waits long for them nor stops when they fail.
+_OPTIONAL, _OPTIONAL_START_SECONDS = (ESTIMATOR, WATCH), 30
 
 
 class Supervisor:
@@ -42,10 +43,10 @@ class Supervisor:
             (self.folder / f"{name}.ready").unlink(missing_ok=True)
 
     def start(self, names: Iterable[str]) -> None:
-        """Return when all of them are working, or all but an estimator that fails."""
+        """Return when all of them are working, or all but an optional one that fails."""
         for name in names:
             self.launch(name)
-        self._await(lambda name: name != _OPTIONAL, self.check)
+        self._await(lambda name: name not in _OPTIONAL, self.check)
         deadline = time.monotonic() + _OPTIONAL_START_SECONDS
         self._await(
             lambda name: not self.has_failed(name) and time.monotonic() < deadline, self.check
@@ -123,7 +124,7 @@ class Supervisor:
 
     def check(self) -> None:
         for name in self.stopped():
-            if name != _OPTIONAL:
+            if name not in _OPTIONAL:
                 raise OperationError(self.obituary(name))
             if self._is_due(name):
                 self.launch(name)

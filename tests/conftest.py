@@ -37,9 +37,10 @@ def on_bus(kafka):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests stay in one process, and so do all that share the portal's market."""
+    """A file's tests stay in one process, and so do all that share a market."""
     for item in items:
-        shares_site = "site" in getattr(item, "fixturenames", ())
-        item.add_marker(pytest.mark.xdist_group("portal" if shares_site else item.path.name))
-        if {"kafka", "site"} & set(getattr(item, "fixturenames", ())):
+        fixtures = set(getattr(item, "fixturenames", ()))
+        shared = fixtures & {"site", "sandbox"}
+        item.add_marker(pytest.mark.xdist_group(min(shared, default=item.path.name)))
+        if shared or "kafka" in fixtures:
             item.add_marker(pytest.mark.bus)

@@ -156,8 +156,10 @@ class DemoDay:
             power_kw=(IMPORT_KW,) * self._count,
         )
 
-    def notifications(self, *, evening: bool) -> Iterator[Notification]:
-        for party in cast.PARTIES:
+    def notifications(
+        self, *, evening: bool, parties: Iterable[str] = cast.PARTIES
+    ) -> Iterator[Notification]:
+        for party in parties:
             lines = (*self._physical_lines(party, evening), *self._commercial_lines(party))
             name = f"{self.day}-notification-{1 + evening}"
             yield Notification(submission_id=name, sender=party, day=self.day, lines=lines)

@@ -31,7 +31,10 @@ MONTH = "2025-10"
 
 
 class DemoMonth:
-    """`on_day` is called when a delivery day has been metered. It plays the last `days`."""
+    """`on_day` is called when a delivery day has been metered. It plays the last `days`.
+
+    `before_stop` hears of each instant to which the clock is about to be set.
+    """
 
     def __init__(
         self,
@@ -40,12 +43,13 @@ class DemoMonth:
         seed: int,
         on_day: Callable[[date], None],
         days: int = 31,
+        before_stop: Callable[[int], None] = lambda _: None,
     ) -> None:
         self._market = market
         self._rules = rulebook.on(days_of(MONTH)[0])
         self._seed = seed
         self._days = days_of(MONTH)[-days:]
-        self._on_day = on_day
+        self._on_day, self._before_stop = on_day, before_stop
         self._agenda: list[tuple[int, int, Callable[[], None]]] = []
         self._order = count()
         has_extras = self._days[0].day == 1 and self._rules.scheduling.returns_in_kind
@@ -77,6 +81,7 @@ class DemoMonth:
         while self._agenda:
             instant, _, action = heappop(self._agenda)
             if instant > now:
+                self._before_stop(instant)
                 self._submit([set_clock(now := instant)])
             action()
         if self._extras:

@@ -124,6 +124,7 @@ def await_results(market: Access, *, estimated: bool = True) -> None:
 def collect(market: Access, rulebook: Rulebook, *, estimated: bool = True) -> Results:
     """Unless the month is `estimated`, the results have no estimates."""
     await_results(market, estimated=estimated)
+    trades = (trade for trade in market.read(TRADES, Trade) if month_of(trade.day) == MONTH)
     return Results(
         starts=[start for day in days_of(MONTH) for start in rulebook.on(day).calendar.starts(day)],
         day_ahead=[
@@ -132,8 +133,8 @@ def collect(market: Access, rulebook: Rulebook, *, estimated: bool = True) -> Re
             if month_of(prices.day) == MONTH
         ],
         imbalance_prices=market.read(IMBALANCE_PRICES, ImbalancePrices),
-        trades=sorted(market.read(TRADES, Trade), key=lambda t: (t.start_ms, t.market)),
-        activations=market.read(ACTIVATIONS, Activation),
+        trades=sorted(trades, key=lambda t: (t.start_ms, t.market)),
+        activations=[e for e in market.read(ACTIVATIONS, Activation) if month_of(e.day) == MONTH],
         estimates=latest(market.read(PARTY_ESTIMATES, ImbalanceEstimate)) if estimated else [],
         statements=market.read(STATEMENTS, Statement),
         invoices=market.read(INVOICES, Invoice),

@@ -3,12 +3,12 @@
 import csv
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import Progress
 
-from infra.access.connection import operator_file
 from infra.access.holders import OPERATOR, Clearance, Holder
 from infra.access.keys import keys_of
 from infra.archive import Archive
@@ -18,14 +18,19 @@ from infra.demo.results import Results, collect
 from infra.demo.summary import print_summary
 from infra.logs import last_line
 from infra.market import trial_market
-from infra.operation import keep_running
+from infra.sandbox._play import Sandbox
+from infra.sandbox._requests import sole_sandbox
+from infra.sandbox._run import live, sandbox_on
+from infra.sandbox._story import Story
 from infra.settings import Settings
-from schemas.calendar import days_of
+from schemas.calendar import ONE_DAY, days_of
 from schemas.errors import InputError
 from schemas.files.archive import write_archive
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
+from streams.catalogue import SERVICES
 from streams.catalogue.estimator import ESTIMATOR
-from streams.client import Access
+from streams.catalogue.watch import WATCH
+from streams.client import Access, Client
 
 
 def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) -> None:
@@ -33,11 +38,18 @@ def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) 
     if out:
         _make_folder(out)
     console.print("Starting Kafka and the services.")
-    with trial_market(settings, rulebook) as market:
+    # Nobody would see what the watch says of a demo that exits.
+    services = [name for name in SERVICES if stay_up or name != WATCH]
+    with trial_market(settings, rulebook, services) as market:
         if stay_up:
             _invite(market.settings, console)
         with market.client() as client:
-            _play(client, rulebook, seed, console)
+            # The next month's companies begin while this one is wound up, unless that would
+            # add their payments to the files.
+            sequel = (
+                sandbox_on(market, Client(market.bus), rulebook, _sequel(seed)) if stay_up else None
+            )
+            _play(client, rulebook, seed, console, None if out else sequel)
             if failed := market.supervisor.has_failed(ESTIMATOR):
                 words = last_line(market.supervisor.folder / f"{ESTIMATOR}.log")
                 console.print(f"The estimator cannot start, so there are no estimates: {words}")
@@ -47,16 +59,17 @@ def run_demo(settings: Settings, seed: int, out: Path | None, *, stay_up: bool) 
         print_summary(results, console)
         if out:
             console.print(f"The results are in {out}.")
-        if stay_up:
-            with suppress(KeyboardInterrupt):
+        if sequel:
+            with suppress(KeyboardInterrupt), sole_sandbox(market.settings.data):
                 _invite(market.settings, console)
                 console.print(
-                    f"Kafka is on {market.bus.address}, with the topics {market.bus.prefix}.*.\n"
-                    f"For the commands and examples: . {operator_file(market.settings)}\n"
-                    "Ctrl-C stops everything.",
-                    soft_wrap=True,
+                    f"Kafka is on {market.bus.address}, with the topics {market.bus.prefix}.*."
                 )
-                keep_running(market, console.print)
+                live(market, sequel, 1, partial(console.print, soft_wrap=True))
+
+
+def _sequel(seed: int) -> Story:
+    return Story(seed=seed, first_day=days_of(MONTH)[-1] + ONE_DAY, live_ms=0, follows_demo=True)
 
 
 def _invite(settings: Settings, console: Console) -> None:
@@ -72,7 +85,9 @@ def _invite(settings: Settings, console: Console) -> None:
         console.print(f"  as {role}: {link}", soft_wrap=True)
 
 
-def _play(market: Access, rulebook: Rulebook, seed: int, console: Console) -> None:
+def _play(
+    market: Access, rulebook: Rulebook, seed: int, console: Console, sequel: Sandbox | None
+) -> None:
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(f"Playing {MONTH}", total=len(days_of(MONTH)))
 
@@ -81,7 +96,12 @@ def _play(market: Access, rulebook: Rulebook, seed: int, console: Console) -> No
             if not console.is_terminal:
                 console.print(f"Metered {day}")
 
-        DemoMonth(market, rulebook, seed, on_day).play()
+        def before_stop(instant: int) -> None:
+            if sequel and instant >= sequel.now:
+                sequel.open()
+                sequel.play_until(instant)
+
+        DemoMonth(market, rulebook, seed, on_day, before_stop=before_stop).play()
 
 
 def _make_folder(folder: Path) -> None:

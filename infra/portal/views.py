@@ -113,11 +113,19 @@ def _depth(call: Call) -> list[Fields]:
     sequences: dict[tuple[int, int], int] = {}
     snapshots = mirror.read(DEPTH_SNAPSHOTS, DepthSnapshot, day)
     known = {(each.interval, each.length): each.sequence for each in snapshots}
-    changes = (
-        DepthChange.model_validate_json(stored.json)
-        for stored in mirror.find(Query(DEPTH_CHANGES, period=day))
-    )
-    later = [each for each in changes if each.sequence > known.get((each.interval, each.length), 0)]
+    later = []
+    for stored in mirror.find(Query(DEPTH_CHANGES, period=day, latest=True)):
+        last = DepthChange.model_validate_json(stored.json)
+        if (missing := last.sequence - known.get((last.interval, last.length), 0)) > 0:
+            query = Query(
+                DEPTH_CHANGES,
+                period=day,
+                fields={"interval": last.interval, "length": last.length},
+                before=stored.offset + 1,
+                limit=missing,
+                newest_first=True,
+            )
+            later += [DepthChange.model_validate_json(e.json) for e in reversed(mirror.find(query))]
     updates: list[DepthSnapshot | DepthChange] = [*snapshots, *later]
     for update in updates:
         contract = update.interval, update.length

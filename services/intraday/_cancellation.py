@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from schemas._summaries import emptied, with_match
 from schemas.calendar import HOUR
 from schemas.exchange import with_trades
 from schemas.messages.base import Message
@@ -14,7 +15,6 @@ from schemas.messages.intraday import (
 )
 from schemas.messages.trades import REVERSED, Trade
 from schemas.register import require_operator
-from services.intraday._summaries import emptied, with_match
 from services.intraday.sessions import cancel_uncovered
 from services.intraday.state import IntradayState, match_key
 

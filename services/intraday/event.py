@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from schemas._summaries import with_match
 from schemas.calendar import HOUR, day_text
 from schemas.exchange import no_trades, with_trades
 from schemas.messages.base import Message, OrderFill, OrderOutcome, Outcome, Stamp
@@ -19,7 +20,6 @@ from schemas.messages.terms import Market
 from schemas.messages.trades import Trade
 from schemas.units import energy_of
 from services.intraday._self_trades import PREVENTED, reach_of
-from services.intraday._summaries import with_match
 from services.intraday.checks import reserve_for
 from services.intraday.depth import publish_change
 from services.intraday.state import IntradayState, Level, match_key

@@ -3,7 +3,7 @@
 from datetime import date
 from functools import cached_property
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from schemas.calendar import Calendar, WorkingDays
 from schemas.rulebooks.sections.accounting import AccountingRules
@@ -22,6 +22,7 @@ from schemas.rulebooks.sections.reserves import ReservesRules
 from schemas.rulebooks.sections.scheduling import SchedulingRules
 from schemas.rulebooks.sections.settlement import SettlementRules
 from schemas.rulebooks.sections.tenders import TenderRules
+from schemas.rulebooks.sections.watch import WatchRules
 
 __all__ = [
     "AccountingRules",
@@ -40,6 +41,7 @@ __all__ = [
     "Section",
     "SettlementRules",
     "TenderRules",
+    "WatchRules",
 ]
 
 
@@ -63,6 +65,7 @@ class Rules(BaseModel):
     accounting: AccountingRules
     publication: PublicationRules
     priority: PriorityRules
+    watch: WatchRules = Field(default_factory=WatchRules)
 
     @cached_property
     def calendar(self) -> Calendar:

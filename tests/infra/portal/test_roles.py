@@ -20,7 +20,7 @@ PUBLIC_TOPICS = "|".join(topic.name for topic in RESULTS if PUBLIC in topic.read
 
 # The first pattern that fits a path says who gets past its door.
 POLICY = {
-    "/api/(submissions|files)/": SIGNED_IN - {"regulator"},
+    "/api/(submissions/|files/|snapshot)": SIGNED_IN - {"regulator"},
     "/api/(outbox|invoices|settlement-notes|explanations|register)": SIGNED_IN,
     "/api/credentials/": {"market_operator"},
     "/api/health|/api/days/.*/merit-order": OPERATORS,
@@ -30,7 +30,7 @@ POLICY = {
     r"/api/topics/(balancing|reserves|scheduling|metering|estimates)\.": OPERATORS,
     r"/api/topics/(settlement\.|system\.|left-bank\.|registrations)": OPERATORS,
     "/api/topics/": OVERSEERS,
-    "/(registry|static|openapi|asyncapi|$)": EVERYONE,
+    "/(registry|static|docs|openapi|asyncapi|$)": EVERYONE,
     "/api/(me|market|days|stream|templates|publications)": EVERYONE,
 }
 PLACES = {

@@ -1,0 +1,1 @@
+"""`wattbus sandbox`: a live market in which the demo's invented companies trade all day."""

@@ -1,0 +1,186 @@
+"""The companies' intraday trading: two plants quote every product, and the rest take from them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
+from random import Random
+from statistics import fmean
+from typing import NamedTuple
+
+from infra.demo.cast import ASSETS
+from infra.sandbox._day import SandboxDay
+from schemas.messages.base import Submission
+from schemas.messages.day_ahead import DayAheadPrices
+from schemas.messages.intraday import (
+    MAX_BASKET_ORDERS,
+    BasketOrder,
+    CancelOrders,
+    Execution,
+    PlaceBasket,
+    PlaceOrder,
+)
+from schemas.messages.terms import Market, Side
+from services.intraday.checks import session_hours
+
+
+class Quote(NamedTuple):
+    """What a maker shows on each side: how far from the fair price, as a share of it."""
+
+    distance: float
+    power_kw: int
+    peak_kw: int | None = None
+
+
+MAKERS = {
+    "EMBER": (Quote(0.01, 8_000), Quote(0.035, 25_000)),
+    "MILLRACE": (Quote(0.02, 12_000, peak_kw=4_000),),
+}
+_CAPACITY_KW = {m: sum(a.size_mw * 1000 for a in ASSETS if a.owner == m) for m in MAKERS}
+_MOST_BOUGHT_KW = 40_000  # Beyond its sales: a maker bids even when its plant stands still.
+_SKEW_KW = 1_500_000  # The makers' intraday sales at which they would double their prices.
+_LEAST_PRICE_CENTS = 10_000
+_STALE_BY = 0.025
+_TAKERS_LIMIT = 0.05
+_SMALLEST_KW, _LARGEST_KW, _NOISE_KW = 500, 20_000, 1_500
+
+
+class Product(NamedTuple):
+    day: date
+    interval: int
+    length: int
+
+    @property
+    def indices(self) -> range:
+        return range(self.interval - 1, self.interval - 1 + self.length)
+
+    def __str__(self) -> str:
+        return f"{self.day}-{self.interval}x{self.length}"
+
+
+class Quoted(NamedTuple):
+    """The price and the makers' sales as they were when a product was last quoted."""
+
+    price_cents: int
+    sold_kw: int
+
+
+def open_products(plan: SandboxDay, now: int) -> Iterator[Product]:
+    rules = plan.rules
+    for interval in range(1, rules.intraday_calendar.count(plan.day) + 1):
+        opens, closes = session_hours(rules, plan.day, interval)
+        if opens <= now < closes:
+            lengths = (minutes // rules.intraday.minutes for minutes in rules.intraday.products)
+            yield from (Product(plan.day, interval, n) for n in lengths if (interval - 1) % n == 0)
+
+
+class Traders:
+    """`send` submits and waits. Inboxes keep no common order, so a round has three steps."""
+
+    def __init__(self, seed: int, send: Callable[[Sequence[Submission]], object]) -> None:
+        self._seed, self._send = seed, send
+        self._quoted: dict[Product, Quoted] = {}
+
+    def quote_afresh(self) -> None:
+        self._quoted.clear()
+
+    def play_round(
+        self,
+        now: int,
+        plans: Mapping[date, SandboxDay],
+        prices: Mapping[date, DayAheadPrices],
+        takers: float,
+    ) -> None:
+        """`takers` is the mean number of orders that the companies send against the book."""
+        products = {
+            product: self._value(plan, prices[day], product, now)
+            for day, plan in sorted(plans.items())
+            if day in prices
+            for product in open_products(plan, now)
+        }
+        known = self._quoted = {p: was for p, was in self._quoted.items() if p in products}
+        due = {p: value for p, value in products.items() if _is_stale(known.get(p), value)}
+        self._send(list(self._cancellations(now, due)))
+        self._send([b for maker in MAKERS for b in self._baskets(maker, now, plans, due)])
+        self._quoted |= due
+        random = Random(f"{self._seed}/{now}")
+        count = min(len(products), int(takers + random.random()))
+        # Most trading is in the products nearest their delivery.
+        listed = list(products)
+        chosen = {listed[int(len(listed) * random.random() ** 2)] for _ in range(count)}
+        self._send([self._take(plans[p.day], p, products[p], now, random) for p in sorted(chosen)])
+
+    def _value(
+        self, plan: SandboxDay, prices: DayAheadPrices, product: Product, now: int
+    ) -> Quoted:
+        first, rules = product.interval - 1, plan.rules.intraday
+        sold_kw = sum(plan.sold_kw(maker, first, Market.INTRADAY) for maker in MAKERS)
+        auction = fmean(prices.price_cents[index] for index in product.indices)
+        fair = auction * plan.price_factor(first, now) * (1 + sold_kw / _SKEW_KW)
+        return Quoted(
+            round(min(max(fair, _LEAST_PRICE_CENTS), 0.9 * rules.price_cap_cents)), sold_kw
+        )
+
+    def _cancellations(self, now: int, due: Mapping[Product, Quoted]) -> Iterator[CancelOrders]:
+        """After a start nobody knows what is in the book, and all of it goes."""
+        for maker in MAKERS:
+            if due and not self._quoted:
+                yield CancelOrders(submission_id=f"{now}-pull", sender=maker)
+            for product in (product for product in due if product in self._quoted):
+                name = f"{now}-pull-{product}"
+                yield CancelOrders(submission_id=name, sender=maker, **product._asdict())
+
+    def _baskets(
+        self, maker: str, now: int, plans: Mapping[date, SandboxDay], due: Mapping[Product, Quoted]
+    ) -> Iterator[PlaceBasket]:
+        orders = [
+            BasketOrder(
+                order_id=f"{now}-{product}-{side}-{number}",
+                side=side,
+                price_cents=round(value.price_cents * (1 + side.sign * quote.distance)),
+                power_kw=quote.power_kw,
+                peak_kw=quote.peak_kw,
+                **product._asdict(),
+            )
+            for product, value in due.items()
+            for side in _sides(maker, plans[product.day], product)
+            for number, quote in enumerate(MAKERS[maker], 1)
+        ]
+        for first in range(0, len(orders), MAX_BASKET_ORDERS):
+            some = tuple(orders[first : first + MAX_BASKET_ORDERS])
+            yield PlaceBasket(submission_id=f"{now}-quotes-{first}", sender=maker, orders=some)
+
+    def _take(
+        self, plan: SandboxDay, product: Product, value: Quoted, now: int, random: Random
+    ) -> PlaceOrder:
+        """A company closes what its forecast leaves open, the likelier the more that is."""
+        open_kw = plan.open_kw(product.interval - 1, now)
+        weights = [abs(kw) + _NOISE_KW for kw in open_kw.values()]
+        [company] = random.choices(list(open_kw), weights)
+        sale_kw = open_kw[company] + random.gauss(0, _NOISE_KW)
+        side, name = Side.SELL if sale_kw > 0 else Side.BUY, f"{now}-{product}"
+        return PlaceOrder(
+            submission_id=name,
+            sender=company,
+            order_id=name,
+            side=side,
+            price_cents=round(value.price_cents * (1 - side.sign * _TAKERS_LIMIT)),
+            power_kw=round(min(max(abs(sale_kw), _SMALLEST_KW), _LARGEST_KW) / 100) * 100,
+            execution=Execution.IMMEDIATE_OR_CANCEL,
+            **product._asdict(),
+        )
+
+
+def _is_stale(was: Quoted | None, now: Quoted) -> bool:
+    """Someone has traded with the makers, or the fair price has moved away."""
+    return (
+        was is None
+        or was.sold_kw != now.sold_kw
+        or abs(now.price_cents - was.price_cents) > _STALE_BY * was.price_cents
+    )
+
+
+def _sides(maker: str, plan: SandboxDay, product: Product) -> Iterator[Side]:
+    sold_kw = [plan.sold_kw(maker, index) for index in product.indices]
+    if min(sold_kw) > -_MOST_BOUGHT_KW:
+        yield Side.BUY
+    if max(sold_kw) < _CAPACITY_KW[maker]:
+        yield Side.SELL

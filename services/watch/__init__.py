@@ -1,0 +1,1 @@
+"""The market watch: running intraday figures, and alerts for those who monitor the market."""

@@ -1,0 +1,84 @@
+"""`wattbus sandbox` on Kafka, and the examples that run in it."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.command import wattbus
+from tests.infra.portal.web import Web
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+
+
+def web(sandbox, code):
+    return Web(sandbox.url, json.loads(sandbox.credentials(code).read_text())["token"])
+
+
+def test_it_prints_its_address_first(sandbox):
+    assert sandbox.url in sandbox.said.splitlines()[0]
+    assert "live at 2025-06-17 00:" in sandbox.said
+
+
+@pytest.mark.parametrize(
+    ("code", "role"),
+    [
+        ("NEWCOMER", "participant"),
+        ("MARKET-OPERATOR", "market_operator"),
+        ("HIGHLINE", "transmission_operator"),
+        ("TOWNWIRE", "distribution_operator"),
+        ("REGULATOR", "regulator"),
+    ],
+)
+def test_each_role_has_credentials_and_only_overseers_see_alerts(sandbox, code, role):
+    assert web(sandbox, code).get("/api/me")["role"] == role
+    assert sandbox.credentials(code).stat().st_mode & 0o077 == 0
+    done = wattbus("show", "watch.alerts", url=sandbox.url, token=web(sandbox, code).token)
+    assert (done.returncode == 0) == (role in ("market_operator", "regulator")), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("example", "words"),
+    [
+        (["first_trade.py"], "Bought 1.000 MW for 2025-06-17 23:00-00:00"),
+        (["first_trade_kafka.py"], "Bought 1000 kW"),
+        (["battery.py"], "That earns at least"),
+        (["market_maker.py", "--seconds", "1"], "buy at"),
+    ],
+    ids=lambda value: value[0] if isinstance(value, list) else "",
+)
+def test_an_example_runs(sandbox, example, words):
+    command = [sys.executable, EXAMPLES / example[0], sandbox.credentials(), *example[1:]]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert words in done.stdout
+
+
+def test_an_event_reaches_the_market(sandbox):
+    for event, is_halted in (("halt", True), ("resume", False)):
+        assert sandbox.steer("event", event).returncode == 0
+        assert web(sandbox, "NEWCOMER").get("/api/snapshot")["snapshot"]["halted"] == is_halted
+
+
+@pytest.mark.parametrize(
+    ("words", "problem"),
+    [
+        ([], "already running"),
+        (["--seed", "5"], "seed is 1, not 5"),
+        (["--speed", "nan"], "--speed, value nan"),
+        (["event", "outage", "--plant", "EMBER-1"], "expected one of the plants HEARTH-1"),
+    ],
+)
+def test_bad_input_is_named(sandbox, words, problem):
+    done = sandbox.steer(*words)
+    assert (done.returncode, problem in done.stderr) == (2, True), done.stderr
+
+
+def test_it_leaves_a_real_markets_folder_alone(tmp_path):
+    (tmp_path / "market.json").write_text("{}")
+    for words, problem in (([], "no sandbox;"), (["event", "halt"], "no sandbox is running")):
+        done = wattbus("sandbox", "--data", tmp_path, *words)
+        assert (done.returncode, problem in done.stderr) == (2, True), done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["market.json"]
