@@ -10,6 +10,7 @@ from pydantic.json_schema import models_json_schema
 from infra.access.holders import Clearance
 from infra.portal import limits
 from infra.portal.routing import JSON, Route
+from schemas.avro.descriptions import describe, records_in
 from schemas.messages.base import Answer, Record
 
 Document = dict[str, Any]
@@ -47,6 +48,11 @@ def openapi(routes: Sequence[Route]) -> Document:
     )
     references = {model: found[model, "validation"] for model in models}
     schemas = defined["$defs"]
+    for name, record in records_in(*models).items():
+        for field, schema in schemas[name]["properties"].items():
+            schema["description"] = str(description := describe(record, field))
+            if description.example is not None:
+                schema["examples"] = [description.example]
     for model in taken:
         schema = schemas[references[model]["$ref"].rpartition("/")[2]]
         schema["required"].remove("submission_id")

@@ -28,13 +28,14 @@ from infra.portal import (
     uploads,
     views,
 )
+from infra.portal._reference import reference_page
 from infra.portal.asyncapi import asyncapi
 from infra.portal.limits import MAX_BODY_BYTES, MAX_STREAMS, Limiter
 from infra.portal.mirror import Arrived
 from infra.portal.openapi import Document, openapi
 from infra.portal.portal import Portal
 from infra.portal.refusal import RefusalError
-from infra.portal.routing import Route, as_json
+from infra.portal.routing import Call, Route, as_json
 from infra.settings import Settings
 from schemas.errors import InputError, OperationError
 from streams.runner import Context
@@ -82,7 +83,19 @@ def all_routes() -> tuple[Route, ...]:
             "The Kafka topics and their messages.",
             "schemas",
         ),
+        Route("GET", "/docs", _docs, EVERYONE, "Both, to read.", "schemas", media_type="text/html"),
     )
+
+
+def _docs(call: Call) -> web.Response:
+    response = web.Response(text=_reference(call.portal), content_type="text/html")
+    response.enable_compression()
+    return response
+
+
+@cache
+def _reference(portal: Portal) -> str:
+    return reference_page(_openapi(), asyncapi(portal.bus))
 
 
 @cache

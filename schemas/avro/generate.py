@@ -12,6 +12,7 @@ from fastavro.schema import to_parsing_canonical_form
 from pydantic_core import to_jsonable_python
 
 from schemas.avro import _EARLIER, FOLDER, Schema, published
+from schemas.avro.descriptions import describe
 from schemas.messages import MESSAGES
 from schemas.messages.base import Record
 
@@ -39,7 +40,7 @@ def _record(record: type[Record], defined: set[str]) -> Schema:
         field = {"name": name, "type": _avro_type(info.annotation, defined)}
         if not info.is_required():
             field["default"] = to_jsonable_python(info.default)
-        fields.append(field)
+        fields.append(field | {"doc": str(describe(record, name))})
     doc = " ".join(inspect.cleandoc(record.__doc__ or "").split())
     return {"type": "record", "name": record.__name__, "doc": doc, "fields": fields}
 
