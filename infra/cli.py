@@ -12,6 +12,7 @@ import typer
 from typer import Argument, Option
 
 from infra.commands import (
+    _bill,
     _sandbox,
     _upkeep,
     accounting,
@@ -46,6 +47,7 @@ app = typer.Typer(
 app.add_typer(participant_work.app)
 app.add_typer(operator_work.app)
 app.add_typer(money.app)
+app.add_typer(_bill.app)
 app.add_typer(notes.app)
 app.add_typer(reading.app)
 app.add_typer(accounting.app)
@@ -61,7 +63,7 @@ def demo(
     seed: Annotated[int, Option(help="The same seed gives the same invoices.")] = 1,
     once: Annotated[bool, Option("--once", help="Exit when the month is invoiced.")] = False,
     out: Annotated[Path | None, Option(help="Write the results to this folder.")] = None,
-    rules: Annotated[str, Option(help="moldova or romania.")] = "moldova",
+    rules: Annotated[str, Option(help="moldova, romania or romania-2025.")] = "moldova",
     kafka: Kafka = None,
     port: Port = None,
     http_port: HttpPort = None,

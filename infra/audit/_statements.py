@@ -67,7 +67,9 @@ def statements(journals: Journals) -> Iterator[Finding]:
 
 
 def counted_wh(trade: BalancingTrade) -> int:
-    """Point 592. A run has no trade that is still unmetered."""
+    """Point 592, or ANRE order 127/2021, art. 153. A run has no trade that is still unmetered."""
+    if trade.is_committed:
+        return trade.ordered_wh
     return min(
         trade.ordered_wh, trade.ordered_wh if trade.delivered_wh is None else trade.delivered_wh
     )

@@ -50,6 +50,20 @@ def import_files(
 
 
 @app.command()
+def estimate(
+    file: Annotated[Path, Argument(help="Each interval's activated energy and marginal prices.")],
+    rules: Annotated[str, Option(help="A rulebook with a single price.")] = "romania-2025",
+    as_json: AsJson = False,
+) -> None:
+    """Work out the estimated imbalance prices that Romania publishes after each interval."""
+    from infra.replay._estimate import estimate_prices
+    from infra.replay.report import show
+    from schemas.rulebooks.rulebook import load_rulebook
+
+    show(estimate_prices(file, load_rulebook(rules), say), as_json=as_json)
+
+
+@app.command()
 def export(
     day: Annotated[str, Argument(help="The delivery day, as YYYY-MM-DD.")],
     rules: MarketRules = None,

@@ -40,6 +40,8 @@ def meter_reports(
     fee_cents = FREQUENCY_CENTS_A_MINUTE * minutes
     figures = SystemFigures(
         other_export_wh=unintended_wh,
+        unintended_export_wh=unintended_wh,
+        frequency_export_wh=(0,) * len(unintended_wh),
         other_cost_cents=tuple(fee_cents - cents for cents in map(value_of, prices, unintended_wh)),
         best_up_offer_cents=tuple(price * 11 // 10 for price in prices),
         best_down_offer_cents=tuple(price * 8 // 10 for price in prices),

@@ -53,6 +53,8 @@ def _heading(name: str) -> str:
 
 def _cell(value: object) -> str:
     """A name from a file is shown, never obeyed: no markup and no terminal control."""
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     return printable(str(value))

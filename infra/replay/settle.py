@@ -31,6 +31,9 @@ from streams.client import Access
 
 def settle_folder(folder: Path, rulebook: Rulebook, month: str, *, on_bus: bool = False) -> Report:
     rulebook, days = with_parameters(rulebook, folder), days_of(month)
+    if (rules := rulebook.on(days[0])).settlement.files_by_national_days:
+        zone = {"time_zone": rules.market.national_time_zone}
+        rulebook = rulebook.with_values(rulebook.source, {"market": zone})
     files = read_month(folder, month, rulebook)
     codes = codes_for(files.positions)
     request = SettleMonth(submission_id="settle", sender=MARKET_OPERATOR, month=month)

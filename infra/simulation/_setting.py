@@ -45,7 +45,8 @@ def setting_of(seed: int) -> Setting:
     first = date(2024, 1, 15) + random.randrange(800) * ONE_DAY
     first = random.choice(_AWKWARD_DAYS) if random.random() < 0.8 else first
     days = tuple(first + number * ONE_DAY for number in range(random.choice((2, 2, 3))))
-    rulebook = _rulebook(country, days[1], *(random.random() < share for share in (0.5, 0.5, 0.1)))
+    name = "romania-2025" if seed % 4 == 3 else country
+    rulebook = _rulebook(name, days[1], *(random.random() < share for share in (0.5, 0.5, 0.1)))
     busy = []
     for day in days:
         hours = range(
@@ -69,14 +70,14 @@ def setting_of(seed: int) -> Setting:
 
 @lru_cache(maxsize=64)
 def _rulebook(
-    country: str, change: date, is_coupled: bool, rates_change: bool, is_tight: bool
+    name: str, change: date, is_coupled: bool, rates_change: bool, is_tight: bool
 ) -> Rulebook:
     def rises(before: str, after: str, since: date) -> list[dict[str, Any]]:
         return [{"value": Decimal(before)}, {"value": Decimal(after), "since": since}]
 
     sections: dict[str, dict[str, Any]] = {"day_ahead": dict(_TIGHT_LIMITS if is_tight else {})}
     if is_coupled:
-        zones = ["MD", "RO"] if country == "moldova" else ["RO", "HU"]
+        zones = ["MD", "RO"] if name == "moldova" else ["RO", "HU"]
         sections["day_ahead"]["borders"] = [zones]
     if rates_change:
         sections["invoicing"] = {
@@ -85,7 +86,7 @@ def _rulebook(
             "yearly_interest": rises("0.09", "0.2", change + 12 * ONE_DAY),
         }
         sections["priority"] = {"method": "regulated_price"}
-    return load_rulebook(country).with_values("the simulation", sections)
+    return load_rulebook(name).with_values("the simulation", sections)
 
 
 def _before(first: date, rulebook: Rulebook, random: Random) -> list[int]:

@@ -1,9 +1,10 @@
 """A month's settlement input as a folder of files, read into the messages that would carry it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from schemas.errors import InputError
@@ -16,14 +17,18 @@ from schemas.messages.day_ahead import DayAheadPrices, PriceBasis
 from schemas.messages.settlement_input import SystemDay, SystemFigures
 from schemas.messages.terms import Direction, Product
 from schemas.rulebooks.rulebook import Rulebook, read_toml
+from schemas.rulebooks.sections import SettlementRules
 
 ACTIVATION_COLUMNS = ("party", "start", "product", "direction", "price", "ordered", "delivered")
-_FIGURES = {
+_FIGURES: dict[str, tuple[str, Callable[[Row, str], int]]] = {
     "other_export": ("other_export_wh", energy_wh),
     "other_cost": ("other_cost_cents", cost_cents),
     "penalties": ("penalties_cents", cost_cents),
     "best_up_offer": ("best_up_offer_cents", price_cents),
     "best_down_offer": ("best_down_offer_cents", price_cents),
+    "frequency_export": ("frequency_export_wh", energy_wh),
+    "unintended_export": ("unintended_export_wh", energy_wh),
+    "consumption": ("consumption_wh", partial(energy_wh, least=0)),
 }
 
 
@@ -51,13 +56,14 @@ def read_month(folder: Path, month_name: str, rulebook: Rulebook) -> MonthFiles:
         raise InputError(f"{folder}: expected a folder with positions.csv in it")
     month, system = MonthGrid(month_name, rulebook), csv_or_workbook(folder / "system.csv")
     positions = read_positions(csv_or_workbook(folder / "positions.csv"), month)
-    is_dual = rulebook.on(max(month.starts)).settlement.method == "dual_price"
+    rules = rulebook.on(max(month.starts)).settlement
+    is_dual = rules.method == "dual_price"
     return MonthFiles(
         month,
         positions,
         list(_prices(system, month, rulebook)) if is_dual else [],
-        list(_figures(system, month, optional=is_dual)),
-        _balancing(csv_or_workbook(folder / "activations.csv"), month, set(positions)),
+        list(_figures(system, month, rules)),
+        _balancing(csv_or_workbook(folder / "activations.csv"), month, set(positions), rulebook),
     )
 
 
@@ -80,9 +86,13 @@ def _prices(path: Path, month: MonthGrid, rulebook: Rulebook) -> Iterator[DayAhe
         )
 
 
-def _figures(path: Path, month: MonthGrid, *, optional: bool) -> Iterator[SystemDay]:
-    """Under two prices only the exchanges with other systems count, and they may be left out."""
-    columns = list(_FIGURES)[: 2 if optional else None]
+def _figures(path: Path, month: MonthGrid, rules: SettlementRules) -> Iterator[SystemDay]:
+    """Under two prices only the exchanges with other systems count, and they may be left out.
+
+    The three tests need the system's consumption, which a file's net positions do not give.
+    """
+    optional = rules.method == "dual_price"
+    columns = list(_FIGURES)[: 2 if optional else None if rules.has_three_tests else 5]
     table = read_table(path, ("start", *(() if optional else columns)), columns if optional else ())
     series: dict[int, list[int]] = {}
 
@@ -97,7 +107,9 @@ def _figures(path: Path, month: MonthGrid, *, optional: bool) -> Iterator[System
         yield SystemDay(day=day, figures=SystemFigures(**figures))
 
 
-def _balancing(path: Path, month: MonthGrid, parties: set[str]) -> list[BalancingEnergy]:
+def _balancing(
+    path: Path, month: MonthGrid, parties: set[str], rulebook: Rulebook
+) -> list[BalancingEnergy]:
     """The file names no units, so each party stands as its own."""
     trades: defaultdict[tuple[date, str], list[BalancingTrade]] = defaultdict(list)
 
@@ -105,7 +117,8 @@ def _balancing(path: Path, month: MonthGrid, parties: set[str]) -> list[Balancin
         party, (day, interval) = row.text("party"), month.places[month.start_of(row)]
         if party not in parties:
             raise row.error("party", "expected a party that positions.csv has")
-        trades[day, party].append(_trade(row, interval))
+        is_committed = rulebook.on(day).balancing.settled_energy == "committed"
+        trades[day, party].append(_trade(row, interval).but(is_committed=is_committed))
 
     read_table(path, (*ACTIVATION_COLUMNS, "band", "balancing_share")).parse(take)
     return [

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 CSV = "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -30,11 +31,18 @@ def _inert(cell: object) -> object:
 def as_xlsx(rows: Rows) -> bytes:
     """The first row is the header."""
     from openpyxl import Workbook  # A fifth of a second that most commands need not pay.
+
+    workbook, content = Workbook(write_only=True), io.BytesIO()
+    _fill(workbook.create_sheet("wattbus"), rows)
+    workbook.save(content)
+    return content.getvalue()
+
+
+def _fill(sheet: Any, rows: Rows) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
 
-    workbook = Workbook(write_only=True)
-    sheet, bold = workbook.create_sheet("wattbus"), Font(bold=True)
+    bold = Font(bold=True)
     sheet.sheet_format.defaultColWidth, sheet.freeze_panes = 16, "A2"
     for number, row in enumerate(rows):
         cells = []
@@ -48,9 +56,6 @@ def as_xlsx(rows: Rows) -> bytes:
                 cell.font = bold
             cells.append(cell)
         sheet.append(cells)
-    content = io.BytesIO()
-    workbook.save(content)
-    return content.getvalue()
 
 
 WRITERS = {"csv": (as_csv, CSV), "xlsx": (as_xlsx, XLSX)}

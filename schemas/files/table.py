@@ -13,6 +13,7 @@ from schemas.files.dates import DateReader
 from schemas.files.decoding import ZIP_SIGNATURE, read_bytes, text_of
 from schemas.files.header import ABSENT, find_header
 from schemas.files.numbers import NumberReader
+from schemas.files.text import printable
 from schemas.files.workbook import sheets_of
 
 __all__ = ["Row", "Table", "csv_or_workbook", "read_table", "table_of"]
@@ -103,6 +104,14 @@ class Table:
         return Row(
             Layout(self.name, {column: 0}, self._layout.numbers, self._layout.dates), 0, [cell]
         )
+
+    def _has(self, column: str) -> bool:
+        return self._layout.places[column] != ABSENT
+
+    def _unread_headings(self) -> list[str]:
+        headings, read = self._header.headings, self._layout.places.values()
+        unread = (heading for place, heading in enumerate(headings) if place not in read)
+        return [printable(heading.strip()) for heading in unread if heading.strip()]
 
     def _records(self, complain: Callable[[str], None]) -> Iterator[tuple[int, list[str]]]:
         """The line and cells of each row below the header that is not empty."""

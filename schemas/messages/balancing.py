@@ -40,6 +40,7 @@ class BalancingTrade(Record):
     on one side, `band_wh` is that on both, and nothing is ordered until the controller reports.
     `renotified_wh` is how much more the unit and its group have notified since the instruction.
     `party` is set where another than the day's party answers for the provider in that interval.
+    A trade that `is_committed` is settled as ordered, and what is missing becomes an imbalance.
     """
 
     activation_id: str
@@ -60,9 +61,15 @@ class BalancingTrade(Record):
     awaits_report: bool = False
     renotified_wh: int = 0
     party: str = ""
+    is_committed: bool = False
 
     @property
     def counted_wh(self) -> int:
+        """What is paid and moves the party's position (ANRE order 127/2021, art. 153)."""
+        return self.ordered_wh if self.is_committed else self.physical_wh
+
+    @property
+    def physical_wh(self) -> int:
         """Delivery up to what was ordered (ANRE 283/2020, point 592); the order until metered."""
         if self.delivered_wh is None:
             return self.ordered_wh

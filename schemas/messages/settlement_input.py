@@ -22,6 +22,7 @@ Costs = Annotated[
     Field(max_length=MAX_INTERVALS),
 ]
 Prices = Annotated[tuple[Price, ...], Field(max_length=MAX_INTERVALS)]
+Energies = Annotated[tuple[SignedEnergy, ...], Field(max_length=MAX_INTERVALS)]
 
 
 class SystemFigures(Record):
@@ -30,13 +31,20 @@ class SystemFigures(Record):
     `other_export_wh` is the net unintended, netting, frequency and emergency exchange, and
     `other_cost_cents` the net cost of it, or of technological flows. The rest serves a single
     price: the providers' penalties, and the best offers left in the merit order.
+    The tests for one price or two need the frequency and the unintended exchange apart, each of
+    which is also in `other_export_wh`. Without `consumption_wh` they take the meters' sum.
     """
 
-    other_export_wh: Annotated[tuple[SignedEnergy, ...], Field(max_length=MAX_INTERVALS)] = ()
+    other_export_wh: Energies = ()
     other_cost_cents: Costs = ()
     penalties_cents: Costs = ()
     best_up_offer_cents: Prices = ()
     best_down_offer_cents: Prices = ()
+    frequency_export_wh: Energies = ()
+    unintended_export_wh: Energies = ()
+    consumption_wh: Annotated[
+        tuple[Annotated[SignedEnergy, Field(ge=0)], ...], Field(max_length=MAX_INTERVALS)
+    ] = ()
 
 
 class ReportSystemDay(Submission):

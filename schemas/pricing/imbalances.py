@@ -13,6 +13,7 @@ from schemas.calendar import ONE_DAY, days_of
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.settlement_input import DayInput
 from schemas.messages.terms import Direction
+from schemas.pricing._three_tests import tested_prices
 from schemas.pricing.balancing import delivered_by_party
 from schemas.pricing.dual_price import Spread, beyond_control, dual_prices
 from schemas.pricing.interval import IntervalPrices
@@ -54,8 +55,10 @@ def imbalances(day: DayInput, count: int) -> Imbalances:
     return Imbalances(parties, contracted, matrix(map(metered.get, parties), count) - contracted)
 
 
-def price_day(day: DayInput, spread: Spread, rules: Rules) -> PricedDay:
-    """ANRE 283/2020, point 693; OPCOM imbalance procedure, 13."""
+def price_day(
+    day: DayInput, spread: Spread, rules: Rules, *, is_estimate: bool = False
+) -> PricedDay:
+    """ANRE 283/2020, point 693; OPCOM imbalance procedure, 13; ANRE order 127/2021, art. 214."""
     found, settlement = imbalances(day, rules.calendar.count(day.day)), rules.settlement
     prices: Sequence[IntervalPrices]
     if settlement.method == "dual_price":
@@ -66,7 +69,10 @@ def price_day(day: DayInput, spread: Spread, rules: Rules) -> PricedDay:
             [each.surplus_cents for each in dual],
         )
     else:
-        prices = single_prices(day, found.imbalance_wh, settlement)
+        if settlement.has_three_tests:
+            prices = tested_prices(day, found.imbalance_wh, settlement, is_estimate=is_estimate)
+        else:
+            prices = single_prices(day, found.imbalance_wh, settlement)
         surplus = np.array([each.surplus_cents for each in prices])
     if not settlement.pays_pure_traders:  # ANRE 283/2020, point 50.
         pure = {position.party for position in day.contracted if position.pure_trader}

@@ -26,15 +26,26 @@ class SinglePrices(IntervalPrices):
     bound: Exact
     case: str
 
+    @property
+    def is_single(self) -> bool:
+        return self.case.startswith("11")
+
 
 def initial_price(system: SystemInterval, best_up: int, best_down: int) -> Exact:
     """Section 7.3."""
-    up, down = system.up.average, system.down.average
-    if up is None:
-        return Fraction(best_up + abs(best_down), 2) if down is None else down
-    if down is None or system.imbalance_wh < 0:
-        return up
-    return down if system.imbalance_wh > 0 else (up + down) / 2
+    price = _price_of_activations(system.up.average, system.down.average, system.imbalance_wh)
+    return Fraction(best_up + abs(best_down), 2) if price is None else price
+
+
+def _price_of_activations(
+    up: Fraction | None, down: Fraction | None, imbalance_wh: int
+) -> Fraction | None:
+    """The average price of the direction that the system needed, or of the only one activated."""
+    if up is None or down is None:
+        return down if up is None else up
+    if not imbalance_wh:
+        return (up + down) / 2
+    return up if imbalance_wh < 0 else down
 
 
 def neutral_price(system: SystemInterval, initial: Exact, net_short_wh: int) -> Exact | None:
@@ -74,7 +85,13 @@ def two_prices(
     system: SystemInterval, initial: Exact, long_wh: int, short_wh: int
 ) -> tuple[Exact, Exact, str]:
     """The final prices of a deficit and of a surplus (section 12)."""
-    deficit, surplus = initial_pair(system, initial)
+    return _neutral_pair(system, *initial_pair(system, initial), long_wh, short_wh)
+
+
+def _neutral_pair(
+    system: SystemInterval, deficit: Exact, surplus: Exact, long_wh: int, short_wh: int
+) -> tuple[Exact, Exact, str]:
+    """Move two prices until what they collect is what balancing cost."""
     collected = Fraction(short_wh * deficit - long_wh * surplus, WH_PER_MWH)
     excess = (collected + system.penalties_cents - system.effective_cents) * WH_PER_MWH
     if collected > system.effective_cents and system.imbalance_wh < 0 and long_wh:

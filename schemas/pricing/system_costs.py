@@ -30,7 +30,7 @@ class Delivered:
     def add(self, trade: BalancingTrade) -> None:
         energy_wh, money_cents = trade.counted_wh, value_of(trade.price_cents, trade.counted_wh)
         share = share_of(trade) if trade.purpose is Purpose.BALANCING else 0
-        self.energy_wh += energy_wh
+        self.energy_wh += trade.physical_wh
         self.money_cents += money_cents
         self.congestion_cents += (1 - share) * money_cents
         self.balancing_wh += share * energy_wh

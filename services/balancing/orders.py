@@ -67,6 +67,7 @@ class Orders:
             start_ms=slot.start_ms,
             end_ms=slot.end_ms,
             awaits_report=is_band,
+            is_committed=self._state.rulebook.on(slot.day).balancing.settled_energy == "committed",
         )
         self._store(energy.but(trades=(*energy.trades, trade)))
         self._placed.append((slot, energy.key, None, len(energy.trades)))

@@ -56,7 +56,7 @@ def estimate_day(
         trials=tuple(known.trials.values()),
         trial_price_cents=trial_price_cents,
     )
-    priced = price_day(day, spread, rules) if known.prices else None
+    priced = price_day(day, spread, rules, is_estimate=True) if known.prices else None
     found = priced or imbalances(day, count)
     for row, party in enumerate(found.parties):
         yield ImbalanceEstimate(

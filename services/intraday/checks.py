@@ -45,13 +45,26 @@ def check_contract(request: PlaceOrder, rules: Rules) -> None:
         intraday.require_interval(calendar, request.day, last, "length")
     is_aligned = (request.interval - 1) % request.length == 0
     is_standard = is_aligned and request.length * intraday.minutes in intraday.products
-    if not (is_standard or intraday.user_defined_contracts):
+    if not is_standard and intraday.user_defined_contracts:
+        _check_user_contract(request, intraday)
+    elif not is_standard:
         lengths = " or ".join(map(str, intraday.products))
         reason = (
             f"expected a product of {lengths} minutes that starts on a multiple of its length, "
             f"got {request.length * intraday.minutes} minutes from interval {request.interval}"
         )
         raise intraday.error("no-such-product", reason, "length")
+
+
+def _check_user_contract(request: PlaceOrder, rules: IntradayRules) -> None:
+    """OPCOM intraday procedure, 7.3.1."""
+    step = rules.user_contract_step_minutes
+    if (request.interval - 1) * rules.minutes % step or request.length * rules.minutes % step:
+        reason = (
+            f"expected a contract that starts and ends on a multiple of {step} minutes, "
+            f"got {request.length * rules.minutes} minutes from interval {request.interval}"
+        )
+        raise rules.error("no-such-product", reason, "length")
 
 
 def require_offered(is_offered: bool, what: str, rules: IntradayRules, field: str = "") -> None:

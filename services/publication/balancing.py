@@ -55,7 +55,7 @@ def _activated(edition: Edition) -> Iterator[Series]:
 
 def _delivered(edition: Edition) -> Iterator[Series]:
     if edition.every(IMBALANCE_PRICES, ImbalancePrices):
-        yield from _by_purpose(edition, lambda trade: trade.counted_wh)
+        yield from _by_purpose(edition, lambda trade: trade.physical_wh)
 
 
 def _activation_prices(edition: Edition) -> Iterator[Series]:

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from schemas.explanation import TIMES, factor, figure, mwh
+from schemas.pricing._three_tests import TestedPrices
 from schemas.pricing.dual_price import Activated, DualPrices
 from schemas.pricing.interval import IntervalPrices
 from schemas.pricing.single_price import SinglePrices, initial_pair
 from schemas.rulebooks.sections import SettlementRules
+from services.settlement._explain_tests import tested_steps
 
 MOLDOVA, ROMANIA = "ANRE 283/2020", "OPCOM imbalance procedure"
 
@@ -16,6 +18,8 @@ def price_steps(
 ) -> tuple[str, ...]:
     if isinstance(prices, DualPrices):
         return (_surplus(prices, rules) if is_surplus else _deficit(prices, rules),)
+    if isinstance(prices, TestedPrices):
+        return tuple(tested_steps(prices, rules))
     assert isinstance(prices, SinglePrices)
     return tuple(_single(prices))
 

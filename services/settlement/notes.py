@@ -136,7 +136,7 @@ class Forms:
 
 def _prices(prices: IntervalPrices) -> Row:
     """The single price, or else those of a deficit and of a surplus."""
-    if isinstance(prices, SinglePrices) and prices.case.startswith("11"):
+    if isinstance(prices, SinglePrices) and prices.is_single:
         return [prices.deficit_cents, None, None]
     return [None, prices.deficit_cents, prices.surplus_cents]
 

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from schemas.arrays import matrix
 from schemas.calendar import instant_text
 from schemas.messages.scheduling import BorderFlow
 from schemas.messages.settlement import SettlementRun, SystemResult
 from schemas.messages.settlement_input import DayInput, ReportSystemDay, SystemDay
+from schemas.pricing._system_energy import consumption_of, tested_energy_of
 from schemas.pricing.balancing import delivered_by_party
 from schemas.pricing.imbalances import PricedDay
 from schemas.rulebooks.sections import Rules
 from schemas.units import rounded
 from streams.state import State
+
+_FOR_THE_TESTS = ("frequency_export_wh", "unintended_export_wh")
 
 
 def take_figures(state: State, report: ReportSystemDay) -> Iterator[SystemDay]:
@@ -22,6 +23,10 @@ def take_figures(state: State, report: ReportSystemDay) -> Iterator[SystemDay]:
     for name, series in report.figures:
         if series:
             rules.settlement.require_whole_day(rules.calendar, day, len(series), f"figures.{name}")
+    for name in _FOR_THE_TESTS if rules.settlement.has_three_tests else ():
+        if not getattr(report.figures, name):
+            reason = f"the choice of one price or two needs {name}; send zeros if there was none"
+            raise rules.settlement.error("missing-figures", reason, f"figures.{name}")
     if report.received_ms < (end := rules.calendar.end_of(day)):
         reason = f"{day} ends only at {instant_text(end)}"
         raise rules.settlement.error("not-yet-delivered", reason, "day")
@@ -49,20 +54,16 @@ def system_result(
         short = upward + matrix((flow.import_wh for flow in flows), count).sum(axis=0)
     else:
         short = upward - matrix([day.system.other_export_wh], count)[0]
-    drawing = {owner for position in day.metered for owner in position.under_test}
-    apart = (plant.injected_wh if plant.code in drawing else plant.net_wh for plant in day.trials)
-    tested = matrix(apart, count).sum(axis=0)
-    unclosed = (short + priced.imbalance_wh.sum(axis=0) + tested).tolist()
-    # Where only net positions are known, as in files, a negative one stands for consumption.
-    known = matrix((p.consumption_wh for p in day.metered if p.consumption_wh), count)
-    net = matrix((p.energy_wh for p in day.metered if not p.consumption_wh), count)
-    consumption = (known.sum(axis=0) - np.minimum(net, 0).sum(axis=0)).tolist()
+    unclosed = (short + priced.imbalance_wh.sum(axis=0) + tested_energy_of(day, count)).tolist()
+    consumption = consumption_of(day, count)
     tolerance = rules.settlement.closure_tolerance
     return SystemResult(
         month=run.month,
         run=run.run,
         day=day.day,
-        imbalance_wh=tuple((short if is_dual else -short).tolist()),
+        imbalance_wh=tuple(
+            short.tolist() if is_dual else (int(p.system_wh) for p in priced.prices)
+        ),
         cost_cents=tuple(rounded(each.cost_cents) for each in priced.prices),
         revenue_cents=tuple(rounded(each.revenue_cents) for each in priced.prices),
         congestion_cents=tuple(rounded(each.congestion_cents) for each in priced.prices),

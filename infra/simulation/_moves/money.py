@@ -23,6 +23,8 @@ def figures_for(world: World, day: date) -> Submission:
 
     figures = SystemFigures(
         other_export_wh=any_up_to(10**6),
+        frequency_export_wh=any_up_to(10**4),
+        unintended_export_wh=any_up_to(10**5),
         other_cost_cents=any_up_to(10**5),
         penalties_cents=tuple(map(abs, any_up_to(10**4))),
         best_up_offer_cents=tuple(world.series(day, world.price)),

@@ -21,6 +21,9 @@ class IntradayRules(Section):
     max_order_kw: Kilowatts = Field(MAX_POWER_KW, alias="max_order")
     # Invoicing can revise a note for two weeks at least.
     cancellation_days: Count = Field(7, le=14)
+    quantity_step_kw: Kilowatts = Field(1, alias="quantity_step")
+    # A contract that a user defines starts and ends on a multiple of this.
+    user_contract_step_minutes: Minutes = 15
     good_till_time_orders: bool = True
     iceberg_orders: bool = True
     # Each slice can be a trade of its own, so their number bounds the work of one order.

@@ -1,5 +1,6 @@
 """The [settlement] section of a rulebook."""
 
+from fractions import Fraction
 from typing import Literal
 
 from schemas.rulebooks.sections.base import Count, Factor, Section, Share
@@ -22,3 +23,12 @@ class SettlementRules(Section):
     single_price_bound: Factor
     closure_tolerance: Share
     trial_price_days: Count
+    single_price_test: Literal["bound", "three_tests"] = "bound"
+    least_imbalance: Share = Fraction(1, 1000)
+    most_activation: Factor = Fraction(4)
+    most_mismatch: Share = Fraction(5, 1000)
+    files_by_national_days: bool = False
+
+    @property
+    def has_three_tests(self) -> bool:
+        return self.method == "single_price" and self.single_price_test == "three_tests"
