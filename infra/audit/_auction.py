@@ -40,11 +40,12 @@ class KnownOffer:
         blocks: Sequence[BlockOrder] = ()
         if isinstance(request, DayAheadOffer):
             steps, blocks, whole = request.steps, request.blocks, request.whole_side
-            intervals, ids = {step.interval for step in steps}, {block.order_id for block in blocks}
+            periods, ids = {step.intervals for step in steps}, {block.order_id for block in blocks}
         else:
             intervals, ids = set(request.intervals), set(request.blocks)
+            periods = {s.intervals for s in self.steps if not intervals.isdisjoint(s.intervals)}
             whole = not (intervals or ids)
-        self.steps = [s for s in self.steps if not whole and s.interval not in intervals]
+        self.steps = [s for s in self.steps if not whole and s.intervals not in periods]
         self.blocks = [b for b in self.blocks if not whole and b.order_id not in ids]
         self.steps += steps
         self.blocks += blocks
@@ -123,8 +124,9 @@ def _in_the_money(offer: KnownOffer, side: Side, prices: Sequence[int], slack: i
     """The most that can trade in each interval. A block with children may lose on its own."""
     power_kw: Counter[int] = Counter()
     for step in offer.steps:
-        if sign_of(side) * (prices[step.interval - 1] - step.price_cents) >= -slack:
-            power_kw[step.interval] += step.power_kw
+        gains = (sign_of(side) * (prices[at - 1] - step.price_cents) for at in step.intervals)
+        if sum(gains) >= -slack * step.length:
+            power_kw.update(dict.fromkeys(step.intervals, step.power_kw))
     parents = {block.parent for block in offer.blocks}
     for block in offer.blocks:
         gain = sum(

@@ -174,7 +174,7 @@ def _day_ahead(journals: Journals) -> Iterator[Finding]:
             if on != day and now >= rules.calendar.at(on - ONE_DAY, rules.day_ahead.gate):
                 del offers[key]
                 continue
-            pairs = [(step.price_cents, step.power_kw) for step in offer.steps]
+            pairs = [(s.price_cents, s.power_kw) for s in offer.steps for _ in s.intervals]
             pairs += [(b.price_cents, leg.power_kw) for b in offer.blocks for leg in b.legs]
             minutes = rules.day_ahead.minutes
             total += sum(market.cost(owner, on, side, p, wh_of(kw, minutes)) for p, kw in pairs)

@@ -11,7 +11,7 @@ from infra.replay.report import Report
 from infra.replay.venue import codes_for, open_market, set_clock, venue
 from schemas.calendar import MINUTE
 from schemas.errors import InputError, OperationError
-from schemas.files.auction import OfferRows, read_capacities, read_orders
+from schemas.files.auction import OfferRows, OrderRow, read_capacities, read_orders
 from schemas.messages.base import Answer
 from schemas.messages.day_ahead import (
     MAX_BLOCKS,
@@ -42,6 +42,8 @@ _COLUMNS = {
     "power_kw": "quantity",
     "interval": "interval",
     "parent": "parent",
+    "length": "minutes",
+    "exclusive_group": "group",
 }
 
 
@@ -57,14 +59,21 @@ def clear_files(
     if minutes is not None:
         rulebook = rulebook.with_values("--minutes", {"day_ahead": {"minutes": minutes}})
     offers = read_orders(orders)
-    count = rulebook.on(day).day_ahead_calendar.count(day)
+    calendar = rulebook.on(day).day_ahead_calendar
+    count = calendar.count(day)
     lines = read_capacities(capacities, count) if capacities else {}
     zones = sorted({zone for _, zone, _ in offers}.union(*lines))
+    if longer := [
+        zone
+        for (_, zone, _), rows in offers.items()
+        if any((step.minutes or 0) > calendar.minutes for step in rows.steps)
+    ]:
+        zones.sort(key=lambda zone: zone != longer[0])  # Only the first zone takes longer steps.
     codes = codes_for(participant for participant, _, _ in offers)
     agent = min({f"AGENT-{number}" for number in range(len(codes) + 1)} - set(codes.values()))
     rulebook = _one_auction(rulebook, orders.name, day, zones, agent)
     submissions = [
-        _offer(f"offer-{number}", codes[participant], day, zone, side, rows)
+        _offer(f"offer-{number}", codes[participant], day, zone, side, rows, calendar.minutes)
         for number, ((participant, zone, side), rows) in enumerate(offers.items())
     ]
     borders = [
@@ -83,7 +92,11 @@ def clear_files(
         everyone = [*codes.values(), agent]
         open_market(market, gate - MINUTE, day, everyone, Role.TRADER, Role.TRANSMISSION_OPERATOR)
         answers = zip(market.submit(submissions), offers.values(), strict=True)
-        if refusals := [_refusal(answer, rows) for answer, rows in answers if not answer.accepted]:
+        if refusals := [
+            _refusal(answer, rows, calendar.minutes)
+            for answer, rows in answers
+            if not answer.accepted
+        ]:
             raise InputError("\n".join(map(str, refusals)))
         submit_all(market, [*borders, set_clock(gate)])
         return _outcome(market, day, len(zones), Counter(s.participant for s in submissions))
@@ -129,7 +142,7 @@ def _outcome(market: Access, day: date, zones: int, offers: Counter[str]) -> Rep
 
 
 def _offer(
-    name: str, code: str, day: date, zone: str, side: Side, rows: OfferRows
+    name: str, code: str, day: date, zone: str, side: Side, rows: OfferRows, minutes: int
 ) -> DayAheadOffer:
     for found, most, what in [
         (rows.steps, MAX_STEPS, "steps on one side"),
@@ -145,32 +158,60 @@ def _offer(
         zone=zone,
         side=side,
         whole_side=True,
-        steps=tuple(
-            StepOrder(
-                order_id=s.order_id, interval=s.interval, price_cents=s.price, power_kw=s.power_kw
-            )
-            for s in rows.steps
-        ),
+        steps=tuple(_step(row, minutes) for row in rows.steps),
         blocks=tuple(
             BlockOrder(
                 order_id=legs[0].order_id,
                 price_cents=legs[0].price,
                 parent=legs[0].parent,
-                legs=tuple(BlockLeg(interval=leg.interval, power_kw=leg.power_kw) for leg in legs),
+                exclusive_group=legs[0].group,
+                legs=_legs(legs, minutes),
             )
             for legs in rows.blocks
         ),
     )
 
 
-def _refusal(answer: Answer, rows: OfferRows) -> InputError:
+def _step(row: OrderRow, minutes: int) -> StepOrder:
+    first, length = _span(row, minutes)
+    return StepOrder(
+        order_id=row.order_id,
+        interval=first,
+        length=length,
+        price_cents=row.price,
+        power_kw=row.power_kw,
+    )
+
+
+def _legs(rows: list[OrderRow], minutes: int) -> tuple[BlockLeg, ...]:
+    legs = []
+    for row in rows:
+        first, length = _span(row, minutes)
+        legs += [BlockLeg(interval=first + n, power_kw=row.power_kw) for n in range(length)]
+    if len(legs) > MAX_INTERVALS:
+        raise rows[-1].row.error("interval", "the block is longer than a day")
+    return tuple(legs)
+
+
+def _span(row: OrderRow, minutes: int) -> tuple[int, int]:
+    """The first of the auction's intervals that a row is for, and their number."""
+    if row.minutes is None:
+        return row.interval, 1
+    if row.minutes < minutes:
+        raise row.row.error("minutes", f"expected at least the auction's {minutes} minutes")
+    length = row.minutes // minutes
+    return (row.interval - 1) * length + 1, length
+
+
+def _refusal(answer: Answer, rows: OfferRows, minutes: int) -> InputError:
     """Follow the answer's field back to the cell that it came from."""
     path = answer.field.split(".")
     match path:
         case ["steps", index, *_]:
             order = rows.steps[int(index)]
         case ["blocks", index, "legs", leg, *_]:
-            order = rows.blocks[int(index)][int(leg)]
+            block = rows.blocks[int(index)]
+            order = block[int(leg) // _span(block[0], minutes)[1]]
         case ["blocks", index, *_]:
             order = rows.blocks[int(index)][0]
         case _:

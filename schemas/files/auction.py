@@ -32,6 +32,9 @@ class OrderRow:
     price: int
     power_kw: int
     parent: str | None
+    minutes: int | None = None
+    """The row's own resolution, at which its interval is counted; None for the auction's."""
+    group: str | None = None
 
     @property
     def offer(self) -> tuple[str, str, Side]:
@@ -58,7 +61,7 @@ def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
             _check_same_block(order, orders[order.order_id][0])
         orders.setdefault(order.order_id, []).append(order)
 
-    read_table(path, ORDER_COLUMNS, ["parent"]).parse(take)
+    read_table(path, ORDER_COLUMNS, ["parent", "minutes", "group"]).parse(take)
     if not orders:
         raise InputError(f"{path.name}: expected at least one order")
     offers: defaultdict[tuple[str, str, Side], OfferRows] = defaultdict(OfferRows)
@@ -76,7 +79,7 @@ def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
 class _OrderReader:
     """Most cells of a row repeat an earlier row's, and are read only the first time."""
 
-    _REPEATED = ("participant", "zone", "kind", "side", "interval", "parent")
+    _REPEATED = ("participant", "zone", "kind", "side", "interval", "parent", "minutes", "group")
 
     def __init__(self) -> None:
         self._alike: dict[tuple[str, ...], OrderRow] = {}
@@ -99,6 +102,8 @@ class _OrderReader:
             price_cents(row, "price"),
             power_kw(row, "quantity"),
             alike.parent,
+            alike.minutes,
+            alike.group,
         )
 
     def _check_zone(self, order: OrderRow) -> None:
@@ -121,7 +126,13 @@ def _order(row: Row) -> OrderRow:
         price_cents(row, "price"),
         power_kw(row, "quantity"),
         row.optional_text("parent"),
+        None if row.is_empty("minutes") else row.integer("minutes"),
+        None if row.is_empty("group") else identifier(row, "group"),
     )
+    if order.minutes not in (None, 15, 30, 60):
+        raise row.error("minutes", "expected 15, 30 or 60")
+    if order.group and order.kind is Kind.STEP:
+        raise row.error("group", "only a block can be in an exclusive group")
     if order.parent and order.kind is Kind.STEP:
         raise row.error("parent", "only a block can have a parent")
     return order
@@ -131,7 +142,7 @@ def _check_same_block(order: OrderRow, first: OrderRow) -> None:
     if Kind.STEP in (order.kind, first.kind):
         rule = f"a step needs an id of its own, and line {first.row.line} has this one"
         raise order.row.error("order_id", rule)
-    for column in ("participant", "zone", "side", "price", "parent"):
+    for column in ("participant", "zone", "side", "price", "parent", "minutes", "group"):
         if getattr(order, column) != getattr(first, column):
             rule = f"a block has one {column}, and line {first.row.line} gives another"
             raise order.row.error(column, rule)

@@ -26,12 +26,20 @@ RATE_UNIT = 10_000
 
 
 class StepOrder(Record):
-    """One price-quantity pair. Its id is unique among the participant's for that day and side."""
+    """One price-quantity pair. Its id is unique among the participant's for that day and side.
+
+    With a `length` it is for a half-hour or an hour from `interval` on, at their mean price.
+    """
 
     order_id: Id
     interval: int
     price_cents: Price
     power_kw: Power
+    length: Annotated[int, Field(ge=1, le=4)] = 1
+
+    @property
+    def intervals(self) -> range:
+        return range(self.interval, self.interval + self.length)
 
 
 class BlockLeg(Record):
@@ -42,18 +50,22 @@ class BlockLeg(Record):
 
 
 class BlockOrder(Record):
-    """Accepted whole or not at all, and only together with its parent if it names one."""
+    """Accepted whole or not at all, and only together with its parent if it names one.
+
+    Of a side's blocks with the same `exclusive_group`, at most one is accepted.
+    """
 
     order_id: Id
     price_cents: Price
     legs: Annotated[tuple[BlockLeg, ...], Field(min_length=1, max_length=MAX_INTERVALS)]
     parent: Id | None = None
+    exclusive_group: Id | None = None
 
 
 class DayAheadOffer(Submission):
     """Steps and blocks on one side of one day. `zone` is the rulebook's own if empty.
 
-    The steps replace the participant's earlier ones in the intervals that they name, and a
+    The steps replace the participant's earlier ones of the same interval and length, and a
     block replaces the one with its id. With `whole_side`, nothing earlier on that side stays.
     """
 
@@ -107,6 +119,8 @@ class StandingOffer(Message):
         """The interval, price and power of every step, and of every block's legs."""
         for step in self.steps:
             yield step.interval, step.price_cents, step.power_kw
+            if step.length > 1:
+                yield from ((at, step.price_cents, step.power_kw) for at in step.intervals[1:])
         for block in self.blocks:
             for leg in block.legs:
                 yield leg.interval, block.price_cents, leg.power_kw

@@ -56,7 +56,12 @@ def _fault_of(state: DayAheadState, offer: StandingOffer, proposed: Rulebook) ->
     published = state.scales.get(str(offer.day))
     scale = _scale(offer.day, published.rate_ten_thousandths if published else RATE_UNIT, comes)
     again = DayAheadOffer.model_construct(
-        submission_id="", day=offer.day, side=offer.side, steps=offer.steps, blocks=offer.blocks
+        submission_id="",
+        day=offer.day,
+        side=offer.side,
+        steps=offer.steps,
+        blocks=offer.blocks,
+        zone=offer.zone,
     )
     own = [each for each in state.offers.under(offer.day) if each.participant == offer.participant]
     try:

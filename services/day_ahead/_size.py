@@ -45,7 +45,8 @@ def _excess(state: DayAheadState, offer: StandingOffer) -> dict[int, Excess]:
 def _places(offer: DayAheadOffer | StandingOffer) -> Iterator[tuple[str, int, str]]:
     """The order id, interval and field of every step, and of every block's legs."""
     for index, step in enumerate(offer.steps):
-        yield step.order_id, step.interval, f"steps.{index}.power_kw"
+        for interval in step.intervals:
+            yield step.order_id, interval, f"steps.{index}.power_kw"
     for index, block in enumerate(offer.blocks):
         for number, leg in enumerate(block.legs):
             yield block.order_id, leg.interval, f"blocks.{index}.legs.{number}.power_kw"

@@ -47,6 +47,7 @@ def check_families(
     blocks: Sequence[BlockOrder], fields: Mapping[str, str], rules: DayAheadRules
 ) -> None:
     """Points 4.4 and 4.6. `fields` says where the request names each block, if it does."""
+    _check_groups(blocks, fields, rules)
     parents = {block.order_id: block.parent for block in blocks}
     children = Counter(parents.values())
     for name, parent in reversed(parents.items()):
@@ -74,6 +75,22 @@ def check_families(
                 f"got {len(line)} down to block {name!r}"
             )
             raise rules.error("family-too-large", reason, field)
+
+
+def _check_groups(
+    blocks: Sequence[BlockOrder], fields: Mapping[str, str], rules: DayAheadRules
+) -> None:
+    sizes = Counter(block.exclusive_group for block in blocks)
+    for block in reversed(blocks):
+        group, most = block.exclusive_group, rules.max_exclusive_blocks
+        if group is not None and sizes[group] > most:
+            name = block.order_id
+            field = f"{fields[name]}.exclusive_group" if name in fields else "blocks"
+            if not most:
+                reason = "this market's rulebook does not allow exclusive groups"
+                raise rules.error("not-offered", reason, field)
+            reason = f"expected at most {most} blocks in the group {group!r}, got {sizes[group]}"
+            raise rules.error("too-many-blocks", reason, field)
 
 
 def check_counts(offers: Sequence[StandingOffer], rules: DayAheadRules) -> None:

@@ -44,7 +44,9 @@ def _fills_of(offer: StandingOffer, result: Result) -> list[int]:
 def _steps_of(offer: StandingOffer, scale: PriceScale) -> list[Step]:
     stem, zone, side, convert = name_in_book(offer, ""), offer.zone, offer.side, scale.to_auction
     return [
-        Step(stem + s.order_id, zone, side, s.interval, convert(s.price_cents), s.power_kw)
+        Step(
+            stem + s.order_id, zone, side, s.interval, convert(s.price_cents), s.power_kw, s.length
+        )
         for s in offer.steps
     ]
 
@@ -76,6 +78,7 @@ def book_of(
                 scale.to_auction(block.price_cents),
                 {leg.interval: leg.power_kw for leg in block.legs},
                 block.parent and name_in_book(offer, block.parent),
+                block.exclusive_group and name_in_book(offer, block.exclusive_group),
             )
             for offer in offers
             for block in offer.blocks

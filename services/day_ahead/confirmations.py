@@ -45,7 +45,8 @@ def _lines(auction: Auction, trades: Iterable[Trade]) -> dict[str, list[Confirme
             block_power(auction, offer),
         )
         for step in offer.steps:
-            pairs[offer.participant, offer.zone, offer.side, step.interval].append(step)
+            for interval in step.intervals:
+                pairs[offer.participant, offer.zone, offer.side, interval].append(step)
     lines: dict[str, list[ConfirmedTrade]] = {offer.participant: [] for offer in auction.offers}
     for trade in trades:
         whose = trade.participant, trade.zone, trade.side

@@ -106,5 +106,5 @@ def _fields(request: DayAheadOffer, intervals: set[int], name: str) -> Iterator[
                 within = name if name == "price_cents" else f"legs.{number}.{name}"
                 yield leg.interval, f"blocks.{index}.{within}"
     for index, step in reversed(list(enumerate(request.steps))):
-        if step.interval in intervals:
-            yield step.interval, f"steps.{index}.{name}"
+        for interval in sorted(intervals.intersection(step.intervals)):
+            yield interval, f"steps.{index}.{name}"

@@ -34,8 +34,10 @@ def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message
     kept = _standing(state, request, rules, whole_side=request.whole_side)
     check_offer(request, scale_of(state, request.day), rules)
     check_cover(state.register, request, rules)
-    kept = _without(kept, {s.interval for s in request.steps}, {b.order_id for b in request.blocks})
-    offer = kept.but(steps=kept.steps + request.steps, blocks=kept.blocks + request.blocks)
+    periods = {(step.interval, step.length) for step in request.steps}
+    steps = tuple(step for step in kept.steps if (step.interval, step.length) not in periods)
+    kept = _without(kept, set(), {block.order_id for block in request.blocks})
+    offer = kept.but(steps=steps + request.steps, blocks=kept.blocks + request.blocks)
     check_ids(offer, rules.day_ahead)
     everything = [offer, *_others(state, offer, rules)]
     check_counts(everything, rules.day_ahead)
@@ -184,7 +186,7 @@ def _revocable(state: DayAheadState, participant: str) -> list[StandingOffer]:
 
 def _without(offer: StandingOffer, intervals: set[int], block_ids: set[str]) -> StandingOffer:
     return offer.but(
-        steps=tuple(step for step in offer.steps if step.interval not in intervals),
+        steps=tuple(step for step in offer.steps if intervals.isdisjoint(step.intervals)),
         blocks=tuple(block for block in offer.blocks if block.order_id not in block_ids),
     )
 

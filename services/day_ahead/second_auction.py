@@ -33,7 +33,7 @@ def check_change(
     # Where zones are in breach in opposite directions, the offer's own comes last and counts.
     is_high = {b.interval: b.high for b in sorted(breaches, key=lambda b: b.zone == offer.zone)}
     for step in sorted(set(at_gate.steps) ^ set(offer.steps), key=lambda step: step.interval):
-        if step.interval not in is_high:
+        if not is_high.keys() >= set(step.intervals):
             reason = f"interval {step.interval} reached no threshold, so its steps may not change"
             raise rules.error("interval-not-reopened", reason, "steps")
     changed = {block.order_id for block in set(at_gate.blocks) ^ set(offer.blocks)}

@@ -93,7 +93,8 @@ def _traded(auction: Auction) -> Iterator[tuple[Place, int]]:
     for offer in auction.offers:
         traded = block_power(auction, offer)
         for step, filled_kw in zip(offer.steps, _fills_of(offer, auction.result), strict=True):
-            traded[step.interval] += filled_kw
+            for interval in step.intervals if filled_kw else ():
+                traded[interval] += filled_kw
         for interval, power_kw in sorted(traded.items()):
             yield Place(offer.participant, offer.zone, offer.side, interval), power_kw
     # The transfer agent buys what a zone exports and sells what it imports

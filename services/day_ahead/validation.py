@@ -21,6 +21,9 @@ def check_offer(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
     if not (offer.steps or offer.blocks or offer.whole_side):
         raise rules.day_ahead.error("empty-offer", "expected a step or a block", "steps")
     _check_steps(offer, scale, rules)
+    for index, step in enumerate(offer.steps):
+        if step.length > 1:
+            _check_length(step, f"steps.{index}.length", offer.zone, rules)
     _check_curves(offer.steps, offer.side, rules.day_ahead)
     for index, block in enumerate(offer.blocks):
         _check_block(block, f"blocks.{index}", scale, rules)
@@ -47,6 +50,22 @@ def _check_steps(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
         check_quantity(step.power_kw, f"steps.{index}.power_kw", limits)
 
 
+def _check_length(step: StepOrder, field: str, zone: str, rules: Rules) -> None:
+    """OPCOM day-ahead procedure, revision 7, 6.3.4 and 6.3.9."""
+    limits = rules.day_ahead
+    minutes = step.length * limits.minutes
+    if minutes not in limits.longer_steps:
+        allowed = sorted({limits.minutes, *(m for m in limits.longer_steps if m > limits.minutes)})
+        reason = f"expected a step of {' or '.join(map(str, allowed))} minutes, got {minutes}"
+    elif (step.interval - 1) % step.length:
+        reason = f"a step of {minutes} minutes cannot start with interval {step.interval}"
+    elif zone not in ("", rules.market.zone):
+        reason = f"steps of {minutes} minutes are taken only in {rules.market.zone}, not in {zone}"
+    else:
+        return
+    raise limits.error("no-such-product", reason, field)
+
+
 def _check_price(price_cents: int, field: str, scale: PriceScale, rules: DayAheadRules) -> None:
     if not scale.floor_cents <= price_cents <= scale.cap_cents:
         ends = f"{money_text(scale.floor_cents)} to {money_text(scale.cap_cents)}"
@@ -63,18 +82,19 @@ def check_quantity(power_kw: int, field: str, rules: DayAheadRules) -> None:
 
 
 def _check_curves(steps: Sequence[StepOrder], side: Side, rules: DayAheadRules) -> None:
-    """In each interval a seller's prices rise and a buyer's fall."""
-    pairs: Counter[int] = Counter()
-    last: dict[int, int] = {}
+    """In each interval, half-hour or hour a seller's prices rise and a buyer's fall."""
+    pairs: Counter[tuple[int, int]] = Counter()
+    last: dict[tuple[int, int], int] = {}
     least_change = 1 if rules.strict_prices else 0
     for index, step in enumerate(steps):
-        pairs[step.interval] += 1
-        if pairs[step.interval] > rules.max_pairs:
+        period = step.interval, step.length
+        pairs[period] += 1
+        if pairs[period] > rules.max_pairs:
             reason = (
                 f"expected at most {rules.max_pairs} pairs in interval {step.interval}, got more"
             )
             raise rules.error("too-many-pairs", reason, f"steps.{index}.interval")
-        before = last.get(step.interval)
+        before = last.get(period)
         if before is not None and side.sign * (step.price_cents - before) < least_change:
             reason = (
                 f"expected the prices of interval {step.interval} to "
@@ -82,7 +102,7 @@ def _check_curves(steps: Sequence[StepOrder], side: Side, rules: DayAheadRules) 
                 f"got {money_text(step.price_cents)} after {money_text(before)}"
             )
             raise rules.error("prices-out-of-order", reason, f"steps.{index}.price_cents")
-        last[step.interval] = step.price_cents
+        last[period] = step.price_cents
 
 
 def _check_block(block: BlockOrder, field: str, scale: PriceScale, rules: Rules) -> None:

@@ -47,13 +47,19 @@ def offer_of(world: World, owner: str, day: date) -> DayAheadOffer:
     side = world.one(usual, usual, usual, usual.opposite)
     rules = world.rules(day)
     intervals = world.busy_intervals(day, rules.day_ahead_calendar)
-    steps = []
+    steps: list[StepOrder] = []
     for interval in world.some(intervals, 6):
+        length = world.one(1, 1, 2, 4) if rules.day_ahead.longer_steps else 1
+        first = interval - (interval - 1) % length
+        if any((step.interval, step.length) == (first, length) for step in steps):
+            continue
         prices = {0} if owner == "WIND" else {world.price(), world.price()}
         for number, cents in enumerate(sorted(prices, reverse=side is Side.BUY)):
-            terms = {"interval": interval, "price_cents": cents, "power_kw": world.power()}
-            steps.append(StepOrder(order_id=f"{interval}.{number}", **terms))
+            terms = {"interval": first, "price_cents": cents, "power_kw": world.power()}
+            name = f"{first}x{length}.{number}" if length > 1 else f"{first}.{number}"
+            steps.append(StepOrder(order_id=name, length=length, **terms))
     blocks: list[BlockOrder] = []
+    has_groups = bool(rules.day_ahead.max_exclusive_blocks)
     while len(blocks) < 3 and world.chance(0.25):
         first, power_kw = max(1, world.one(*intervals) - 1), world.power(5000)
         length = 1 if world.chance(0.1) else 2
@@ -63,6 +69,7 @@ def offer_of(world: World, owner: str, day: date) -> DayAheadOffer:
                 price_cents=world.price(),
                 legs=tuple(BlockLeg(interval=first + n, power_kw=power_kw) for n in range(length)),
                 parent=blocks[-1].order_id if blocks and world.chance(0.6) else None,
+                exclusive_group=world.one(None, "either") if has_groups else None,
             )
         )
     zone = world.neighbour if rules.day_ahead.borders and world.chance(0.3) else ""

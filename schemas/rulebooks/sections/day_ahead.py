@@ -58,6 +58,8 @@ class DayAheadRules(Section):
     max_linked_blocks: Count
     max_children: Count
     max_generations: Count
+    max_exclusive_blocks: Count = 0
+    longer_steps: tuple[Literal[30, 60], ...] = ()
     max_volume_kw: Kilowatts = Field(alias="max_volume")
     within_installed_capacity: bool
     priority_at_zero: bool

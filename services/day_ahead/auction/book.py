@@ -14,7 +14,10 @@ Line = tuple[str, str]
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One price-quantity pair. Any part of it may be filled."""
+    """One price-quantity pair. Any part of it may be filled.
+
+    With a `length` it lasts for so many intervals from `interval` on, and is filled alike in each.
+    """
 
     order_id: str
     zone: str
@@ -22,11 +25,19 @@ class Step:
     interval: int
     price_cents: int
     power_kw: int
+    length: int = 1
+
+    @property
+    def intervals(self) -> range:
+        return range(self.interval, self.interval + self.length)
 
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """Power by interval, accepted whole or not at all, and never without its parent."""
+    """Power by interval, accepted whole or not at all, and never without its parent.
+
+    Of the blocks in one exclusive `group`, at most one is accepted.
+    """
 
     order_id: str
     zone: str
@@ -34,6 +45,7 @@ class Block:
     price_cents: int
     power_kw: Mapping[int, int]
     parent: str | None = None
+    group: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ clearing but the types, or one mistake could both make a wrong result and pass i
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, islice
 
@@ -38,6 +38,7 @@ class _Tally:
     bought: int = 0
     welfare: int = 0
     has_accepted_block: bool = False
+    has_long_steps: bool = False
 
 
 def _faults(book: Book, result: Result) -> Iterator[str]:
@@ -45,7 +46,9 @@ def _faults(book: Book, result: Result) -> Iterator[str]:
     return chain(
         _price_faults(book, result),
         _step_faults(tallies, result),
+        _long_step_faults(book, tallies, result),
         _block_faults(book, result),
+        _group_faults(book, result),
         _flow_faults(book, result),
         _loop_faults(result),
         _balance_faults(tallies, result),
@@ -78,10 +81,15 @@ def _tally(book: Book, result: Result) -> dict[Place, _Tally]:
             tally.welfare += power_kw * order.price_cents
 
     for step in book.steps:
-        tally = tallies[step.zone, step.interval]
-        tally.steps.append(step)
-        if fill := result.fills[step.order_id]:
-            count(tally, step, fill)
+        if step.length == 1:
+            tally = tallies[step.zone, step.interval]
+            tally.steps.append(step)
+            if fill := result.fills[step.order_id]:
+                count(tally, step, fill)
+            continue
+        for interval in step.intervals:
+            count(tallies[step.zone, interval], step, result.fills[step.order_id])
+            tallies[step.zone, interval].has_long_steps = True
     for block in book.blocks:
         if result.blocks[block.order_id].accepted:
             for interval, power in block.power_kw.items():
@@ -113,6 +121,48 @@ def _step_faults(tallies: Mapping[Place, _Tally], result: Result) -> Iterator[st
         yield from _sharing_faults(place, at_price, result.fills)
 
 
+def _long_step_faults(book: Book, tallies: Mapping[Place, _Tally], result: Result) -> Iterator[str]:
+    """A step of several intervals is judged by their mean price (revision 7, 6.2.24 and 6.2.27)."""
+    at_price: defaultdict[tuple[Place, int, int], list[Step]] = defaultdict(list)
+    for step in (each for each in book.steps if each.length > 1):
+        prices = sum(result.prices[step.zone, interval] for interval in step.intervals)
+        gain = step.side.sign * (prices - step.length * step.price_cents)
+        fill = result.fills[step.order_id]
+        if not 0 <= fill <= step.power_kw:
+            yield f"step {step.order_id} is filled {fill} kW of {step.power_kw}"
+        elif gain < 0 and fill:
+            yield f"step {step.order_id} is out of the money, but is filled"
+        elif gain > 0 and fill < step.power_kw and result.optimal:
+            first = step.interval - (step.interval - 1) % 4
+            hour = (tallies.get((step.zone, interval)) for interval in range(first, first + 4))
+            if not any(tally and _has_run_out(tally, result.fills) for tally in hour):
+                yield f"step {step.order_id} is in the money, but is not filled exactly"
+        at_price[(step.zone, step.interval), step.length, step.price_cents].append(step)
+    for (place, _, _), rivals in at_price.items():
+        for side in Side:
+            own = [step for step in rivals if step.side is side]
+            yield from _sharing_faults(place, own, result.fills)
+
+
+def _has_run_out(tally: _Tally, fills: Mapping[str, int]) -> bool:
+    """Whether an interval's own steps can give no more power, or take no more."""
+    return any(
+        all(fills[s.order_id] == (s.power_kw if s.side is side else 0) for s in tally.steps)
+        for side in Side
+    )
+
+
+def _group_faults(book: Book, result: Result) -> Iterator[str]:
+    for group, count in _accepted_by_group(book, result).items():
+        if count > 1:
+            yield f"{count} blocks of the exclusive group {group} are accepted"
+
+
+def _accepted_by_group(book: Book, result: Result) -> Counter[str]:
+    groups = (block.group for block in book.blocks if result.blocks[block.order_id].accepted)
+    return Counter(group for group in groups if group is not None)
+
+
 def _sharing_faults(place: Place, steps: Sequence[Step], fills: Mapping[str, int]) -> Iterator[str]:
     """Steps at the price share pro rata, and trade as much as they can (6.4.2 i)."""
     sides_left_over = 0
@@ -135,9 +185,12 @@ def _block_faults(book: Book, result: Result) -> Iterator[str]:
     """6.4.2 f and g, and annex 1 on linked blocks."""
     parents = {block.order_id: block.parent for block in book.blocks}
     with_descendants: Counter[str] = Counter()
+    taken = _accepted_by_group(book, result)
     for block in book.blocks:
         name, outcome = block.order_id, result.blocks[block.order_id]
         surplus, expected = _due_outcome(block, book.minutes, result)
+        if expected.verdict is Verdict.PARADOXICALLY_REJECTED and block.group in taken:
+            expected = replace(expected, verdict=Verdict.REJECTED_FOR_ANOTHER)
         if outcome != expected:
             yield f"block {name} is reported as {outcome}, but the prices give {expected}"
         if outcome.accepted and not _has_its_parent(block, result):
@@ -226,7 +279,7 @@ def _middle_faults(book: Book, tallies: Mapping[Place, _Tally], result: Result) 
         for zone in (row.from_zone, row.to_zone)
     }
     for place, tally in tallies.items():
-        if place in coupled or tally.has_accepted_block:
+        if place in coupled or tally.has_accepted_block or tally.has_long_steps:
             continue
         if not tally.sold and place not in result.declared:
             yield f"{_named(place)}: nothing is traded, but the price is not declared"

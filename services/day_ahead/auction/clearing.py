@@ -22,7 +22,7 @@ def clear(book: Book, time_limit_seconds: float = 60) -> Result:
     require_well_formed(book)
     day = Day(book)
     best = _without_blocks(day)
-    bound = best.selection.welfare
+    bound = best.selection.welfare + best.selection.forgone
     if book.blocks:
         search = Search(day, best, seconds_left=lambda: deadline - monotonic())
         search.run()
@@ -43,7 +43,9 @@ def _without_blocks(day: Day) -> Priced:
 
 def _result(book: Book, day: Day, best: Priced, bound: int) -> Result:
     selection = best.selection
-    fills: dict[str, int] = {}
+    fills = {step.order_id: 0 for step in book.steps if step.length > 1}
+    for period, export_kw in selection.long_exports.items():
+        fills |= period.fills(export_kw)
     flows = {}
     net_positions = dict.fromkeys(book.places, 0)
     for interval, allocation in selection.allocations.items():
@@ -78,6 +80,8 @@ def _outcome(name: str, families: Families, best: Priced, mwh_per_kw: Fraction) 
         verdict = Verdict.REJECTED_OUT_OF_THE_MONEY
     elif block.parent is not None and block.parent not in accepted:
         verdict = Verdict.REJECTED_WITH_PARENT
+    elif block.group is not None and any(each in accepted for each in families.groups[block.group]):
+        verdict = Verdict.REJECTED_FOR_ANOTHER
     else:
         verdict = Verdict.PARADOXICALLY_REJECTED
     average = _average_price(block, best.prices)

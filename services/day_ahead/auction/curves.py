@@ -106,7 +106,7 @@ def aggregate_curves(book: Book) -> dict[Place, Curves]:
     """The curves to publish. They name no order and hold no block (ANRE 283/2020, point 119)."""
     return {
         place: Curves(_cumulative(steps, Side.SELL), _cumulative(steps, Side.BUY))
-        for place, steps in _steps_by_place(book).items()
+        for place, steps in _steps_by_place(book, with_long_steps=True).items()
     }
 
 
@@ -116,10 +116,14 @@ def _cumulative(steps: Iterable[Step], side: Side) -> list[tuple[int, int]]:
     return list(zip(prices, accumulate(power[price] for price in prices), strict=True))
 
 
-def _steps_by_place(book: Book) -> dict[Place, list[Step]]:
+def _steps_by_place(book: Book, *, with_long_steps: bool = False) -> dict[Place, list[Step]]:
     steps: dict[Place, list[Step]] = {place: [] for place in book.places}
     for step in book.steps:
-        steps[step.zone, step.interval].append(step)
+        if step.length == 1:
+            steps[step.zone, step.interval].append(step)
+        elif with_long_steps:
+            for interval in step.intervals:
+                steps[step.zone, interval].append(step)
     return steps
 
 

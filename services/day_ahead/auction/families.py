@@ -1,6 +1,6 @@
 """What blocks earn, alone and with their descendants (OPCOM day-ahead procedure, annex 1)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 
@@ -46,6 +46,11 @@ class Families:
         for name in self.blocks:
             for ancestor in self._ancestors(name):
                 self.descendants[ancestor].append(name)
+        groups = defaultdict(list)
+        for name, block in self.blocks.items():
+            if block.group is not None:
+                groups[block.group].append(name)
+        self.groups: dict[str, list[str]] = dict(groups)
 
     def stake_with_descendants(self, name: str, accepted: Set[str]) -> Stake:
         """What must not lose: a child may carry its parent, but never the other way round."""

@@ -11,7 +11,12 @@ from services.day_ahead.auction.book import Book, Place
 def require_well_formed(book: Book) -> None:
     """Raise ValueError for a book that has no meaning, naming the first thing wrong with it."""
     places = set(book.places)
-    flaws = chain(_order_flaws(book, places), _link_flaws(book), _capacity_flaws(book, places))
+    flaws = chain(
+        _order_flaws(book, places),
+        _length_flaws(book),
+        _link_flaws(book),
+        _capacity_flaws(book, places),
+    )
     if flaw := next(flaws, None):
         raise ValueError(f"cannot clear the book: {flaw}")
 
@@ -33,6 +38,16 @@ def _order_flaws(book: Book, places: Set[Place]) -> Iterator[str]:
     names = [step.order_id for step in book.steps] + [block.order_id for block in book.blocks]
     for name in _repeated(names):
         yield f"the order id {name} is used twice"
+
+
+def _length_flaws(book: Book) -> Iterator[str]:
+    long_steps = [step for step in book.steps if step.length != 1]
+    for step in long_steps:
+        is_aligned = step.length in (2, 4) and (step.interval - 1) % step.length == 0
+        if not is_aligned or step.intervals[-1] > book.intervals:
+            yield f"step {step.order_id} is not for an aligned period of two or four intervals"
+    if len({step.zone for step in long_steps}) > 1:
+        yield "steps of several intervals are in more than one zone"
 
 
 def _link_flaws(book: Book) -> Iterator[str]:

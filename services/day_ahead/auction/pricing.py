@@ -6,6 +6,7 @@ from math import gcd, inf
 
 from schemas.solver import Programme, Solver, UndecidedError
 from services.day_ahead.auction.book import Place
+from services.day_ahead.auction.families import Stake
 from services.day_ahead.auction.selection import Selection
 
 # A count of nodes ends the solve at the same point on any machine, as seconds would not.
@@ -30,7 +31,11 @@ def prices_for(selection: Selection, seconds_left: Callable[[], float]) -> dict[
 
 def _are_valid(prices: Mapping[Place, int], selection: Selection) -> bool:
     in_order = all(prices[cheaper] <= prices[dearer] for cheaper, dearer in _order(selection))
-    return in_order and all(stake.surplus(prices) >= 0 for stake in selection.accepted.values())
+    return in_order and all(stake.surplus(prices) >= 0 for stake in _stakes(selection))
+
+
+def _stakes(selection: Selection) -> list[Stake]:
+    return [*selection.accepted.values(), *selection.conditions]
 
 
 def _order(selection: Selection) -> Iterator[tuple[Place, Place]]:
@@ -76,11 +81,9 @@ def _require_validity(
 ) -> None:
     middles = selection.middles()
     for cheaper, dearer in _order(selection):
-        # A range already allows for the fixed prices around it.
-        if cheaper in moves and dearer in moves:
-            spread = {moves[dearer]: 1, moves[cheaper]: -1}
+        if spread := {moves[p]: sign for p, sign in ((dearer, 1), (cheaper, -1)) if p in moves}:
             programme.require(middles[cheaper] - middles[dearer], spread)
-    for stake in selection.accepted.values():
+    for stake in _stakes(selection):
         gains = {moves[place]: power for place, power in stake.sales.items() if place in moves}
         if unit := gcd(*gains.values()):
             # Small whole coefficients keep the solver's tolerances well below a cent.

@@ -1,7 +1,7 @@
 """The auction with divisible blocks that may lose money: a quick upper bound on welfare."""
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,7 +11,7 @@ from schemas.solver import Programme, Solver
 from services.day_ahead.auction.book import Place
 from services.day_ahead.auction.coupling import Market
 from services.day_ahead.auction.curves import NetCurve
-from services.day_ahead.auction.families import Families, combined
+from services.day_ahead.auction.families import Families, Stake, combined
 from services.day_ahead.auction.selection import Day
 
 # The solver counts in MW and whole currency, where its tolerances are at home.
@@ -39,6 +39,12 @@ class Relaxation:
         self._balances: dict[Place, dict[int, float]] = defaultdict(dict)
         self._fixed_welfare = 0
         self._blocks = self._add_blocks(day.families)
+        self._exported: Counter[Place] = Counter()
+        for outermost in day.long_steps.periods:
+            for period in outermost.tree():
+                self._add_period(
+                    [(day.long_steps.zone, at) for at in period.intervals], period.curve
+                )
         for interval, reach in _price_reach(day):
             self._add_market(interval, day.markets[interval], reach)
         self._solver = Solver(self._programme)
@@ -73,7 +79,19 @@ class Relaxation:
                 self._balances[place][blocks[name]] = power / KW_PER_MW
         for first, second in _precedences(families):
             self._programme.require(0, {blocks[first]: 1, blocks[second]: -1})
+        for group in families.groups.values():
+            self._programme.require(0, {blocks[name]: 1 for name in group}, 1)
         return blocks
+
+    def _add_period(self, places: list[Place], curve: NetCurve) -> None:
+        """Steps of several intervals enter the balance of each."""
+        for price, (below, above) in zip(curve.prices, pairwise(curve.exports), strict=True):
+            cost = len(places) * price / CENTS
+            level = self._programme.variable(0, (above - below) / KW_PER_MW, cost)
+            for place in places:
+                self._balances[place][level] = 1
+        self._fixed_welfare += len(places) * curve.welfare(curve.exports[0])
+        self._exported.update(dict.fromkeys(places, curve.exports[0]))
 
     def _add_market(self, interval: int, market: Market, reach: Mapping[str, range]) -> None:
         for (source, sink), capacity in market.capacities.items():
@@ -81,22 +99,25 @@ class Relaxation:
             self._balances[source, interval][flow] = -1
             self._balances[sink, interval][flow] = 1
         for zone, curve in market.curves.items():
-            self._add_curve(self._balances[zone, interval], curve, reach[zone])
+            self._add_curve((zone, interval), curve, reach[zone])
 
-    def _add_curve(self, balance: dict[int, float], curve: NetCurve, reach: range) -> None:
+    def _add_curve(self, place: Place, curve: NetCurve, reach: range) -> None:
         """Steps at prices out of reach fare the same whatever the blocks do, and stay out."""
-        first = bisect_left(curve.prices, reach[0])
+        balance, first = self._balances[place], bisect_left(curve.prices, reach[0])
         for level in range(first, bisect_right(curve.prices, reach[-1])):
             power = (curve.exports[level + 1] - curve.exports[level]) / KW_PER_MW
             balance[self._programme.variable(0, power, curve.prices[level] / CENTS)] = 1
         self._fixed_welfare += curve.welfare(curve.exports[first])
-        short = -curve.exports[first] / KW_PER_MW
+        short = -(curve.exports[first] + self._exported[place]) / KW_PER_MW
         self._programme.require(short, balance, short)
 
 
 def _price_reach(day: Day) -> Iterator[tuple[int, dict[str, range]]]:
     """Prices fall as blocks sell and rise as they buy, so each side alone marks a limit."""
-    stakes = day.families.stakes.values()
+    stakes = list(day.families.stakes.values())
+    for period in (each for outermost in day.long_steps.periods for each in outermost.tree()):
+        places = [(day.long_steps.zone, interval) for interval in period.intervals]
+        stakes += [Stake(dict.fromkeys(places, period.curve.exports[end]), 0) for end in (0, -1)]
     selling = combined(stake for stake in stakes if sum(stake.sales.values()) > 0).sales
     buying = combined(stake for stake in stakes if sum(stake.sales.values()) < 0).sales
     for interval, market in day.markets.items():
@@ -122,7 +143,7 @@ def _precedences(families: Families) -> Iterator[tuple[str, str]]:
     for name, block in families.blocks.items():
         if block.parent is not None:
             yield block.parent, name
-        elif not families.descendants[name]:
+        elif not families.descendants[name] and block.group is None:
             stake = families.stakes[name]
             alike[tuple(stake.sales.items())].append((stake.cost, name))
     for blocks in alike.values():

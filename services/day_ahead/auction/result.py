@@ -14,6 +14,7 @@ class Verdict(StrEnum):
     ACCEPTED_THANKS_TO_CHILDREN = "accepted thanks to its children"
     REJECTED_OUT_OF_THE_MONEY = "rejected out of the money"
     REJECTED_WITH_PARENT = "rejected with its parent"
+    REJECTED_FOR_ANOTHER = "rejected for another in its group"
     PARADOXICALLY_REJECTED = "paradoxically rejected"
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, product
 from math import inf
 
 from schemas.solver import UndecidedError
@@ -35,9 +35,10 @@ class Search:
         self._relaxation = Relaxation(day)
         self._waiting: list[tuple[int, int, Decided]] = []
         self._arrival = count()
-        self._undecided = start.selection.welfare
+        self._undecided = start.selection.welfare + start.selection.forgone
         is_coupled = any(market.capacities for market in day.markets.values())
-        self._solves_left = inf if is_coupled else _QUICK_SOLVES
+        self._solves_left = inf if is_coupled or day.long_steps.periods else _QUICK_SOLVES
+        self._period_of = {at: p for p in day.long_steps.periods for at in p.intervals}
 
     @property
     def bound(self) -> int:
@@ -129,6 +130,8 @@ class Search:
     def _ways_out(self, relaxed: Relaxed, decided: Decided) -> list[tuple[int, Decided]]:
         """Try the proposed blocks. If they fail, branch on each first change that might help."""
         selection = self._day.select(relaxed.accepted)
+        if selection is not None and selection.forgone:
+            self._undecided = max(self._undecided, selection.welfare + selection.forgone)
         if selection is not None and self._could_improve(selection.welfare):
             self._try(selection)
         branches, kept = [], dict(decided)
@@ -165,12 +168,17 @@ class Search:
         """Blocks whose change could lift a loser, the strongest first.
 
         Less supply in an interval lowers no zone's price, and more supply raises none. So a
-        change helps only if it is in the loser's family, or moves supply its way.
+        change helps only if it is in the loser's family, or moves supply its way. Steps of several
+        intervals pass a change on within their period, and may turn it round.
         """
         families = self._day.families
         exposure: dict[tuple[int, bool], int] = {}
         for (_, interval), power in selection.accepted[loser].sales.items():
-            exposure[interval, power > 0] = exposure.get((interval, power > 0), 0) + abs(power)
+            ways = [(interval, power > 0)]
+            if period := self._period_of.get(interval):
+                ways = list(product(period.intervals, (False, True)))
+            for way in ways:
+                exposure[way] = exposure.get(way, 0) + abs(power)
         strength = {}
         for name in still_open:
             raises_prices = (name in selection.accepted) == (families.blocks[name].side.sign > 0)

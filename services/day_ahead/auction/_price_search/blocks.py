@@ -24,6 +24,7 @@ class Blocks:
             self.family[row[name], [row[each] for each in descendants]] = True
         self._family_sums = self.family.astype(float)
 
+        self.groups = [[row[name] for name in group] for group in families.groups.values()]
         self.precedences = [(row[first], row[second]) for first, second in _precedences(families)]
         self.followers = np.eye(len(stakes), dtype=bool)
         """Each row marks a block and all that are accepted only with it."""

@@ -97,6 +97,8 @@ class Relaxation:
             self._add_place(programme, place)
         for first, second in blocks.precedences:
             programme.require(0, {first: 1, second: -1})
+        for group in blocks.groups:
+            programme.require(0, dict.fromkeys(group, 1), 1)
         return programme
 
     def _add_place(self, programme: Programme, place: int) -> None:
