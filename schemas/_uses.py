@@ -90,7 +90,7 @@ def _unpacked(messages: Iterable[Message]) -> Iterator[Message]:
 
 def _binds(message: Message) -> bool:
     if type(message) is DailyOffer:  # The market completes one for every unit, unasked.
-        return any(len(curve.power_kw) > curve.defaults for curve in message.curves)
+        return any(curve.bids or len(curve.power_kw) > curve.defaults for curve in message.curves)
     return not isinstance(message, _ONLY_SETTINGS)
 
 

@@ -1,5 +1,6 @@
 """What providers offer to the balancing market, and what that makes available."""
 
+from enum import StrEnum
 from typing import Annotated
 
 from pydantic import Field
@@ -11,6 +12,7 @@ from schemas.messages.terms import (
     Code,
     Day,
     Direction,
+    Power,
     PowerOrZero,
     Price,
     Product,
@@ -31,16 +33,41 @@ class BalancingPair(Record):
     power_kw: PowerOrZero
 
 
+class BidLink(StrEnum):
+    NONE = "none"
+    MULTIPART = "multipart"
+    EXCLUSIVE = "exclusive"
+
+
+class BalancingBid(Record):
+    """An offer of mFRR and RR in one direction, away from the unit's schedule.
+
+    A part of a multipart bid is taken only when the better priced parts are taken in full. Of an
+    exclusive group at most one bid is taken. A group is the bids of one interval with one name.
+    """
+
+    interval: int
+    direction: Direction
+    price_cents: Price
+    power_kw: Power
+    minimum_kw: PowerOrZero = 0
+    link: BidLink = BidLink.NONE
+    group: Annotated[str, Field(max_length=100)] = ""
+    scheduled_only: bool = False
+
+
 class BalancingOffer(Submission):
     """A unit's output, or a load's consumption, from zero upward at rising prices.
 
     An interval's first pair is the technical minimum of a generator that has one, or what a load
-    keeps, which may be zero. It replaces the earlier offer; one without pairs withdraws it.
+    keeps, which may be zero. It replaces the earlier offer; an empty one withdraws it.
+    In an interval with `bids`, mFRR and RR come from those alone.
     """
 
     unit: Code
     day: Day
     pairs: Annotated[tuple[BalancingPair, ...], Field(max_length=MAX_PAIRS)]
+    bids: Annotated[tuple[BalancingBid, ...], Field(max_length=MAX_PAIRS)] = ()
 
 
 class ReserveBidDocument(Submission):
@@ -80,6 +107,7 @@ class OfferCurve(Record):
     price_cents: tuple[int, ...] = ()
     power_kw: tuple[int, ...] = ()
     defaults: int = 0
+    bids: tuple[BalancingBid, ...] = ()
 
 
 class DailyOffer(UnitDay):

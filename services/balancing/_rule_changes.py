@@ -16,7 +16,8 @@ def objections(state: BalancingState, proposed: Rulebook, since: date) -> Iterat
             proposed.on(offer.day).balancing,
             f"the offer of {offer.unit} for {offer.day}",
         )
-        prices = (price for curve in offer.curves for price in curve.price_cents)
+        prices = [price for curve in offer.curves for price in curve.price_cents]
+        prices += [bid.price_cents for curve in offer.curves for bid in curve.bids]
         if off_scale := [
             each for each in prices if not rules.price_floor <= each <= rules.price_cap
         ]:

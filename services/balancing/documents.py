@@ -10,12 +10,17 @@ from schemas.files.iec62325.activation import ACTIVATION, activation_document
 from schemas.files.iec62325.reading import DocumentError, Node, parse
 from schemas.files.iec62325.reserve_bid import RESERVE_BID, Bid, read_bids
 from schemas.files.iec62325.writing import PROVIDER_ROLE, SYSTEM_OPERATOR_ROLE, Party
-from schemas.messages.balancing_offers import BalancingOffer, BalancingPair, ReserveBidDocument
+from schemas.messages.balancing_offers import (
+    BalancingBid,
+    BalancingOffer,
+    BalancingPair,
+    ReserveBidDocument,
+)
 from schemas.messages.base import Message
 from schemas.messages.dispatch import Activation, SetInstructionFormat
 from schemas.messages.documents import Document
 from schemas.messages.registry import Role, Unit
-from schemas.messages.terms import Direction
+from schemas.messages.terms import MAX_ID_LENGTH, Direction
 from schemas.units import mw_text
 from services.balancing.offers import take_offer
 from services.balancing.state import BalancingState
@@ -90,19 +95,37 @@ def _take_bids(state: BalancingState, sent: ReserveBidDocument, bids: list[Bid])
             field = next(iter(intervals.values()))[0].resource.path
             raise state.rulebook.on(day).balancing.error("no-such-unit", reason, field)
         schedule = state.schedules.get(f"{day}/{unit.code}")
+        directed = {at for at, found in intervals.items() if not all(b.fits_a_curve for b in found)}
+        own_bids = tuple(_directed(bid) for at in sorted(directed) for bid in intervals[at])
         pairs = tuple(
             pair
             for interval, found in sorted(intervals.items())
+            if interval not in directed
             for pair in _stacked(found, unit, schedule.power_kw[interval - 1] if schedule else None)
         )
         stamp = sent.model_dump(exclude={"content"})
         try:
             take_offer(
-                state, BalancingOffer.model_construct(unit=unit.code, day=day, pairs=pairs, **stamp)
+                state, BalancingOffer.model_construct(unit=unit.code, day=day, pairs=pairs, bids=own_bids, **stamp)
             )
         except RuleError as error:
             reason = f"{unit.code} on {day}: {error.reason}"
             raise RuleError(error.code, reason, error.article, "content") from None
+
+
+def _directed(bid: Bid) -> BalancingBid:
+    if len(bid.group) > MAX_ID_LENGTH:
+        raise bid.series.error(f"expected a group's name of at most {MAX_ID_LENGTH} characters")
+    return BalancingBid(
+        interval=bid.interval,
+        direction=bid.direction,
+        price_cents=bid.price_cents,
+        power_kw=bid.power_kw,
+        minimum_kw=bid.minimum_kw if bid.divisible else bid.power_kw,
+        link=bid.link,
+        group=bid.group,
+        scheduled_only=bid.scheduled_only,
+    )
 
 
 def _stacked(bids: list[Bid], unit: Unit, scheduled_kw: int | None) -> list[BalancingPair]:

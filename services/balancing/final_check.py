@@ -51,6 +51,7 @@ def _completed(curve: OfferCurve, unit: Unit, price_cents: int) -> OfferCurve:
         price_cents=prices + (price_cents,) * len(added),
         power_kw=powers + added,
         defaults=len(added),
+        bids=curve.bids,
     )
 
 

@@ -4,16 +4,18 @@ HiGHS decides only what is yes or no: starts, hot reserve, whole pairs, and who 
 minimum. The merit order then shares out the rest in integers, pro rata at the margin.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from math import inf
 
+from schemas.messages.balancing_offers import BidLink
 from schemas.messages.terms import Direction
 from schemas.solver import Programme, Solver, UndecidedError
 from services.balancing.demand import Candidate, Demand, Outcome, Start, Terms
 from services.balancing.merit_order import by_merit
-from services.balancing.pairs import Kind, Selection, Slice, less, total_kw, within
+from services.balancing.pairs import Kind, Ladder, Selection, Slice, less, total_kw, within
 
 # A limit on the search that, unlike one on time, gives the same answer on every replay.
 MAX_NODES = 300
@@ -35,6 +37,8 @@ class _Unit:
 
     power: _Sum = field(default_factory=dict)
     whole: dict[Slice, int] = field(default_factory=dict)
+    bids: dict[Slice, tuple[int, int]] = field(default_factory=dict)
+    """The power taken of each, and whether any is."""
     selected: int | None = None
     hot: int | None = None
     kept: list[int] = field(default_factory=list)
@@ -77,9 +81,13 @@ def _add_unit(
         mw = each.power_kw / 1000
         if each.kind is Kind.DIVISIBLE:
             unit.power[programme.variable(0, mw, cost)] = 1
+        elif each.kind is Kind.BID:
+            unit.bids[each] = programme.variable(0, mw, cost), programme.variable(0, 1, whole=True)
+            unit.power[unit.bids[each][0]] = 1
         else:
             unit.whole[each] = programme.variable(0, 1, cost * mw, whole=True)
             unit.power[unit.whole[each]] = mw
+    _link_bids(programme, unit.bids)
     minimum = next((i for each, i in unit.whole.items() if each.kind is Kind.MINIMUM), None)
     if minimum is not None and terms.direction is Direction.DOWN:
         _link(programme, unit, minimum, 0, inf)  # Only after all else.
@@ -97,6 +105,35 @@ def _add_unit(
     if candidate.start:
         _add_start(programme, unit, candidate.start, before)
     return unit
+
+
+def _link_bids(programme: Programme, bids: dict[Slice, tuple[int, int]]) -> None:
+    """Transelectrica's procedure for balancing offers, 8.2.2."""
+    groups: defaultdict[str, list[Slice]] = defaultdict(list)
+    for each, (power, is_taken) in bids.items():
+        programme.require(-inf, {power: 1, is_taken: -each.power_kw / 1000}, 0)
+        programme.require(0, {power: 1, is_taken: -max(each.minimum_kw, 1) / 1000})
+        groups[each.group].append(each)
+    for members in groups.values():
+        if members[0].link is BidLink.EXCLUSIVE:
+            programme.require(0, {bids[each][1]: 1 for each in members}, 1)
+        elif members[0].link is BidLink.MULTIPART:
+            for earlier, later in pairwise(members):
+                programme.require(0, {bids[earlier][0]: 1, bids[later][1]: -earlier.power_kw / 1000})
+
+
+def _decided_bids(unit: _Unit, values: list[float]) -> tuple[Ladder, Ladder]:
+    """What must be taken of the bids that were chosen, and what more may be."""
+    chosen = [each for each, (_, is_taken) in unit.bids.items() if values[is_taken] > 0.5]
+    last_parts = {each.group: each for each in chosen}
+    owed, free = [], []
+    for each in chosen:
+        is_followed = each.link is BidLink.MULTIPART and last_parts[each.group] != each
+        least_kw = each.power_kw if is_followed else each.minimum_kw
+        owed.append(Slice(each.pair, least_kw))
+        if least_kw < each.power_kw:
+            free.append(Slice(each.pair, each.power_kw - least_kw))
+    return owed, free
 
 
 def _link(programme: Programme, unit: _Unit, switch: int, low: float, high: float) -> None:
@@ -177,11 +214,15 @@ def _share_out(
         is_up = terms.direction is Direction.UP
         if unit.selected is not None and values[unit.selected] < 0.5:
             continue
-        divisible = [each for each in candidate.ladder if each.kind is Kind.DIVISIBLE]
+        minimums, divisible = _decided_bids(unit, values)
+        whole += minimums
+        divisible.sort(key=lambda each: terms.direction.sign * each.pair.price_cents)
+        divisible += [each for each in candidate.ladder if each.kind is Kind.DIVISIBLE]
         least_kw = max(terms.unit_minimum_kw, unit.selected is not None) - total_kw(whole)
         owed = divisible if has_minimum and not is_up else within(divisible, least_kw)
-        fixed.update({each.pair: each.power_kw for each in (*whole, *owed)})
-        ladders.append(less(divisible, fixed))
+        for part in whole, owed:
+            fixed.update({each.pair: each.power_kw for each in part})
+        ladders.append(less(divisible, Counter({each.pair: each.power_kw for each in owed})))
         room_kw[code] = max(0, most_kw - total_kw((*whole, *owed)))
     if (rest_kw := demand.need_kw - fixed.total()) < 0:
         raise UndecidedError(f"the solver's choice exceeds the need by {-rest_kw} kW")

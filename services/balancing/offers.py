@@ -15,6 +15,7 @@ from schemas.messages.base import Message
 from schemas.messages.registry import Unit
 from schemas.rulebooks.sections import BalancingRules, Rules
 from schemas.units import money_text, mw_text
+from services.balancing._bids import bids_by_interval
 from services.balancing.state import BalancingState
 
 
@@ -47,12 +48,14 @@ def _curves(offer: BalancingOffer, unit: Unit, rules: Rules) -> tuple[OfferCurve
             reason = f"expected at most {most} pairs in interval {pair.interval}, got more"
             raise rules.balancing.error("too-many-pairs", reason, f"{field}.interval")
         curve.append(pair)
+    bids = bids_by_interval(offer, unit, rules)
     return tuple(
         OfferCurve(
             price_cents=tuple(pair.price_cents for pair in curve),
             power_kw=tuple(pair.power_kw for pair in curve),
+            bids=tuple(bid for _, bid in bids.get(interval, ())),
         )
-        for curve in curves
+        for interval, curve in enumerate(curves, 1)
     )
 
 
@@ -102,6 +105,9 @@ def _check_duty(
             for interval in contract.terms.intervals(offer.day, rules.calendar, rules.working_days):
                 duty_kw[interval] += contract.power_kw
     for interval, owed_kw in sorted(duty_kw.items()):
+        if curves[interval - 1].bids:
+            reason = f"{unit.code} holds reserve in interval {interval}, and must offer it as pairs"
+            raise rules.balancing.error("below-contract", reason, "bids")
         offered_kw = sum(curves[interval - 1].power_kw[unit.is_load or unit.minimum_kw > 0 :])
         if offered_kw < owed_kw:
             reason = (

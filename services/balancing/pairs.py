@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
-from schemas.messages.balancing_offers import OfferCurve
+from schemas.messages.balancing_offers import BidLink, OfferCurve
 from schemas.messages.registry import Unit
 from schemas.messages.terms import Direction
 
@@ -24,6 +24,8 @@ class Kind(Enum):
     """Taken whole or not at all."""
     MINIMUM = auto()
     """Taken whole too: before a generator's other pairs upward, and after them downward."""
+    BID = auto()
+    """Taken from its own minimum on, as its group allows. Only the least-cost search knows how."""
 
 
 class Slice(NamedTuple):
@@ -32,6 +34,9 @@ class Slice(NamedTuple):
     pair: Pair
     power_kw: int
     kind: Kind = Kind.DIVISIBLE
+    minimum_kw: int = 0
+    link: BidLink = BidLink.NONE
+    group: str = ""
 
 
 Ladder = list[Slice]
@@ -91,7 +96,14 @@ def less(ladder: Iterable[Slice], taken: Selection) -> Ladder:
 
 
 def total_kw(ladder: Iterable[Slice]) -> int:
-    return sum(each.power_kw for each in ladder)
+    """The most that can be taken together."""
+    total, alternatives = 0, dict[str, int]()
+    for each in ladder:
+        if each.group and each.link is BidLink.EXCLUSIVE:
+            alternatives[each.group] = max(alternatives.get(each.group, 0), each.power_kw)
+        else:
+            total += each.power_kw
+    return total + sum(alternatives.values())
 
 
 def without_minimum(ladder: Iterable[Slice]) -> Ladder:

@@ -43,12 +43,13 @@ def _has_choices(demand: Demand) -> bool:
 
 
 def _in_merit_order(demand: Demand, terms: Terms) -> Outcome:
-    """If a unit would give less than its minimum, the cheapest way around that is searched for."""
-    ladders = (candidate.ladder for candidate in demand.candidates.values())
-    most_kw = dict.fromkeys(demand.candidates, terms.unit_most_kw(demand.need_kw))
-    taken = by_merit(ladders, terms.direction, demand.need_kw, most_kw)
-    if all(power_kw >= terms.unit_minimum_kw for power_kw in by_unit(taken).values()):
-        return Outcome(taken)
+    """With bids, or a unit that would give less than its minimum, the least cost is searched for."""
+    ladders = [candidate.ladder for candidate in demand.candidates.values()]
+    if not any(ladder and ladder[0].kind is Kind.BID for ladder in ladders):
+        most_kw = dict.fromkeys(demand.candidates, terms.unit_most_kw(demand.need_kw))
+        taken = by_merit(ladders, terms.direction, demand.need_kw, most_kw)
+        if all(power_kw >= terms.unit_minimum_kw for power_kw in by_unit(taken).values()):
+            return Outcome(taken)
     by_price = {code: Candidate(each.ladder) for code, each in demand.candidates.items()}
     return at_least_cost([shortlisted(replace(demand, candidates=by_price), terms)], terms)[0]
 

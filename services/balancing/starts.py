@@ -8,10 +8,11 @@ from schemas.messages.dispatch import HoldHotReserve, StartUnit
 from schemas.messages.terms import Direction, Product
 from schemas.units import mw_text
 from services.balancing.candidates import warm_up_minutes
-from services.balancing.merit_order import by_merit
+from services.balancing.demand import Candidate, Demand, Terms
 from services.balancing.needs import interval_result, need_result, wanted_power
 from services.balancing.orders import Orders
 from services.balancing.periods import Slot, require_notice, slots_of
+from services.balancing.selection import _in_merit_order
 from services.balancing.state import BalancingState
 from services.balancing.station import Station
 
@@ -24,7 +25,8 @@ def start_unit(state: BalancingState, need: StartUnit) -> Iterator[Message]:
     for slot, need_kw in wanted_power(state, need, slots):
         station = _standing_still(state, need, slot)
         ladder = station.ladder(slot, Product.RR, Direction.UP)
-        taken = by_merit([ladder], Direction.UP, need_kw, {need.unit: need_kw})
+        demand = Demand(need_kw, slot.minutes, {need.unit: Candidate(ladder)})
+        taken = _in_merit_order(demand, Terms(Direction.UP)).taken
         if not taken or taken.total() < need_kw:
             reason = (
                 f"{need.unit} cannot give {mw_text(need_kw)} MW of RR "

@@ -3,14 +3,18 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from schemas.calendar import MINUTE
 from schemas.messages.balancing import BalancingTrade, ServiceTrade, UnitService
 from schemas.messages.balancing_offers import DailyOffer
 from schemas.messages.registry import Unit
 from schemas.messages.terms import FASTEST_FIRST, Direction, Product
 from schemas.rulebooks.sections import BalancingRules
 from schemas.series import Series
+from services.balancing._bids import bid_ladder
 from services.balancing.pairs import Kind, Ladder, less, split, total_kw, within, without_minimum
 from services.balancing.periods import Slot
+
+_QUARTER_HOUR = 15 * MINUTE
 
 
 @dataclass(slots=True)
@@ -70,7 +74,8 @@ class Station:
 
         Without a product, that is all that is unsold, whatever its qualification and ramp.
         """
-        key = slot if slot.interval in self._traded else slot.interval, product, direction
+        is_special = slot.interval in self._traded or self.offer.curves[slot.interval - 1].bids
+        key = slot if is_special else slot.interval, product, direction
         if (ladder := self._ladders.get(key)) is None:
             ladder = (
                 self._within_reach(slot, product, direction)
@@ -83,9 +88,18 @@ class Station:
     def _within_reach(self, slot: Slot, product: Product, direction: Direction) -> Ladder:
         if not self.unit.provides(product):
             return []
+        if product is not Product.AFRR and self.offer.curves[slot.interval - 1].bids:
+            return self._bids(slot, product, direction)
         ladder = self.ladder(slot, None, direction)
         if not self.unit.ramp_kw_per_minute:
             return ladder
+        reach_kw = self._reach_kw(slot, product, direction)
+        if direction is Direction.UP and ladder and ladder[0].kind is Kind.MINIMUM:
+            reach_kw += ladder[0].power_kw  # The start-up time takes it that far.
+        return within(ladder, reach_kw)
+
+    def _reach_kw(self, slot: Slot, product: Product, direction: Direction) -> int:
+        """How far its ramp takes it in the product's time, beyond what it is ramping for."""
         reach_kw = self.unit.reach_kw(self.rules.ramp_minutes(product))
         as_fast = FASTEST_FIRST[: FASTEST_FIRST.index(product) + 1]
         ramping = [
@@ -93,9 +107,33 @@ class Station:
         ]
         if ramping:
             reach_kw -= max(sold.total() for sold in _sold_by_pair(ramping, slot))
-        if direction is Direction.UP and ladder and ladder[0].kind is Kind.MINIMUM:
-            reach_kw += ladder[0].power_kw  # The start-up time takes it that far.
-        return within(ladder, reach_kw)
+        return reach_kw
+
+    def _bids(self, slot: Slot, product: Product, direction: Direction) -> Ladder:
+        """They are held to the room that the schedule, the ramp and earlier trades leave."""
+        interval, unit = slot.interval, self.unit
+        if interval in self.curtailed:
+            return []
+        scheduled_kw, available_kw = self.scheduled_kw(interval), self.available_kw(interval)
+        if (direction is Direction.UP) == unit.is_load:
+            floor_kw = max(unit.minimum_kw, 0 if unit.is_load else self.priority_kw(interval))
+            room_kw = min(scheduled_kw, available_kw) - floor_kw
+        else:
+            room_kw = available_kw - scheduled_kw
+        sold = _sold_by_pair([t for t in self._during(slot) if t.direction is direction], slot)
+        room_kw -= max(each.total() for each in sold)
+        if unit.ramp_kw_per_minute:
+            start_kw = 0 if self.is_running(interval, slot.start_ms) else unit.minimum_kw
+            room_kw = min(room_kw, self._reach_kw(slot, product, direction) + start_kw)
+        return bid_ladder(
+            unit.code,
+            self.offer.curves[interval - 1].bids,
+            direction,
+            room_kw,
+            sold,
+            {trade.pair for trade in self.trades if trade.interval == interval},
+            is_scheduled=not (slot.start_ms % _QUARTER_HOUR or slot.end_ms % _QUARTER_HOUR),
+        )
 
     def _unsold(self, slot: Slot, direction: Direction) -> Ladder:
         """What its trades leave at every instant of a slot (points 353 and 368.2)."""

@@ -11,7 +11,13 @@ from infra.simulation._world import REASON, World
 from schemas.calendar import MINUTE, ONE_DAY
 from schemas.messages import balancing, balancing_offers, dispatch, grid_reports
 from schemas.messages.balancing import BalancingConfirmation, BalancingEnergy, Contest
-from schemas.messages.balancing_offers import AvailabilityDeclaration, BalancingOffer, BalancingPair
+from schemas.messages.balancing_offers import (
+    AvailabilityDeclaration,
+    BalancingBid,
+    BalancingOffer,
+    BalancingPair,
+    BidLink,
+)
 from schemas.messages.base import SetClock, Submission
 from schemas.messages.batches import BalancingOffers
 from schemas.messages.priority_group import MeetPriorityImbalance
@@ -35,7 +41,25 @@ def offer_of(world: World, unit: Unit, day: date) -> BalancingOffer:
         for interval, is_busy in enumerate(world.series(day, lambda: 1), 1)
         for cents, power_kw in zip(prices if is_busy else (), powers, strict=False)
     ]
-    return world.make(BalancingOffer, unit.owner, unit=unit.code, day=day, pairs=pairs)
+    has_bids = world.rules(day).balancing.max_bids and world.chance(0.5)
+    intervals = sorted({pair.interval for pair in pairs}) if has_bids else []
+    bids = [bid for interval in intervals for bid in _linked_bids(world, unit, interval)]
+    return world.make(BalancingOffer, unit.owner, unit=unit.code, day=day, pairs=pairs, bids=bids)
+
+
+def _linked_bids(world: World, unit: Unit, interval: int) -> Iterator[BalancingBid]:
+    link, direction = world.one(BidLink.MULTIPART, BidLink.EXCLUSIVE), world.one(*Direction)
+    power_kw = unit.installed_kw // 4
+    for cents in sorted({world.price() for _ in range(3)}):
+        yield BalancingBid(
+            interval=interval,
+            direction=direction,
+            price_cents=cents,
+            power_kw=power_kw,
+            minimum_kw=world.one(0, power_kw // 2, power_kw),
+            link=link,
+            group="group",
+        )
 
 
 @move(BalancingOffer, during=2)

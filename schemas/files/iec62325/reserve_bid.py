@@ -7,6 +7,7 @@ from typing import NamedTuple
 from schemas.files.iec62325.activation import DIRECTION_CODES, PROCESS_CODES
 from schemas.files.iec62325.periods import by_interval
 from schemas.files.iec62325.reading import Node
+from schemas.messages.balancing_offers import BidLink
 from schemas.messages.terms import MAX_POWER_KW, MAX_PRICE_CENTS, Direction
 from schemas.rulebooks.sections import Rules
 
@@ -58,6 +59,14 @@ _NEUTRAL = {
     "minimum_Quantity.quantity": "0",
     "standard_MarketProduct.marketProductType": "A07",  # Activated on schedule or directly.
 }
+_LINKS = {
+    "multipartBidIdentification": BidLink.MULTIPART,
+    "exclusiveBidsIdentification": BidLink.EXCLUSIVE,
+}
+_MINIMUM, _PRODUCT = "minimum_Quantity.quantity", "standard_MarketProduct.marketProductType"
+_SCHEDULED, _ALSO_DIRECT = "A05", "A07"
+# What is understood too where the rulebook takes bids.
+_OF_BIDS = {*_LINKS, _MINIMUM, _PRODUCT}
 
 
 class Bid(NamedTuple):
@@ -71,10 +80,19 @@ class Bid(NamedTuple):
     divisible: bool
     price_cents: int
     power_kw: int
+    minimum_kw: int = 0
+    link: BidLink = BidLink.NONE
+    group: str = ""
+    scheduled_only: bool = False
+
+    @property
+    def fits_a_curve(self) -> bool:
+        return not (self.minimum_kw or self.group or self.scheduled_only)
 
 
 def read_bids(root: Node, provider_eic: str, rules: Rules) -> list[Bid]:
-    if lacking := list(_lacking(root)):
+    also = _OF_BIDS if rules.balancing.max_bids else set()
+    if lacking := [node for node in _lacking(root) if node.name not in also]:
         names = ", ".join(list(dict.fromkeys(node.name for node in lacking))[:20])
         raise lacking[0].error(f"this market's offers cannot express {names}")
     root.one("type").expect("A37")
@@ -118,15 +136,22 @@ def _bids(series: Node, provider_eic: str, rules: Rules) -> Iterator[Bid]:
     direction = Direction.UP if code == DIRECTION_CODES[Direction.UP] else Direction.DOWN
     divisible = series.one("divisible").expect(_YES, _NO).text == _YES
     resource = series.one("registeredResource.mRID")
-    for (day, interval), (price_cents, power_kw) in by_interval(
-        series, rules.calendar, _pair
-    ).items():
-        if power_kw:
-            yield Bid(series, resource, day, interval, direction, divisible, price_cents, power_kw)
+    links = [(link, node.text) for name, link in _LINKS.items() if (node := series.optional(name))]
+    if len(links) > 1:
+        raise series.error("expected a bid to be multipart or exclusive, and not both")
+    link, group = links[0] if links else (BidLink.NONE, "")
+    product = series.optional(_PRODUCT)
+    is_scheduled = bool(product and product.expect(_SCHEDULED, _ALSO_DIRECT).text == _SCHEDULED)
+    for place, terms in by_interval(series, rules.calendar, _pair).items():
+        if terms[1]:
+            yield Bid(series, resource, *place, direction, divisible, *terms, link, group, is_scheduled)
 
 
-def _pair(point: Node) -> tuple[int, int]:
+def _pair(point: Node) -> tuple[int, int, int]:
+    """The price, the power and its minimum."""
+    minimum = point.optional(_MINIMUM)
     return (
         point.one("energy_Price.amount").scaled(2, -MAX_PRICE_CENTS, MAX_PRICE_CENTS),
         point.one("quantity.quantity").scaled(3, 0, MAX_POWER_KW),
+        minimum.scaled(3, 0, MAX_POWER_KW) if minimum else 0,
     )

@@ -24,6 +24,7 @@ class BalancingRules(Section):
     contest_days: Count
     decision_days: Count
     correction_days: Count
+    max_bids: Count = 0
     settled_energy: Literal["delivered", "committed"] = "delivered"
 
     def lead_minutes(self, product: Product) -> int:
