@@ -33,7 +33,7 @@ def check_imbalance(
     as_json: AsJson = False,
 ) -> None:
     """Recompute one party's imbalance bill from its positions and the published prices."""
-    from infra.replay._check_imbalance import check_imbalance
+    from infra.replay._check_imbalance import check_imbalance, for_a_person
     from infra.replay.report import show
 
     inputs = [positions, prices, *(invoice or ())]
@@ -48,5 +48,4 @@ def check_imbalance(
         from infra.replay._workbook import write_workbook
 
         write_workbook(report, workbook)
-    for_a_person = {k: v for k, v in report.items() if k not in ("intervals", "notes")}
-    show(report if as_json else for_a_person, as_json=as_json)
+    show(report if as_json else for_a_person(report), as_json=as_json)

@@ -83,6 +83,23 @@ def check_imbalance(
     return _report(lines, billed_cents, minutes, zone) | {"notes": reader.notes}
 
 
+def for_a_person(report: Report) -> Report:
+    """Without the list of all intervals, and narrow enough for a terminal."""
+    columns = {
+        "differences": ("amount", "billed", "cause"),
+        "dearest": ("imbalance", "price", "amount"),
+    }
+    tables = {
+        name: [
+            {"start": row["start"][:16].replace("T", " ")} | {each: row[each] for each in shown}
+            for row in report.get(name, ())
+        ]
+        for name, shown in columns.items()
+    }
+    single = {k.replace("mwh", "MWh"): v for k, v in report.items() if not isinstance(v, list)}
+    return single | tables
+
+
 def _require_every_interval(
     own: dict[int, Position], published: dict[int, Published], path: Path, minutes: int, zone: str
 ) -> None:

@@ -64,7 +64,9 @@ def _check_group(item: _Numbered, rules: BalancingRules) -> None:
             reason = f"expected one kind of link and of activation throughout {name}"
             raise rules.error("bad-bid", reason, f"bids.{index}.link")
         if bid.link is BidLink.MULTIPART and bid.direction is not before.direction:
-            raise rules.error("bad-bid", f"expected one direction in {name}", f"bids.{index}.direction")
+            raise rules.error(
+                "bad-bid", f"expected one direction in {name}", f"bids.{index}.direction"
+            )
         if bid.link is BidLink.MULTIPART and bid.price_cents == before.price_cents:
             reason = f"expected a different price for each part of {name}"
             raise rules.error("prices-out-of-order", reason, f"bids.{index}.price_cents")
@@ -112,7 +114,9 @@ def bid_ladder(
     numbers that were ordered at any time in the interval.
     """
     numbered = list(enumerate(bids, FIRST_NUMBER))
-    chosen = {bid.group: n for n, bid in numbered if bid.link is BidLink.EXCLUSIVE and n in activated}
+    chosen = {
+        bid.group: n for n, bid in numbered if bid.link is BidLink.EXCLUSIVE and n in activated
+    }
     usable = [
         (number, bid)
         for number, bid in numbered
@@ -129,7 +133,9 @@ def bid_ladder(
     return ladder
 
 
-def _slices(unit: str, item: _Numbered, room_kw: int, sold: Sequence[Counter[int]]) -> Iterator[Slice]:
+def _slices(
+    unit: str, item: _Numbered, room_kw: int, sold: Sequence[Counter[int]]
+) -> Iterator[Slice]:
     for number, bid in item:
         least_sold, most_sold = (f(each[number] for each in sold) for f in (min, max))
         if least_sold == bid.power_kw:

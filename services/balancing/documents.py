@@ -106,7 +106,10 @@ def _take_bids(state: BalancingState, sent: ReserveBidDocument, bids: list[Bid])
         stamp = sent.model_dump(exclude={"content"})
         try:
             take_offer(
-                state, BalancingOffer.model_construct(unit=unit.code, day=day, pairs=pairs, bids=own_bids, **stamp)
+                state,
+                BalancingOffer.model_construct(
+                    unit=unit.code, day=day, pairs=pairs, bids=own_bids, **stamp
+                ),
             )
         except RuleError as error:
             reason = f"{unit.code} on {day}: {error.reason}"

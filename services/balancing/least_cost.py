@@ -75,19 +75,7 @@ def at_least_cost(demands: Sequence[Demand], terms: Terms) -> list[Outcome]:
 def _add_unit(
     programme: Programme, candidate: Candidate, demand: Demand, terms: Terms, before: _Unit | None
 ) -> _Unit:
-    unit = _Unit()
-    for each in candidate.ladder:
-        cost = terms.direction.sign * each.pair.price_cents / 100 * demand.minutes / 60
-        mw = each.power_kw / 1000
-        if each.kind is Kind.DIVISIBLE:
-            unit.power[programme.variable(0, mw, cost)] = 1
-        elif each.kind is Kind.BID:
-            unit.bids[each] = programme.variable(0, mw, cost), programme.variable(0, 1, whole=True)
-            unit.power[unit.bids[each][0]] = 1
-        else:
-            unit.whole[each] = programme.variable(0, 1, cost * mw, whole=True)
-            unit.power[unit.whole[each]] = mw
-    _link_bids(programme, unit.bids)
+    unit = _add_ladder(programme, candidate.ladder, demand, terms)
     minimum = next((i for each, i in unit.whole.items() if each.kind is Kind.MINIMUM), None)
     if minimum is not None and terms.direction is Direction.DOWN:
         _link(programme, unit, minimum, 0, inf)  # Only after all else.
@@ -107,6 +95,23 @@ def _add_unit(
     return unit
 
 
+def _add_ladder(programme: Programme, ladder: Ladder, demand: Demand, terms: Terms) -> _Unit:
+    unit = _Unit()
+    for each in ladder:
+        cost = terms.direction.sign * each.pair.price_cents / 100 * demand.minutes / 60
+        mw = each.power_kw / 1000
+        if each.kind is Kind.DIVISIBLE:
+            unit.power[programme.variable(0, mw, cost)] = 1
+        elif each.kind is Kind.BID:
+            unit.bids[each] = programme.variable(0, mw, cost), programme.variable(0, 1, whole=True)
+            unit.power[unit.bids[each][0]] = 1
+        else:
+            unit.whole[each] = programme.variable(0, 1, cost * mw, whole=True)
+            unit.power[unit.whole[each]] = mw
+    _link_bids(programme, unit.bids)
+    return unit
+
+
 def _link_bids(programme: Programme, bids: dict[Slice, tuple[int, int]]) -> None:
     """Transelectrica's procedure for balancing offers, 8.2.2."""
     groups: defaultdict[str, list[Slice]] = defaultdict(list)
@@ -119,7 +124,9 @@ def _link_bids(programme: Programme, bids: dict[Slice, tuple[int, int]]) -> None
             programme.require(0, {bids[each][1]: 1 for each in members}, 1)
         elif members[0].link is BidLink.MULTIPART:
             for earlier, later in pairwise(members):
-                programme.require(0, {bids[earlier][0]: 1, bids[later][1]: -earlier.power_kw / 1000})
+                programme.require(
+                    0, {bids[earlier][0]: 1, bids[later][1]: -earlier.power_kw / 1000}
+                )
 
 
 def _decided_bids(unit: _Unit, values: list[float]) -> tuple[Ladder, Ladder]:

@@ -43,7 +43,7 @@ def _has_choices(demand: Demand) -> bool:
 
 
 def _in_merit_order(demand: Demand, terms: Terms) -> Outcome:
-    """With bids, or a unit that would give less than its minimum, the least cost is searched for."""
+    """With bids, or a unit that would give less than its minimum, the least cost is sought."""
     ladders = [candidate.ladder for candidate in demand.candidates.values()]
     if not any(ladder and ladder[0].kind is Kind.BID for ladder in ladders):
         most_kw = dict.fromkeys(demand.candidates, terms.unit_most_kw(demand.need_kw))

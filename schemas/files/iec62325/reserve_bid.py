@@ -144,7 +144,9 @@ def _bids(series: Node, provider_eic: str, rules: Rules) -> Iterator[Bid]:
     is_scheduled = bool(product and product.expect(_SCHEDULED, _ALSO_DIRECT).text == _SCHEDULED)
     for place, terms in by_interval(series, rules.calendar, _pair).items():
         if terms[1]:
-            yield Bid(series, resource, *place, direction, divisible, *terms, link, group, is_scheduled)
+            yield Bid(
+                series, resource, *place, direction, divisible, *terms, link, group, is_scheduled
+            )
 
 
 def _pair(point: Node) -> tuple[int, int, int]:

@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
@@ -162,3 +163,11 @@ def test_files_are_settled_by_bucharests_days_and_on_committed_energy(file):
         ("-8000.00", "0.00"),
         ("-2000.00", "10000.00"),
     ]
+
+
+def test_the_manuals_example_finds_the_interval_that_was_billed_for_too_much():
+    folder = Path(__file__).parents[3] / "examples/imbalance"
+    files = "--prices", folder / "prices.csv", "--invoice", folder / "bill.csv"
+    shown = wattbus("check-imbalance", folder / "positions.csv", *files).stdout
+    assert "Difference: -180.05" in shown  # 0.1 MWh at 1,800.50
+    assert "billed for -1.600 MWh" in shown

@@ -34,7 +34,9 @@ def bid(price, megawatts, minimum=0, link="none", direction="up", **more):
 @pytest.fixture
 def room():
     room = Room(rules(balancing={"max_bids": 5}))
-    room.plant("G", size=100, running=50).plant("DEAR", (1999, 1), (2000, 199), running=1)
+    room.plant("G", size=100, running=50, products=["mFRR"]).plant(
+        "DEAR", (1999, 1), (2000, 199), running=1
+    )
     return room.at(f"{room.eve} 12:00")
 
 
@@ -57,7 +59,7 @@ def test_a_later_part_is_taken_only_after_all_of_the_earlier_one(room):
 def test_one_bid_of_an_exclusive_group_rules_out_the_others_in_both_directions(room):
     small, large = bid(500, 10, link="exclusive"), bid(900, 40, 25, "exclusive")
     opened(room, small, large, bid(100, 20, link="exclusive", direction="down"))
-    assert room.available("G")["mFRR up"] + room.available("G")["aFRR up"] <= 50
+    assert room.available("G")["mFRR up"] == 40
     assert room.need(30) == [("G", 30, 900)]  # 27,000 against 5,000 + 40,000.
     assert room.need(15) == [("DEAR", 5, 2000), ("G", 10, 900)]
     assert room.need(5, direction="down") == [("DEAR", 1, 1999)]
@@ -103,10 +105,10 @@ def linked(series, tag, minimum=""):
 
 def test_a_document_carries_the_same_bids_and_what_is_not_built_is_named(room):
     inclusive = linked(xml.bid("A01", 500, 10), "inclusiveBidsIdentification")
-    assert "inclusiveBidsIdentification" in xml.send(room, xml.document(inclusive)).reason
+    assert "inclusiveBidsIdentification" in xml.send(room, xml.document(inclusive))[0].reason
     tag = "exclusiveBidsIdentification"
     bids = linked(xml.bid("A01", 500, 10, xml.NO), tag), linked(xml.bid("A01", 900, 40), tag, 25)
-    assert (answer := xml.send(room, xml.document(*bids))).accepted, answer
+    assert (answer := xml.send(room, xml.document(*bids))[0]).accepted, answer
     assert room.open().need(20) == [("DEAR", 10, 2000), ("G", 10, 500)]
 
 
@@ -130,14 +132,21 @@ def test_the_selection_is_the_cheapest_of_all_that_the_groups_allow(seed):
     def outcomes(bids):
         for amounts in product(*(range(0, each.power_kw + 1, 1000) for each in bids)):
             if is_allowed(bids, amounts):
-                yield sum(amounts), sum(a * b.price_cents for a, b in zip(amounts, bids, strict=True))
+                yield (
+                    sum(amounts),
+                    sum(a * b.price_cents for a, b in zip(amounts, bids, strict=True)),
+                )
 
-    both = [(a[0] + b[0], a[1] + b[1]) for a, b in product(*map(list, map(outcomes, units.values())))]
+    both = [
+        (a[0] + b[0], a[1] + b[1]) for a, b in product(*map(list, map(outcomes, units.values())))
+    ]
     best = min((-power, cost) for power, cost in both if power <= need_kw)
 
     nothing_sold = [dict.fromkeys(range(FIRST_NUMBER, FIRST_NUMBER + 3), 0)]
     candidates = {
-        unit: Candidate(bid_ladder(unit, bids, Direction.UP, 10**6, nothing_sold, set(), is_scheduled=True))
+        unit: Candidate(
+            bid_ladder(unit, bids, Direction.UP, 10**6, nothing_sold, set(), is_scheduled=True)
+        )
         for unit, bids in units.items()
     }
     [outcome] = select([Demand(need_kw, 60, candidates)], Product.MFRR, Terms(Direction.UP))
