@@ -1,10 +1,11 @@
 """/metrics, /health and /ready for the services that write their metrics into one folder."""
 
+import asyncio
+import os
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 
@@ -72,33 +73,37 @@ def _is_old(path: Path, seconds: float, if_absent: bool) -> bool:
 @contextmanager
 def monitoring(interface: str, port: int | None, files: ServiceFiles) -> Iterator[None]:
     """Nothing is served without a port. The figures name no participant."""
-
-    class Handler(BaseHTTPRequestHandler):
-        timeout = 10
-
-        def do_GET(self) -> None:
-            status, body = _reply(self.path, files)
-            self.send_response(status)
-            self.send_header("Content-Type", CONTENT_TYPE_PLAIN_0_0_4)
-            self.end_headers()
-            self.wfile.write(body)
-
-        def log_message(self, *_: object) -> None:
-            """A scrape is no news."""
-
     if port is None:
         yield
         return
-    try:
-        server = ThreadingHTTPServer((interface, port), Handler)
-    except OSError as error:
-        raise OperationError(f"cannot serve metrics on port {port}: {error.strerror}") from None
-    with server:
-        Thread(target=server.serve_forever, daemon=True).start()
+    from aiohttp import web
+
+    async def answer(request: web.BaseRequest) -> web.Response:
+        status, body = await asyncio.to_thread(_reply, request.path, files)
+        return web.Response(
+            status=status, body=body, headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4}
+        )
+
+    async def listen() -> web.ServerRunner:
+        runner = web.ServerRunner(web.Server(answer, access_log=None))
+        await runner.setup()
+        await web.TCPSite(runner, interface, port).start()
+        return runner
+
+    with closing(asyncio.new_event_loop()) as loop:
+        try:
+            runner = loop.run_until_complete(listen())
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+            raise OperationError(f"cannot serve metrics on port {port}: {cause}") from None
+        thread = Thread(target=loop.run_forever, daemon=True)
+        thread.start()
         try:
             yield
         finally:
-            server.shutdown()
+            loop.call_soon_threadsafe(loop.stop)
+            thread.join()
+            loop.run_until_complete(runner.cleanup())
 
 
 def _reply(path: str, files: ServiceFiles) -> tuple[HTTPStatus, bytes]:

@@ -19,6 +19,6 @@ def test_every_module_and_test_that_it_names_exists():
 def test_every_chapter_has_a_module_and_a_test_or_says_why_not():
     rows = [line.split("|")[1:-1] for line in PAGE.splitlines() if line.startswith("| ")]
     chapters = [row for row in rows if row[1] != " Subject "]
-    assert len(rows) - len(chapters) == 4
+    assert len(rows) - len(chapters) == 5
     for number, _, module, test, remark in chapters:
         assert ("`" in module and "/test_" in test) or "**" in remark, number

@@ -37,7 +37,8 @@ def _residual_faults(run: Run) -> Iterator[str]:
         borne += [Charge.PENALTIES, Charge.START_UP, Charge.HOT_RESERVE]
     else:  # The tariff pays for congestion, which is published rounded by interval.
         congestion = [cents for row in run.system for cents in row.message.congestion_cents]
-        cost -= sum(congestion) + sum(sum(each.penalties_cents) for each in figures)
+        penalties = sum(sum(each.penalties_cents) for each in figures)
+        cost -= sum(congestion) + (0 if rules.has_three_tests else penalties)
         slack = sum(map(bool, congestion)) // 2
     cost += sum(paid[charge] for charge in borne)
     stated = {note.residual_cents, run.row.message.residual_cents}

@@ -28,6 +28,8 @@ def residual_parts(
         "plants under test": paid[Charge.TRIAL_ENERGY],
         "imbalances": sum(paid[charge] for charge in IMBALANCES),
     }
+    if rules.has_three_tests:  # ANRE order 127/2021, art. 221, has no penalties.
+        return parts
     if rules.method == "single_price":
         return parts | {"penalties": -sum(sum(day.system.penalties_cents) for day in days)}
     return parts | {

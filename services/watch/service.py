@@ -8,6 +8,7 @@ import asyncio
 import logging
 import os
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException, TopicPartition
@@ -91,4 +92,7 @@ class _Watch:
 
 def serve(context: Context) -> None:
     os.nice(_NICENESS)
+    with suppress(OSError):  # Linux may share the processor between sessions, and this is one.
+        if os.getsid(0) == os.getpid():
+            Path("/proc/self/autogroup").write_text(str(_NICENESS))
     run_app(lambda: _Watch(context).app, context)

@@ -74,6 +74,7 @@ def test_the_parties_must_add_up_to_the_system_within_half_a_percent_of_consumpt
 def test_one_price_covers_the_cost_without_a_bound_and_without_penalties():
     # (10 MWh at 1,000 and 40,000 of other cost) / 10 MWh. The older bound was 1,400.
     assert outcome({"A": -10}, up(1000, 10), cost=40_000, penalties=7000) == (5000, 5000, "195(2)")
+    assert settle({"A": -10}, up(1000, 10), cost=40_000, penalties=7000).residual_cents == 0
 
 
 def test_one_price_never_beats_the_average_of_the_direction_that_the_system_needed():
