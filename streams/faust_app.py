@@ -4,9 +4,11 @@ import asyncio
 import logging
 import os
 import ssl
+import threading
 from collections.abc import Callable
 
 import faust
+from mode.threads import WorkerThread
 
 from schemas.messages.base import Message
 from streams.catalogue import routes
@@ -76,3 +78,5 @@ def run_app(build: Callable[[], faust.App], context: Context) -> None:
         await app.stop()
 
     asyncio.run(run())
+    if any(isinstance(thread, WorkerThread) for thread in threading.enumerate()):
+        os._exit(0)  # A stop whose last commit fails leaves the consumer's thread running.

@@ -96,11 +96,7 @@ def _play(
             if not console.is_terminal:
                 console.print(f"Metered {day}")
 
-        def before_stop(instant: int) -> None:
-            if sequel and instant >= sequel.now:
-                sequel.open()
-                sequel.play_until(instant)
-
+        before_stop = sequel.keep_up if sequel else lambda _: None
         DemoMonth(market, rulebook, seed, on_day, before_stop=before_stop).play()
 
 

@@ -123,6 +123,12 @@ class Sandbox:
         while self.next_stop(self.duty_ms) <= instant:
             self.advance(self.duty_ms)
 
+    def keep_up(self, instant: int) -> None:
+        """For a market whose clock someone else is about to set to this instant."""
+        if instant >= self.now:
+            self.open()
+            self.play_until(instant)
+
     def send(self, submissions: Iterable[Submission]) -> list[Answer]:
         """What the companies submit, less that of those whom the user has taken over."""
         own = [s for s in submissions if (s.sender or MARKET_OPERATOR) not in self.story.taken]

@@ -38,7 +38,7 @@ _CAPACITY_KW = {m: sum(a.size_mw * 1000 for a in ASSETS if a.owner == m) for m i
 _MOST_BOUGHT_KW = 40_000  # Beyond its sales: a maker bids even when its plant stands still.
 _SKEW_KW = 1_500_000  # The makers' intraday sales at which they would double their prices.
 _LEAST_PRICE_CENTS = 10_000
-_STALE_BY = 0.025
+_STALE_BY = 0.025  # Less than the two makers' nearest distances together, so they never cross.
 _TAKERS_LIMIT = 0.05
 _SMALLEST_KW, _LARGEST_KW, _NOISE_KW = 500, 20_000, 1_500
 
@@ -57,7 +57,7 @@ class Product(NamedTuple):
 
 
 class Quoted(NamedTuple):
-    """The price and the makers' sales as they were when a product was last quoted."""
+    """The fair price and a maker's own sales, as they were when it quoted a product."""
 
     price_cents: int
     sold_kw: int
@@ -77,7 +77,7 @@ class Traders:
 
     def __init__(self, seed: int, send: Callable[[Sequence[Submission]], object]) -> None:
         self._seed, self._send = seed, send
-        self._quoted: dict[Product, Quoted] = {}
+        self._quoted: dict[str, dict[Product, Quoted]] = {}
 
     def quote_afresh(self) -> None:
         self._quoted.clear()
@@ -91,16 +91,16 @@ class Traders:
     ) -> None:
         """`takers` is the mean number of orders that the companies send against the book."""
         products = {
-            product: self._value(plan, prices[day], product, now)
+            product: _fair_price(plan, prices[day], product, now)
             for day, plan in sorted(plans.items())
             if day in prices
             for product in open_products(plan, now)
         }
-        known = self._quoted = {p: was for p, was in self._quoted.items() if p in products}
-        due = {p: value for p, value in products.items() if _is_stale(known.get(p), value)}
-        self._send(list(self._cancellations(now, due)))
-        self._send([b for maker in MAKERS for b in self._baskets(maker, now, plans, due)])
-        self._quoted |= due
+        due = {maker: self._stale(maker, plans, products) for maker in MAKERS}
+        self._send([e for maker in MAKERS for e in self._cancellations(maker, now, due[maker])])
+        self._send([e for maker in MAKERS for e in self._baskets(maker, now, plans, due[maker])])
+        for maker in MAKERS:
+            self._quoted[maker] |= due[maker]
         random = Random(f"{self._seed}/{now}")
         count = min(len(products), int(takers + random.random()))
         # Most trading is in the products nearest their delivery.
@@ -108,25 +108,32 @@ class Traders:
         chosen = {listed[int(len(listed) * random.random() ** 2)] for _ in range(count)}
         self._send([self._take(plans[p.day], p, products[p], now, random) for p in sorted(chosen)])
 
-    def _value(
-        self, plan: SandboxDay, prices: DayAheadPrices, product: Product, now: int
-    ) -> Quoted:
-        first, rules = product.interval - 1, plan.rules.intraday
-        sold_kw = sum(plan.sold_kw(maker, first, Market.INTRADAY) for maker in MAKERS)
-        auction = fmean(prices.price_cents[index] for index in product.indices)
-        fair = auction * plan.price_factor(first, now) * (1 + sold_kw / _SKEW_KW)
-        return Quoted(
-            round(min(max(fair, _LEAST_PRICE_CENTS), 0.9 * rules.price_cap_cents)), sold_kw
-        )
+    def _stale(
+        self, maker: str, plans: Mapping[date, SandboxDay], prices: Mapping[Product, int]
+    ) -> dict[Product, Quoted]:
+        """Where someone has traded with the maker, or the fair price has moved away."""
+        known = {p: was for p, was in self._quoted.get(maker, {}).items() if p in prices}
+        self._quoted[maker], stale = known, {}
+        for product, price_cents in prices.items():
+            sold_kw = plans[product.day].sold_kw(maker, product.interval - 1, Market.INTRADAY)
+            was = known.get(product)
+            if (
+                was is None
+                or was.sold_kw != sold_kw
+                or abs(price_cents - was.price_cents) > _STALE_BY * was.price_cents
+            ):
+                stale[product] = Quoted(price_cents, sold_kw)
+        return stale
 
-    def _cancellations(self, now: int, due: Mapping[Product, Quoted]) -> Iterator[CancelOrders]:
+    def _cancellations(
+        self, maker: str, now: int, due: Mapping[Product, Quoted]
+    ) -> Iterator[CancelOrders]:
         """After a start nobody knows what is in the book, and all of it goes."""
-        for maker in MAKERS:
-            if due and not self._quoted:
-                yield CancelOrders(submission_id=f"{now}-pull", sender=maker)
-            for product in (product for product in due if product in self._quoted):
-                name = f"{now}-pull-{product}"
-                yield CancelOrders(submission_id=name, sender=maker, **product._asdict())
+        if due and not self._quoted[maker]:
+            yield CancelOrders(submission_id=f"{now}-pull", sender=maker)
+        for product in (product for product in due if product in self._quoted[maker]):
+            name = f"{now}-pull-{product}"
+            yield CancelOrders(submission_id=name, sender=maker, **product._asdict())
 
     def _baskets(
         self, maker: str, now: int, plans: Mapping[date, SandboxDay], due: Mapping[Product, Quoted]
@@ -149,7 +156,7 @@ class Traders:
             yield PlaceBasket(submission_id=f"{now}-quotes-{first}", sender=maker, orders=some)
 
     def _take(
-        self, plan: SandboxDay, product: Product, value: Quoted, now: int, random: Random
+        self, plan: SandboxDay, product: Product, fair_cents: int, now: int, random: Random
     ) -> PlaceOrder:
         """A company closes what its forecast leaves open, the likelier the more that is."""
         open_kw = plan.open_kw(product.interval - 1, now)
@@ -162,20 +169,19 @@ class Traders:
             sender=company,
             order_id=name,
             side=side,
-            price_cents=round(value.price_cents * (1 - side.sign * _TAKERS_LIMIT)),
+            price_cents=round(fair_cents * (1 - side.sign * _TAKERS_LIMIT)),
             power_kw=round(min(max(abs(sale_kw), _SMALLEST_KW), _LARGEST_KW) / 100) * 100,
             execution=Execution.IMMEDIATE_OR_CANCEL,
             **product._asdict(),
         )
 
 
-def _is_stale(was: Quoted | None, now: Quoted) -> bool:
-    """Someone has traded with the makers, or the fair price has moved away."""
-    return (
-        was is None
-        or was.sold_kw != now.sold_kw
-        or abs(now.price_cents - was.price_cents) > _STALE_BY * was.price_cents
-    )
+def _fair_price(plan: SandboxDay, prices: DayAheadPrices, product: Product, now: int) -> int:
+    first = product.interval - 1
+    sold_kw = sum(plan.sold_kw(maker, first, Market.INTRADAY) for maker in MAKERS)
+    auction = fmean(prices.price_cents[index] for index in product.indices)
+    fair = auction * plan.price_factor(first, now) * (1 + sold_kw / _SKEW_KW)
+    return round(min(max(fair, _LEAST_PRICE_CENTS), 0.9 * plan.rules.intraday.price_cap_cents))
 
 
 def _sides(maker: str, plan: SandboxDay, product: Product) -> Iterator[Side]:

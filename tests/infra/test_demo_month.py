@@ -9,14 +9,19 @@ import pytest
 
 from infra.demo.extras import CENTRAL
 from infra.demo.month import DemoMonth
+from infra.demo.run import _sequel
 from infra.direct import DirectMarket
+from infra.sandbox._play import Sandbox
 from schemas.calendar import time_zone
 from schemas.messages.invoicing import Invoice
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
+from schemas.messages.trades import Trade
+from streams.catalogue.exchange import TRADES
 from streams.catalogue.invoicing import INVOICES
 from tests.command import wattbus
 from tests.e_invoices import broken_rules
 from tests.infra.audit.books import journals_of, violations
+from tests.infra.sandbox.stage import source_on
 from tests.scene import cents, rules
 
 pytestmark = pytest.mark.bus
@@ -86,9 +91,19 @@ def test_the_last_running_estimate_equals_the_settled_imbalance(files):
 
 @pytest.fixture(scope="module")
 def market():
-    market = DirectMarket(rules())
-    DemoMonth(market, rules(), SEED, lambda _: None).play()
+    """As in a demo that stays up, the next month's companies begin before this one is settled."""
+    market, refusals = DirectMarket(rules()), []
+    sequel = Sandbox(
+        market, source_on(market), rules(), _sequel(SEED), refused=lambda *e: refusals.append(e)
+    )
+    DemoMonth(market, rules(), SEED, lambda _: None, before_stop=sequel.keep_up).play()
+    assert refusals == []
     return market
+
+
+def test_trading_goes_on_after_the_month(market):
+    days = {(trade.market, str(trade.day)) for trade in market.read(TRADES, Trade)}
+    assert {("day_ahead", "2025-11-01"), ("intraday", "2025-11-03")} <= days
 
 
 def test_the_month_passes_the_audit(market):

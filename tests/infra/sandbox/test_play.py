@@ -55,6 +55,15 @@ def test_honest_companies_raise_no_alert(days):
     assert Watcher(days).alerts() == []
 
 
+def test_nor_do_they_on_the_real_clocks_steps():
+    played = Played("2026-11-02").until("2026-11-02 20:00")
+    count = len(played.read(TRADES))
+    while played.sandbox.now < played.instant("2026-11-02 20:15"):
+        played.sandbox.advance(2000)
+    assert len(played.read(TRADES)) > count + 200
+    assert (Watcher(played).alerts(), played.refusals) == ([], [])
+
+
 def test_every_open_product_has_a_bid_and_an_ask(days):
     """At 09:45 the gate of the hour from 11:00 has closed."""
     assert two_sided_books(days) == [(interval, 1) for interval in range(13, 25)]

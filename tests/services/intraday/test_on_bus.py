@@ -4,11 +4,21 @@ from confluent_kafka import Consumer, TopicPartition
 
 from infra.processes import stop_all
 from schemas.messages.base import Answer
-from schemas.messages.intraday import CancelOrder, ChangeOrder, OrderAction, PlaceOrder
+from schemas.messages.intraday import (
+    CancelOrder,
+    ChangeOrder,
+    OrderAction,
+    PlaceOrder,
+    TradingSnapshot,
+)
+from schemas.messages.standing import GuaranteeStatus
 from schemas.messages.terms import MARKET_OPERATOR
+from streams.bus import Bus
 from streams.catalogue import INPUTS, outbox
 from streams.catalogue.exchange import TRADES
-from tests.scene import DAY, Scene
+from streams.context import Context
+from streams.transaction import Transaction
+from tests.scene import DAY, Scene, rules
 
 PARTICIPANTS = ("A", "B", "C")
 
@@ -78,3 +88,14 @@ def test_killing_intraday_in_mid_flow_changes_no_trade(on_bus):
     assert written_by_then < market.bus.ends(outbox(MARKET_OPERATOR))[0].offset - 100
     assert answers[before:] == calm_answers
     assert scene.read(TRADES) == calm.read(TRADES)
+
+
+def test_no_later_guarantee_is_moved_in_front_of_a_snapshot(kafka):
+    """Or a reader that goes on from the snapshot would miss it."""
+    transaction = Transaction("intraday", 0, Context(Bus(kafka, "snapshot"), rules()))
+    first, second, third = (
+        GuaranteeStatus(participant="A", market="intraday", posted_cents=n) for n in (1, 2, 3)
+    )
+    snapshot = TradingSnapshot.model_construct(sender="A")
+    transaction.add([first, second, snapshot, third])
+    assert transaction.messages == [second, snapshot, third]
