@@ -17,6 +17,7 @@ runs = [
         "subscribers",
         "gateway_ids",
         "scale",
+        "sandbox",
     )
 ]
 if sys.argv[1:]:

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from infra.broker.ports import choose_ports
 from tests.command import WATTBUS, environment, wattbus
 
 
@@ -13,6 +14,10 @@ def sandbox(tmp_path_factory):
     """`wattbus sandbox` as a user starts it, in the first hour of 17 June 2025."""
     folder = tmp_path_factory.mktemp("sandbox")
     options = ["--data", folder, "--history", "0", "--start", "2025-06-17T00:50+03:00"]
+    options += [
+        "--http-port",
+        str(choose_ports(None)[0]),
+    ]  # Another test may be about to take 8080.
     with subprocess.Popen(
         [WATTBUS, "sandbox", *options], stderr=subprocess.PIPE, text=True, env=environment()
     ) as process:

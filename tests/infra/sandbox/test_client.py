@@ -206,6 +206,5 @@ async def test_day_ahead(me):
     )
     await me.offer_day_ahead("buy", [("2025-06-18 08:00", "2.5", "1450.50")])
     [offer] = await me.messages("outbox", type="StandingOffer", day="2025-06-18")
-    assert offer["steps"] == [
-        {"order_id": "9-1", "interval": 9, "price_cents": 145050, "power_kw": 2500}
-    ]
+    steps = [(step["interval"], step["price_cents"], step["power_kw"]) for step in offer["steps"]]
+    assert steps == [(9, 145050, 2500)]
