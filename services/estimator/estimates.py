@@ -1,7 +1,7 @@
 """A day's imbalances as far as they are known, by the formulas that will settle them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -56,7 +56,8 @@ def estimate_day(
         trials=tuple(known.trials.values()),
         trial_price_cents=trial_price_cents,
     )
-    priced = price_day(day, spread, rules, is_estimate=True) if known.prices else None
+    is_early = not _is_reported(known, expected.values())
+    priced = price_day(day, spread, rules, is_estimate=is_early) if known.prices else None
     found = priced or imbalances(day, count)
     for row, party in enumerate(found.parties):
         yield ImbalanceEstimate(
@@ -83,6 +84,13 @@ def estimate_day(
         deficit_price_cents=tuple(p.deficit_cents for p in priced.prices) if priced else None,
         surplus_price_cents=tuple(p.surplus_cents for p in priced.prices) if priced else None,
     )
+
+
+def _is_reported(known: KnownDay, expected: Iterable[MeteredPosition]) -> bool:
+    """Whether the operator's figures and all meters are in, which Romania's final prices need."""
+    awaited = (known.metered.get(each.party) for each in expected if any(each.estimated))
+    is_metered = all(meters and None not in meters.energy_wh for meters in awaited)
+    return is_metered and bool(known.system.unintended_export_wh)
 
 
 def _expected_positions(known: KnownDay, count: int) -> Iterator[MeteredPosition]:

@@ -13,15 +13,20 @@ from tests.infra.audit.books import journals_of, violations
 from tests.scene import rules
 
 
+@pytest.fixture(scope="module", params=["romania", "romania-2025"])
+def rulebook(request):
+    return rules(request.param)
+
+
 @pytest.fixture(scope="module")
-def market():
-    market = DirectMarket(rulebook := rules("romania"))
+def market(rulebook):
+    market = DirectMarket(rulebook)
     DemoMonth(market, rulebook, 1, lambda _: None, days=1).play()
     return market
 
 
-def test_it_passes_the_audit(market):
-    assert violations(journals_of(market, rules("romania"))) == []
+def test_it_passes_the_audit(market, rulebook):
+    assert violations(journals_of(market, rulebook)) == []
 
 
 def test_every_invoice_passes_the_rules_of_en_16931_and_ro_cius(market):

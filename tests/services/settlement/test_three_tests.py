@@ -5,8 +5,10 @@ from collections import Counter
 import pytest
 
 from schemas.messages.charges import Charge
+from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.settlement_input import ReportSystemDay, SystemFigures
 from schemas.pricing.imbalances import price_day
+from services.estimator.estimates import KnownDay, estimate_day
 from services.settlement.explain_prices import price_steps
 from services.settlement.month import settle_month
 from tests.scene import Scene, cents, rules, wh
@@ -123,6 +125,22 @@ def test_an_estimate_is_the_average_of_the_needed_direction_whatever_the_cost():
     assert (first.deficit_cents, first.surplus_cents) == (cents(1000), cents(1000))
     assert first_prices(settle({})).initial == cents(600)
     assert second.deficit_cents == 0
+
+
+def test_the_estimator_turns_to_the_final_prices_once_meters_and_figures_are_in():
+    day = interval({"A": -22, "B": 20}, *BOTH_WAYS)
+    flat = dict.fromkeys(("price_cents", "sold_kw", "bought_kw"), (0,) * 96)
+    terms = {"zone": "RO", "day": FIRST, "minutes": 15, "currency": "RON", "basis": ()}
+    known = KnownDay(FIRST, DayAheadPrices(**terms, **flat), balancing={"P": day.balancing[0]})
+
+    def surplus_price():
+        *_, system = estimate_day(known, Counter(), 0, RULEBOOK.on(FIRST))
+        return system.surplus_price_cents[0] / 100
+
+    known.system = day.system
+    assert surplus_price() == 1000
+    known.metered = {each.party: each for each in day.metered}
+    assert surplus_price() == 700
 
 
 def test_the_explanation_names_the_test_that_decided():
