@@ -227,24 +227,21 @@ def _intraday(journals: Journals) -> Iterator[Finding]:
         before = needs(owner, action.received_ms)
         order = market.covers[owner].orders[action.order_id] = replay.take(action)
         yield from market.judge(row, order.placed.day, before, needs(owner, action.received_ms))
-        _forget_self_crossed(market.covers[owner].orders, order, replay.maybe_live[owner])
+        _forget_self_crossed(market.covers[owner].orders, order, replay)
         for side in (side for match in replay.trade(action) for side in match):
             if side.message.trade_id + REVERSED not in made:
                 yield from market.use(side, market.covers[side.message.participant].posted_cents)
 
 
-def _forget_self_crossed(
-    counted: dict[str, KnownOrder], order: KnownOrder, own: dict[str, KnownOrder]
-) -> None:
+def _forget_self_crossed(counted: dict[str, KnownOrder], order: KnownOrder, replay: Replay) -> None:
     """Self-trade prevention may have cancelled this order, or its owner's that it crosses."""
     placed = order.placed
     if placed.self_trade in (SelfTrade.ALLOW, SelfTrade.REJECT):
         return
     contract = placed.day, placed.interval, placed.length
-    for order_id, other in own.items():
+    for order_id, other in replay.live_orders(placed.participant).items():
         if (
-            other.is_in_book
-            and other.placed.side is not placed.side
+            other.placed.side is not placed.side
             and (other.placed.day, other.placed.interval, other.placed.length) == contract
             and sign_of(placed.side) * (other.price_cents - order.price_cents) >= 0
         ):

@@ -64,7 +64,7 @@ class Replay:
         self._journals, self._rulebook = journals, journals.rulebook
         self._timers: dict[str, int] = {}
         self.latest_ms = 0
-        self.maybe_live: defaultdict[str, dict[str, KnownOrder]] = defaultdict(dict)
+        self._maybe_live: defaultdict[str, dict[str, KnownOrder]] = defaultdict(dict)
         self.orders: defaultdict[str, dict[str, KnownOrder]] = defaultdict(dict)
         self.unexplained: defaultdict[tuple[str, str, int], deque[Match]] = defaultdict(deque)
         for trade_id, match in matches(journals).items():
@@ -106,8 +106,16 @@ class Replay:
             del self._timers[owner]
             self._cancel_all(owner, None)
 
+    def live_orders(self, owner: str) -> dict[str, KnownOrder]:
+        """Those that may still be in the book, by their ids."""
+        own, today = self._maybe_live[owner], self._rulebook.day_of(self.latest_ms)
+        for order_id, order in list(own.items()):
+            if not (order.is_in_book and order.open_kw) or order.placed.day < today:
+                del own[order_id]
+        return own
+
     def _cancel_all(self, owner: str, request: CancelOrders | None) -> None:
-        own, filters = self.maybe_live[owner], ("day", "interval", "length", "side")
+        own, filters = self.live_orders(owner), ("day", "interval", "length", "side")
         for order_id, order in list(own.items()):
             if not request or all(
                 getattr(request, name) in (None, getattr(order.placed, name)) for name in filters
@@ -119,7 +127,7 @@ class Replay:
         own = self.orders[action.participant]
         if isinstance(action, PlaceOrder):
             own[action.order_id] = KnownOrder(action, action.price_cents, action.power_kw)
-        order = self.maybe_live[action.participant][action.order_id] = own[action.order_id]
+        order = self._maybe_live[action.participant][action.order_id] = own[action.order_id]
         if isinstance(action, ChangeOrder):
             order.open_kw = action.power_kw or order.open_kw
             if action.price_cents is not None:

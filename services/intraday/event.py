@@ -26,7 +26,7 @@ from services.intraday.state import IntradayState, Level, match_key
 
 MAX_LISTED = 1000  # Of an order's trades, or of cancelled orders, in one answer.
 
-_OPEN = OrderStatus.OPEN
+_OPEN, _SUSPENDED = OrderStatus.OPEN, OrderStatus.SUSPENDED
 _OUTCOMES = {
     OrderStatus.OPEN: Outcome.RESTING,
     OrderStatus.SUSPENDED: Outcome.SUSPENDED,
@@ -132,12 +132,16 @@ class Event:
         key, orders = order.key, self._state.orders
         if (former := orders.get(key)) is not None:
             self._count(former, -1)
+            if former.status is _SUSPENDED:
+                del self._state.suspended_orders[order.participant][key]
         self._count(order, 1)
         self._orders[key] = orders[key] = order
         if order.status is _OPEN:
             self._state.open_orders[order.participant][key] = order
         else:
             self._state.open_orders[order.participant].pop(key, None)
+            if order.status is _SUSPENDED:
+                self._state.suspended_orders[order.participant][key] = order
         return order
 
     def finish(self) -> Iterator[Message]:

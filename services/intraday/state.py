@@ -64,6 +64,7 @@ class IntradayState(State):
         self.books: defaultdict[Contract, Book] = defaultdict(Book)
         self.depth: defaultdict[Contract, Counter[Level]] = defaultdict(Counter)
         self.open_orders: defaultdict[str, dict[str, Order]] = defaultdict(dict)
+        self.suspended_orders: defaultdict[str, dict[str, Order]] = defaultdict(dict)
         # Finding a tax rate is slow. Cleared when the register or the rulebook changes.
         self.known_costs: dict[tuple[str, date], Costs] = {}
         # A heap of expiry times with order keys. An order that ended sooner is skipped when due.
@@ -71,7 +72,8 @@ class IntradayState(State):
         self.first_timer_ms: float = inf
 
     def live_orders(self, participant: str) -> list[Order]:
-        return [order for order in self.orders.under(participant) if order.status in LIVE]
+        live = self.open_orders[participant] | self.suspended_orders[participant]
+        return [live[key] for key in sorted(live)]
 
     def watch_expiry(self, order: Order) -> None:
         if order.expires_ms is not None:
@@ -98,6 +100,7 @@ class IntradayState(State):
         self.books.clear()
         self.depth.clear()
         self.open_orders.clear()
+        self.suspended_orders.clear()
         self.known_costs.clear()
         self.expiries.clear()
         self.find_first_timer()
@@ -111,6 +114,8 @@ class IntradayState(State):
                     book.hide(order.key, *level, order.peak_kw, order.hidden_kw)
                 self.depth[order.contract][level] += order.open_kw - order.hidden_kw
                 self.open_orders[order.participant][order.key] = order
+            else:
+                self.suspended_orders[order.participant][order.key] = order
 
 
 def match_key(trade_id: str) -> str:
