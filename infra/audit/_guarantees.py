@@ -72,9 +72,12 @@ class _Market:
         tariff = rules.invoicing.tariff_cents * energy_wh
         return (net + tariff + rate_ppm * (tariff + net * (not is_untaxed)) // MILLION) // MILLION
 
-    def use(self, row: Row[Trade], most_cents: int) -> Iterator[Finding]:
+    def use(
+        self, row: Row[Trade], most_cents: int, price_cents: int | None = None
+    ) -> Iterator[Finding]:
         trade, cover = row.message, self.covers[row.message.participant]
-        terms = trade.day, trade.side, trade.price_cents, wh_of(trade.power_kw, trade.minutes)
+        price_cents = trade.price_cents if price_cents is None else price_cents
+        terms = trade.day, trade.side, price_cents, wh_of(trade.power_kw, trade.minutes)
         # Its note rounds the value to the nearest cent, before the tax.
         cover.traded_cents += (cents := max(0, self.cost(trade.participant, *terms) - 1))
         if cents and cover.unpaid_cents > most_cents:
@@ -160,11 +163,39 @@ def _timed(journals: Journals) -> Iterator[tuple[int, Row[Any]]]:
         yield (now := max(now, getattr(news, "received_ms", 0))), row
 
 
+class _Limits:
+    """A block or a long step may trade one interval beyond its limit, as the others make up for it.
+
+    The guarantee need not cover that, so such a trade counts at the limit.
+    """
+
+    def __init__(self) -> None:
+        self._prices: defaultdict[tuple[OfferKey, int], set[int]] = defaultdict(set)
+        self._spanned: set[tuple[OfferKey, int]] = set()
+
+    def note(self, key: OfferKey, offer: KnownOffer) -> None:
+        orders = [(step.price_cents, list(step.intervals)) for step in offer.steps]
+        orders += [(each.price_cents, [leg.interval for leg in each.legs]) for each in offer.blocks]
+        for price_cents, intervals in orders:
+            for interval in intervals:
+                self._prices[key, interval].add(price_cents)
+                if len(intervals) > 1:
+                    self._spanned.add((key, interval))
+
+    def price_of(self, trade: Trade) -> int:
+        place = (trade.participant, trade.day, trade.zone, trade.side), trade.interval
+        if place not in self._spanned:
+            return trade.price_cents
+        if trade.side is Side.BUY:
+            return min(trade.price_cents, max(self._prices[place]))
+        return max(trade.price_cents, min(self._prices[place]))
+
+
 def _day_ahead(journals: Journals) -> Iterator[Finding]:
     market, rulebook = _Market(journals, Market.DAY_AHEAD), journals.rulebook
     waiting = _standing_trades(journals)
     # An auction lies somewhere between two instants, so the highest guarantee between them counts.
-    highest, before_ms = Counter[str](), 0
+    highest, before_ms, limits = Counter[str](), 0, _Limits()
 
     def needs(offers: dict[OfferKey, KnownOffer], day: date, now: int) -> int:
         total = 0
@@ -182,14 +213,18 @@ def _day_ahead(journals: Journals) -> Iterator[Finding]:
 
     for now, row in _timed(journals):
         while waiting and waiting[0].message.traded_ms <= now:
-            yield from market.use(waiting[0], highest[waiting.popleft().message.participant])
+            traded = waiting.popleft()
+            most_cents = highest[traded.message.participant]
+            yield from market.use(traded, most_cents, limits.price_of(traded.message))
         if now > before_ms:
             highest = Counter({code: cover.posted_cents for code, cover in market.covers.items()})
         request, before_ms = row.message, now
         if isinstance(request, DayAheadOffer | CancelDayAheadOffer):
             offers = market.covers[request.participant].orders
             before = needs(offers, request.day, now)
-            offers.setdefault(key_of(request, rulebook), KnownOffer()).take(request)
+            offer = offers.setdefault(key := key_of(request, rulebook), KnownOffer())
+            offer.take(request)
+            limits.note(key, offer)
             yield from market.judge(row, request.day, before, needs(offers, request.day, now))
         else:
             yield from market.take(row)
@@ -197,7 +232,8 @@ def _day_ahead(journals: Journals) -> Iterator[Finding]:
                 highest[request.key], market.covers[request.key].posted_cents
             )
     for traded in waiting:
-        yield from market.use(traded, highest[traded.message.participant])
+        most_cents = highest[traded.message.participant]
+        yield from market.use(traded, most_cents, limits.price_of(traded.message))
 
 
 def _intraday(journals: Journals) -> Iterator[Finding]:
