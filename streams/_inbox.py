@@ -7,7 +7,9 @@ from streams._batches import Fetched, InboxRecord
 
 
 class Inbox:
-    """`head` is the next record, if one is at hand. Without one, `position` is the next offset.
+    """The records that have been fetched from one inbox.
+
+    `head` is the next record, if one is at hand. Without one, `position` is the next offset.
 
     `end` is where the topic ended for a request that was sent at the monotonic time `asked_at`.
     """

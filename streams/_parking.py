@@ -100,7 +100,10 @@ def outdated_ticks(state: State) -> list[ParkedMessage]:
 
 
 def retry(state: State, request: RetryParked, topic: str, attempt: Attempt) -> Iterator[Message]:
-    """The answer says whether all went through. What did go through stays done either way."""
+    """Try the parked messages again.
+
+    The answer says whether all went through. What did go through stays done either way.
+    """
     records = sorted([*state.failed.values(), *state.behind.values()], key=_number)
     if unknown := sorted(set(request.discard) - set(map(_number, records))):
         reason = f"{request.stage} has no parked message number {unknown[0]}"

@@ -36,7 +36,7 @@ class Postponement:
         return oldest_at is not None and time.monotonic() - oldest_at > LONGEST_WAIT_SECONDS
 
     def end(self) -> None:
-        """The next commit is due at once, and publishes everything."""
+        """Make the next commit due at once, with everything that waits."""
         self._crowded_commits, self._oldest_at = 0, -inf
 
     def applies_to(self, inputs: int, size: int, *, may_wait: bool) -> bool:

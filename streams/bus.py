@@ -31,7 +31,10 @@ _REFUSALS = (KafkaError.TOPIC_AUTHORIZATION_FAILED, KafkaError._TIMED_OUT)
 
 
 class _Sparing(logging.Filter):
-    """While a broker is away, each client would say so many times a second."""
+    """Lets a client's complaint about a lost connection through only twice a minute.
+
+    While a broker is away, each client would say so many times a second.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -53,7 +56,10 @@ _client_log.addFilter(_Sparing())
 
 @dataclass(frozen=True)
 class Bus:
-    """`prefix` starts every topic, group and transactional id, so markets can share a cluster."""
+    """One market's place on a Kafka cluster.
+
+    `prefix` starts every topic, group and transactional id, so markets can share a cluster.
+    """
 
     address: str
     prefix: str = "wattbus"

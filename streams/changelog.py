@@ -9,7 +9,10 @@ from streams.state import Change, State
 
 
 def restore(states: Mapping[int, State], records: Iterable[KafkaRecord]) -> None:
-    """Only the latest of each key is decoded, and what belongs on a shelf not at all."""
+    """Fill each partition's state from its changelog.
+
+    Only the latest of each key is decoded, and what belongs on a shelf not at all.
+    """
     latest: dict[tuple[int, str, str], bytes] = {}
     for record in records:
         partition, payload = record.partition() or 0, record.value()

@@ -39,7 +39,10 @@ class Access(Protocol):
 
 
 class Client:
-    """`watch` is called while waiting, and may raise if a service has died."""
+    """Submits to a market and reads its topics over Kafka.
+
+    `watch` is called while waiting, and may raise if a service has died.
+    """
 
     def __init__(self, bus: Bus, watch: Callable[[], None] = lambda: None) -> None:
         self.bus = bus

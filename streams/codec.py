@@ -34,7 +34,7 @@ def _header(schema: dict[str, Any]) -> bytes:
 
 @cache
 def _writer(message: type[Message]) -> tuple[bytes, Any, bool]:
-    """The last says whether it holds other records, which fastavro needs as dictionaries."""
+    """A message's header, its parsed schema, and whether it holds other records."""
     schema = published()[message.__name__][-1]
     return _header(schema), fastavro.parse_schema(schema), "'record'" in str(schema["fields"])
 

@@ -50,7 +50,7 @@ class Runner(Generic[S]):
         self._transactions: dict[int, Transaction] = {}
         self._consumer = self.new_consumer()
         self._followed: set[str] = set()
-        self._wary = False
+        self._encode_each_message = False
         # Whoever moves a simulated clock counts on all being published once it has its answers.
         self._answered_first = frozenset(() if context.simulated else stage.answered_first)
         self._reported_at = 0.0
@@ -77,7 +77,7 @@ class Runner(Generic[S]):
         self._publish_postponed()
 
     def _publish_postponed(self) -> None:
-        """A stopped market's journals are whole."""
+        """Publish what still waits, so that a stopped market's journals are whole."""
         if waiting := [each for each, state in self.states.items() if state.postponed]:
             for partition in waiting:
                 self._transactions[partition].hurry()
@@ -140,7 +140,7 @@ class Runner(Generic[S]):
         checkpoint = state.checkpoint()
         try:
             results = self.stage.step(state, message)
-            if self._wary:
+            if self._encode_each_message:
                 for each in (*results, *(change.value for change in state.changes(checkpoint))):
                     if each is not None:
                         payload_for(each)
@@ -191,9 +191,9 @@ class Runner(Generic[S]):
             records = transaction.inputs
             transaction.clear()
             state.undo(0)
-            self._wary = True
+            self._encode_each_message = True
             self._take_all(state, records)
-            self._wary = False
+            self._encode_each_message = False
             transaction.seal(state)
         transaction.commit()
         state.keep_changes()
@@ -225,7 +225,10 @@ class Runner(Generic[S]):
             state.stamps[writer.decode(errors="replace")] = Stamp(number=last)
 
     def _take(self, state: S, record: KafkaRecord, parked: ParkedRecord | None = None) -> None:
-        """`parked` is given when the record is tried again."""
+        """Read and handle one record, and set it aside or park it if that fails.
+
+        `parked` is given when the record is tried again.
+        """
         message = None
         try:
             message = self.read(record)

@@ -22,7 +22,10 @@ class SharingRunner(Runner[S]):
         )
 
     def next_batch(self) -> list[KafkaRecord]:
-        """A partition can change hands while a batch is being gathered."""
+        """The next records of the partitions that this worker holds.
+
+        A partition can change hands while a batch is being gathered.
+        """
         batch, name = super().next_batch(), self.bus.name(self.input)
         following = {partition: self.place_in(name, partition).offset for partition in self.states}
         fresh = []

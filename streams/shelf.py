@@ -27,7 +27,9 @@ create index by_age on rows (age) where age is not null;
 
 
 class Shelf(MutableMapping[str, M]):
-    """The rows last used stay at hand, until `tidy` puts them away. Keys come in their order.
+    """A mapping that keeps most of its rows on disk.
+
+    The rows last used stay at hand, until `tidy` puts them away. Keys come in their order.
 
     `age` gives the instant from which a row counts as old, for `older_than`.
     """
@@ -131,5 +133,5 @@ class Shelf(MutableMapping[str, M]):
 
 
 def _disk_fault(error: sqlite3.Error) -> OperationError:
-    """The disk's fault must not pass for a message's."""
+    """The error for a failing temporary file. The disk's fault must not pass for a message's."""
     return OperationError(f"cannot keep older rows in a temporary file: {error}")

@@ -29,14 +29,16 @@ S = TypeVar("S", bound=State)
 
 @dataclass(frozen=True)
 class Stage(Generic[S]):
-    """Handlers read no clock and do no I/O. One rejects a submission by raising `RuleError`.
+    """A stage's state, and its handler for each kind of message.
 
-    A submission that is not rejected is accepted, unless its type is in `answered_later`: then
-    a handler gives the answer, as its last message or on some later input.
-    `objections` names what is open and would not stand under a changed rulebook.
-    What follows from `unhurried` messages alone is committed at most once a second.
-    Under steady load, what follows from `answered_first` submissions reaches the outboxes at once
-    and the other topics a moment later. A stage that `commits_often` takes two producers in turn.
+    Handlers read no clock and do no I/O. One rejects a submission by raising `RuleError`.
+
+    A submission that is not rejected is accepted, unless its type is in `answered_later`: then a
+    handler gives the answer, as its last message or on some later input. `objections` names what is
+    open and would not stand under a changed rulebook. What follows from `unhurried` messages alone
+    is committed at most once a second. Under steady load, what follows from `answered_first`
+    submissions reaches the outboxes at once and the other topics a moment later. A stage that
+    `commits_often` takes two producers in turn.
     """
 
     name: str
@@ -121,7 +123,10 @@ def relay(stage: str) -> Callable[[State, Barrier], list[Barrier]]:
 
 
 def _refuse_retry(_: State, request: RetryParked) -> NoReturn:
-    """The runner takes the request itself while anything is parked."""
+    """Reject a retry, as nothing is parked.
+
+    The runner takes the request itself while anything is parked.
+    """
     raise RuleError("nothing-parked", f"{request.stage} has no parked message", field="stage")
 
 

@@ -159,7 +159,10 @@ class State:
 
     @property
     def rulebook_version(self) -> int:
-        """The first version is given at the start. The others come as messages."""
+        """The number of the rulebook in force.
+
+        The first version is given at the start. The others come as messages.
+        """
         return adopted.version if (adopted := self._adopted.get(_RULEBOOK)) else 1
 
     def adopt(self, stored: MarketRulebook) -> None:
@@ -208,7 +211,7 @@ class State:
         return [Change(table, key, self._tables[table].rows.get(key)) for table, key in touched]
 
     def keep_changes(self) -> None:
-        """They are stored, and can no longer be undone."""
+        """Forget how to undo the changes, now that they are stored."""
         self._earlier.clear()
         for shelf in self.shelves.values():
             shelf.tidy()

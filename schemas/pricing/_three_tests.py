@@ -59,7 +59,10 @@ class Test(NamedTuple):
 
 @dataclass(frozen=True)
 class TestedPrices(SinglePrices):
-    """`case` is the article applied. There is no bound, and an estimate has no tests."""
+    """An interval's prices, with the tests that chose one or two.
+
+    `case` is the article applied. There is no bound, and an estimate has no tests.
+    """
 
     balance: Balance
     tests: tuple[Test, ...]
@@ -70,7 +73,10 @@ class TestedPrices(SinglePrices):
 
 
 def tests_of(system: SystemInterval, balance: Balance, rules: SettlementRules) -> tuple[Test, ...]:
-    """The system is clearly out of balance, was steered mostly one way, and its figures add up."""
+    """The three tests.
+
+    The system is clearly out of balance, was steered mostly one way, and its figures add up.
+    """
     imbalance_wh = system.imbalance_wh
     activated_wh = system.up.balancing_wh + system.down.balancing_wh
     exchanged_wh = abs(balance.frequency_wh) + abs(balance.unintended_wh)
@@ -90,7 +96,10 @@ def starting_pair(system: SystemInterval) -> tuple[Exact, Exact]:
 def final_prices(
     system: SystemInterval, initial: Exact, balance: Balance, rules: SettlementRules
 ) -> TestedPrices:
-    """`system` must carry no penalties, which art. 194 leaves out of the neutrality component."""
+    """An interval's one price or two.
+
+    `system` must carry no penalties, which art. 194 leaves out of the neutrality component.
+    """
     tests = tests_of(system, balance, rules)
     neutral = neutral_price(system, initial, balance.short_wh - balance.long_wh)
     if neutral is not None and all(test.holds for test in tests):
@@ -105,7 +114,10 @@ def final_prices(
 def tested_prices(
     day: DayInput, imbalance_wh: Matrix, rules: SettlementRules, *, is_estimate: bool = False
 ) -> list[TestedPrices]:
-    """An estimate is the initial price: art. 187 and 189 are the same rule."""
+    """Each interval's prices.
+
+    An estimate is the initial price: art. 187 and 189 are the same rule.
+    """
     count, figures, prices = imbalance_wh.shape[1], day.system, []
     balances = zip(
         imbalance_wh.clip(min=0).sum(axis=0).tolist(),

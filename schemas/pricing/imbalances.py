@@ -25,7 +25,10 @@ from schemas.units import divide
 
 @dataclass(frozen=True)
 class Imbalances:
-    """`contracted_wh` includes balancing energy. A party without meters has metered nothing."""
+    """A day's positions and imbalances, with a row for each party.
+
+    `contracted_wh` includes balancing energy. A party without meters has metered nothing.
+    """
 
     parties: list[str]
     contracted_wh: Matrix
@@ -34,7 +37,10 @@ class Imbalances:
 
 @dataclass(frozen=True)
 class PricedDay(Imbalances):
-    """`price_cents` is the price that each party gets in each interval."""
+    """A day's imbalances with their prices and amounts.
+
+    `price_cents` is the price that each party gets in each interval.
+    """
 
     prices: Sequence[IntervalPrices]
     price_cents: Matrix
@@ -58,7 +64,9 @@ def imbalances(day: DayInput, count: int) -> Imbalances:
 def price_day(
     day: DayInput, spread: Spread, rules: Rules, *, is_estimate: bool = False
 ) -> PricedDay:
-    """ANRE 283/2020, point 693; OPCOM imbalance procedure, 13; ANRE order 127/2021, art. 214."""
+    """Price every party's imbalance (ANRE 283/2020, point 693; OPCOM imbalance procedure, 13; ANRE
+    order 127/2021, art. 214).
+    """
     found, settlement = imbalances(day, rules.calendar.count(day.day)), rules.settlement
     prices: Sequence[IntervalPrices]
     if settlement.method == "dual_price":
@@ -94,7 +102,7 @@ def price_day(
 
 
 def spread_of(month: str, automatic: Iterable[Counter[Direction]], rulebook: Rulebook) -> Spread:
-    """ANRE 283/2020, points 683 and 684."""
+    """The month's aFRR money for each interval (ANRE 283/2020, points 683 and 684)."""
     money: Counter[Direction] = Counter()
     for part in automatic:
         money.update(part)

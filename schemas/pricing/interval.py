@@ -8,7 +8,10 @@ Exact = Fraction | int
 
 @dataclass(frozen=True)
 class IntervalPrices:
-    """`system_wh` is positive when the system is long. Cost and revenue leave congestion out."""
+    """An interval's imbalance prices, and what balancing it cost.
+
+    `system_wh` is positive when the system is long. Cost and revenue leave congestion out.
+    """
 
     deficit_cents: int
     surplus_cents: int

@@ -16,7 +16,10 @@ from schemas.units import WH_PER_MWH, rounded
 
 @dataclass(frozen=True)
 class SinglePrices(IntervalPrices):
-    """`neutral` is None where no single price can cover the cost. `case` is the section applied."""
+    """An interval's prices under a single price, and the steps to them.
+
+    `neutral` is None where no single price can cover the cost. `case` is the section applied.
+    """
 
     system: SystemInterval
     long_wh: int
@@ -32,7 +35,7 @@ class SinglePrices(IntervalPrices):
 
 
 def initial_price(system: SystemInterval, best_up: int, best_down: int) -> Exact:
-    """Section 7.3."""
+    """The price before the neutrality component (section 7.3)."""
     price = _price_of_activations(system.up.average, system.down.average, system.imbalance_wh)
     return Fraction(best_up + abs(best_down), 2) if price is None else price
 
@@ -58,7 +61,7 @@ def neutral_price(system: SystemInterval, initial: Exact, net_short_wh: int) -> 
 
 
 def price_bound(system: SystemInterval, initial: Exact, rules: SettlementRules) -> Exact:
-    """Section 11."""
+    """The largest single price allowed, either way (section 11)."""
     if not (system.up.prices or system.down.prices):
         return rules.single_price_bound * abs(Fraction(initial))
     highest, lowest = max(system.up.prices, default=0), min(system.down.prices, default=0)
@@ -76,7 +79,10 @@ def final_price(system: SystemInterval, neutral: Exact) -> tuple[Exact, str]:
 
 
 def initial_pair(system: SystemInterval, initial: Exact) -> tuple[Exact, Exact]:
-    """A direction without activation takes the initial single price."""
+    """The prices of a deficit and of a surplus before the neutrality component.
+
+    A direction without activation takes the initial single price.
+    """
     up, down = system.up.average, system.down.average
     return initial if up is None else up, initial if down is None else down
 
@@ -105,7 +111,10 @@ def _neutral_pair(
 def single_prices(
     day: DayInput, imbalance_wh: Matrix, rules: SettlementRules
 ) -> list[SinglePrices]:
-    """Until the best offers are reported, an estimate takes the day-ahead price for both."""
+    """Each interval's prices.
+
+    Until the best offers are reported, an estimate takes the day-ahead price for both.
+    """
     prices = []
     for system, best_up, best_down, long_wh, short_wh in zip(
         system_intervals(day, imbalance_wh.shape[1]),

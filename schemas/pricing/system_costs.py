@@ -24,7 +24,7 @@ class Delivered:
 
     @property
     def average(self) -> Fraction | None:
-        """Sections 7.1 and 7.2."""
+        """The price weighted by energy, or None without any (sections 7.1 and 7.2)."""
         return Fraction(self.price_times_wh, self.balancing_wh) if self.balancing_wh else None
 
     def add(self, trade: BalancingTrade) -> None:
@@ -49,28 +49,28 @@ class SystemInterval:
 
     @property
     def imbalance_wh(self) -> int:
-        """Section 6: positive when the system is long."""
+        """The system's imbalance, positive when it is long (section 6)."""
         return self.down.energy_wh - self.up.energy_wh + self.other_export_wh
 
     @property
     def congestion_cents(self) -> Exact:
-        """Section 9.4."""
+        """What congestion cost, never below zero (section 9.4)."""
         return max(0, self.up.congestion_cents - self.down.congestion_cents)
 
     @property
     def cost_cents(self) -> Exact:
-        """Section 9.1."""
+        """What balancing cost (section 9.1)."""
         others = max(0, self.other_cost_cents) + self.trial_cents
         return self.up.money_cents + others - self.congestion_cents
 
     @property
     def revenue_cents(self) -> int:
-        """Section 9.2."""
+        """What balancing brought in (section 9.2)."""
         return self.down.money_cents + max(0, -self.other_cost_cents)
 
     @property
     def effective_cents(self) -> Exact:
-        """Section 9.3."""
+        """The cost less the revenue (section 9.3)."""
         return self.cost_cents - self.revenue_cents
 
 

@@ -57,7 +57,7 @@ def _check_bid(bid: BalancingBid, field: str, rules: BalancingRules) -> None:
 
 
 def _check_group(item: _Numbered, rules: BalancingRules) -> None:
-    """8.2.2.2."""
+    """Refuse a group whose bids do not go together (8.2.2.2)."""
     for (_, before), (index, bid) in pairwise(item):
         name = f"the group {bid.group!r} of interval {bid.interval}"
         if bid.link is not before.link or bid.scheduled_only != before.scheduled_only:

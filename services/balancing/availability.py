@@ -96,7 +96,7 @@ def _declared_kw(
 
 
 def _check_priority(declared: AvailabilityDeclaration, unit: Unit, rules: Rules) -> None:
-    """Point 358.4."""
+    """Refuse a priority output that the unit may not declare (point 358.4)."""
     if not (priority := declared.priority_kw):
         return
     section = rules.balancing
@@ -139,7 +139,10 @@ def announce(state: BalancingState, code: str, day: date) -> Iterator[AvailableE
 
 
 def _all_day(station: Station, slots: list[Slot], direction: Direction) -> Iterator[Series]:
-    """Runs of intervals have the same offer and plans, and so the same answer."""
+    """What a unit has available in each interval.
+
+    Runs of intervals have the same offer and plans, and so the same answer.
+    """
 
     def terms(slot: Slot) -> object:
         plans = (station.scheduled_kw, station.available_kw, station.priority_kw)

@@ -42,7 +42,10 @@ def _after(ladder: Ladder, step_kw: int) -> Ladder:
 
 
 def meet_band(state: BalancingState, need: BandNeed) -> Iterator[Message]:
-    """A band always counts as balancing, even under a congestion (point 681)."""
+    """Select and order an aFRR band.
+
+    A band always counts as balancing, even under a congestion (point 681).
+    """
     state.require_system_operator(need)
     check_congestion(state, need.congestion)
     terms, allowed = Terms(Direction.UP), allowed_by(need.congestion)

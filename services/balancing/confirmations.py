@@ -97,7 +97,7 @@ def contest(state: BalancingState, request: ContestBalancing) -> Iterator[Contes
 
 
 def decide(state: BalancingState, decision: DecideBalancingContest) -> Iterator[Message]:
-    """Points 402 and 404."""
+    """Uphold or dismiss a provider's contest (points 402 and 404)."""
     rules, key = state.require_system_operator(decision), f"{decision.day}/{decision.unit}"
     unpack(state, decision.unit, decision.day)
     contested = state.contests.get(key)

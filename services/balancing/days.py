@@ -42,7 +42,9 @@ def advance(state: BalancingState, tick: Tick) -> Iterator[Message]:
 
 
 def finish_days(state: BalancingState, _: Tick | Complete) -> Iterator[Message]:
-    """An ended day's availability waits for its schedules, units and suspensions.
+    """Close the days that have ended.
+
+    An ended day's availability waits for its schedules, units and suspensions.
 
     A stage that has never sent a marker is not running, and is not waited for.
     """
@@ -72,7 +74,10 @@ def take_unit(state: BalancingState, entry: UnitEntry) -> Iterator[Message]:
 
 
 def take_point(state: BalancingState, entry: MeteringPointEntry) -> Iterator[Message]:
-    """Only the points of plants under test are kept. A test that ends lets the unit in."""
+    """Note a metering point's entry.
+
+    Only the points of plants under test are kept. A test that ends lets the unit in.
+    """
     if not any(point.unit and point.under_test for point in entry.versions):
         state.register.points.pop(entry.code, None)
     codes = sorted({point.unit for point in entry.versions if point.unit})
@@ -82,7 +87,10 @@ def take_point(state: BalancingState, entry: MeteringPointEntry) -> Iterator[Mes
 
 
 def take_participant(state: BalancingState, _: ParticipantEntry) -> Iterator[Message]:
-    """A transfer can be agreed after energy for its first day has been ordered."""
+    """Follow a change of a provider's party.
+
+    A transfer can be agreed after energy for its first day has been ordered.
+    """
     for day in _changeable_days(state):
         for energy in state.energy_on(day):
             if (moved := with_parties(state.register, energy, state.rulebook.on(day))) != energy:

@@ -55,7 +55,10 @@ def _eic(state: BalancingState, code: str, day: date) -> str:
 
 
 def take_document(state: BalancingState, sent: ReserveBidDocument) -> Iterator[Message]:
-    """It is answered here and not by the stage, because a rejection gets its XML too."""
+    """Take the offers in an XML document, and acknowledge it.
+
+    It is answered here and not by the stage, because a rejection gets its XML too.
+    """
     today = state.rulebook.day_of(sent.received_ms)
     rules, checkpoint = state.rulebook.on(today), state.checkpoint()
     provider = Party(_eic(state, sent.participant, today), PROVIDER_ROLE)
@@ -166,7 +169,7 @@ def _stacked(bids: list[Bid], unit: Unit, scheduled_kw: int | None) -> list[Bala
 
 
 def _pair(interval: int, price_cents: int, power_kw: int) -> BalancingPair:
-    """Its limits are checked with the offer."""
+    """A pair that is not yet validated: its limits are checked with the offer."""
     return BalancingPair.model_construct(
         interval=interval, price_cents=price_cents, power_kw=power_kw
     )

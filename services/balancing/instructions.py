@@ -12,7 +12,10 @@ from services.balancing.state import BalancingState
 
 
 def _energy_of(state: BalancingState, activation_id: str) -> BalancingEnergy | None:
-    """An instruction's id is its day, its unit and a number."""
+    """The trades among which an instruction is.
+
+    An instruction's id is its day, its unit and a number.
+    """
     key = activation_id.rpartition(".")[0].replace(".", "/")
     if packed := state.packed.get(key):
         unpack(state, key.partition("/")[2], packed.day)
@@ -41,7 +44,10 @@ def acknowledge(
 
 
 def report_failure(state: BalancingState, report: ReportServiceFailure) -> Iterator[Message]:
-    """A start-up or hot reserve counts as given until then (ANRE 283/2020, points 590 and 591)."""
+    """Record that a start-up or hot reserve was not given.
+
+    A start-up or hot reserve counts as given until then (ANRE 283/2020, points 590 and 591).
+    """
     rules = state.require_system_operator(report)
     energy = _energy_of(state, wanted := report.activation_id)
     if energy is None or all(each.activation_id != wanted for each in energy.services):

@@ -164,7 +164,10 @@ def _add_start(programme: Programme, unit: _Unit, start: Start, before: _Unit | 
 def _keep_reserves(
     programme: Programme, demand: Demand, terms: Terms, units: dict[str, _Unit]
 ) -> None:
-    """Points 368.10 and 368.11. Where there is less than should be kept, all of it is."""
+    """Require that enough faster reserve stays unselected (points 368.10 and 368.11).
+
+    Where there is less than should be kept, all of it is.
+    """
     for code, unit in units.items():
         each = demand.candidates[code]
         unit.kept = [programme.variable(0, kw / 1000) for kw in (each.afrr_kw, each.mfrr_kw)]
@@ -183,7 +186,10 @@ def _keep_reserves(
 
 
 def _solve(programme: Programme, shortfalls: list[int]) -> tuple[list[float], bool]:
-    """Most needs can be met, so that is tried first. Otherwise the least shortfall is sought."""
+    """The variables' values, and whether they are proved the cheapest.
+
+    Most needs can be met, so that is tried first. Otherwise the least shortfall is sought.
+    """
     missing: _Sum = dict.fromkeys(shortfalls, 1)
     if found := _search(programme, missing, 0):
         return found

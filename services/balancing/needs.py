@@ -42,7 +42,7 @@ def timely_power(state: BalancingState, need: Need, product: Product) -> list[tu
 
 
 def require_units(state: BalancingState, codes: Iterable[str], field: str) -> None:
-    """A misspelt unit must not go on being used."""
+    """Refuse a unit that is not registered, so that a misspelt one is not used after all."""
     for index, code in enumerate(codes):
         if code not in state.register.units:
             error = state.rules_at(state.now).balancing.error

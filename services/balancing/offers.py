@@ -108,7 +108,9 @@ def _check_duty(
         if curves[interval - 1].bids:
             reason = f"{unit.code} holds reserve in interval {interval}, and must offer it as pairs"
             raise rules.balancing.error("below-contract", reason, "bids")
-        offered_kw = sum(curves[interval - 1].power_kw[unit.is_load or unit.minimum_kw > 0 :])
+        powers = curves[interval - 1].power_kw
+        has_minimum = unit.is_load or unit.minimum_kw > 0
+        offered_kw = sum(powers[1:] if has_minimum else powers)
         if offered_kw < owed_kw:
             reason = (
                 f"{unit.code} holds {mw_text(owed_kw)} MW of reserve in interval {interval}, "

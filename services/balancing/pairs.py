@@ -11,7 +11,7 @@ from schemas.messages.terms import Direction
 
 
 class Pair(NamedTuple):
-    """`number` counts from 1 in the unit's offer for the interval."""
+    """One price of a unit's offer. `number` counts from 1 in the unit's offer for the interval."""
 
     unit: str
     number: int
@@ -56,7 +56,8 @@ def split(
         return []
     order = list(range(len(powers)))
     if curve.defaults:  # The day-ahead price may lie among the prices offered.
-        order[has_minimum:] = sorted(order[has_minimum:], key=prices.__getitem__)
+        first = 1 if has_minimum else 0
+        order[first:] = sorted(order[first:], key=prices.__getitem__)
     if (direction is Direction.UP) == unit.is_load:
         low_kw, high_kw = 0, min(scheduled_kw, available_kw)
     else:

@@ -35,7 +35,10 @@ def take(state: BalancingState, imbalance: PriorityImbalance) -> list[Message]:
 
 
 def meet(state: BalancingState, request: MeetPriorityImbalance) -> Iterator[Message]:
-    """It becomes one need up and one down, each with a result of its own."""
+    """Meet the priority group's imbalance.
+
+    It becomes one need up and one down, each with a result of its own.
+    """
     state.require_system_operator(request)
     period, (_, ordered) = (request.start_ms, request.end_ms), _tables(state)
     slots = product_slots(state.rulebook, Product.RR, state.time_of(request), *period)

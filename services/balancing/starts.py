@@ -18,7 +18,10 @@ from services.balancing.station import Station
 
 
 def start_unit(state: BalancingState, need: StartUnit) -> Iterator[Message]:
-    """It can be ordered at any time that the unit's start-up allows (point 374)."""
+    """Order RR from a named unit that stands still.
+
+    It can be ordered at any time that the unit's start-up allows (point 374).
+    """
     rules = state.require_system_operator(need)
     slots = slots_of(state.rulebook, need.start_ms, need.end_ms, whole=False)
     orders, results = Orders(state, need), []

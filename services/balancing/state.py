@@ -114,7 +114,10 @@ class BalancingState(State):
         return unit
 
     def under_test(self, day: date) -> set[str | None]:
-        """Their energy is paid apart (OPCOM imbalance procedure, 14), and is not bought twice."""
+        """The units under test on a day.
+
+        Their energy is paid apart (OPCOM imbalance procedure, 14), and is not bought twice.
+        """
         return {point.unit for point in self.register.points_on(day) if point.under_test}
 
     def station(self, code: str, day: date) -> Station | None:

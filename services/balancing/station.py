@@ -110,7 +110,10 @@ class Station:
         return reach_kw
 
     def _bids(self, slot: Slot, product: Product, direction: Direction) -> Ladder:
-        """They are held to the room that the schedule, the ramp and earlier trades leave."""
+        """What is left of the interval's bids.
+
+        They are held to the room that the schedule, the ramp and earlier trades leave.
+        """
         interval, unit = slot.interval, self.unit
         if interval in self.curtailed:
             return []

@@ -8,7 +8,10 @@ from services.day_ahead.state import DayAheadState
 
 
 def check_size(state: DayAheadState, request: DayAheadOffer, offer: StandingOffer) -> None:
-    """`offer` is what would then stand."""
+    """Refuse an offer that would take its party over the size limit.
+
+    `offer` is what would then stand.
+    """
     over, rules = _excess(state, offer), state.rulebook.on(offer.day).day_ahead
     for _, interval, field in _places(request) if over else ():
         if interval in over:

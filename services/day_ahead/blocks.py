@@ -10,7 +10,7 @@ from schemas.units import mw_text
 
 
 def check_shape(block: BlockOrder, field: str, rules: DayAheadRules) -> None:
-    """Points 2.2, 2.3, 2.5 and 4.2."""
+    """Refuse a block that is too large or of a shape not allowed (points 2.2, 2.3, 2.5 and 4.2)."""
     name = f"block {block.order_id!r}"
     legs = sorted(enumerate(block.legs), key=lambda each: each[1].interval)
     for index, leg in legs:
@@ -46,7 +46,10 @@ def check_shape(block: BlockOrder, field: str, rules: DayAheadRules) -> None:
 def check_families(
     blocks: Sequence[BlockOrder], fields: Mapping[str, str], rules: DayAheadRules
 ) -> None:
-    """Points 4.4 and 4.6. `fields` says where the request names each block, if it does."""
+    """Refuse links and groups that break the rules (points 4.4 and 4.6).
+
+    `fields` says where the request names each block, if it does.
+    """
     _check_groups(blocks, fields, rules)
     parents = {block.order_id: block.parent for block in blocks}
     children = Counter(parents.values())
@@ -94,7 +97,7 @@ def _check_groups(
 
 
 def check_counts(offers: Sequence[StandingOffer], rules: DayAheadRules) -> None:
-    """Point 4.3, over all that one participant offers for a day."""
+    """Refuse too many blocks from one participant in a day (point 4.3)."""
     blocks = sum(len(offer.blocks) for offer in offers)
     linked = {
         (offer.key, name)

@@ -36,7 +36,9 @@ def confirm(
 
 
 def _lines(auction: Auction, trades: Iterable[Trade]) -> dict[str, list[ConfirmedTrade]]:
-    """ANRE 283/2020, point 135; OPCOM day-ahead procedure, 6.12.5."""
+    """Each participant's trades, with what it had offered (ANRE 283/2020, point 135; OPCOM day-
+    ahead procedure, 6.12.5).
+    """
     offered: dict[tuple[str, str, Side], tuple[int, Counter[int]]] = {}
     pairs: defaultdict[tuple[str, str, Side, int], list[StepOrder]] = defaultdict(list)
     for offer in auction.offers:
@@ -70,7 +72,9 @@ def _lines(auction: Auction, trades: Iterable[Trade]) -> dict[str, list[Confirme
 
 
 def contest(state: DayAheadState, request: ContestConfirmation) -> Iterator[ConfirmationStatus]:
-    """ANRE 283/2020, points 140 and 143; OPCOM day-ahead procedure, 6.12.10 and 6.12.13."""
+    """Take a participant's contest of its confirmation (ANRE 283/2020, points 140 and 143; OPCOM
+    day-ahead procedure, 6.12.10 and 6.12.13).
+    """
     rules = state.rulebook.on(request.day).day_ahead
     known = state.confirmations.get(f"{request.day}/{request.participant}")
     if known is None:
@@ -89,7 +93,7 @@ def contest(state: DayAheadState, request: ContestConfirmation) -> Iterator[Conf
 
 
 def decide_contest(state: DayAheadState, request: DecideContest) -> Iterator[Message]:
-    """ANRE 283/2020, point 142."""
+    """Uphold or dismiss a contest (ANRE 283/2020, point 142)."""
     day, now = request.day, state.time_of(request)
     rules = state.rulebook.on(day).day_ahead
     require_operator(request, rules)
@@ -109,7 +113,7 @@ def decide_contest(state: DayAheadState, request: DecideContest) -> Iterator[Mes
 
 
 def correctable_until(state: DayAheadState, status: ConfirmationStatus) -> int:
-    """ANRE 283/2020, points 142 and 145."""
+    """The last instant at which a trade can be corrected (ANRE 283/2020, points 142 and 145)."""
     rules = state.rulebook.on(status.day)
     until = status.contest_until_ms + rules.day_ahead.correction_minutes * MINUTE
     return min(until, schedule_deadline(status.day, rules))

@@ -75,7 +75,10 @@ def _check_right_to_trade(state: DayAheadState, place: Place, day: date, field: 
 
 
 def _check_balance(changes: dict[Place, int], rules: Rules) -> None:
-    """The exchange has no position of its own (ANRE 283/2020, point 127.3)."""
+    """Refuse corrections that do not cancel out.
+
+    The exchange has no position of its own (ANRE 283/2020, point 127.3).
+    """
     surplus_kw: Counter[tuple[str, int]] = Counter()
     for place, change_kw in changes.items():
         surplus_kw[place.zone, place.interval] += place.side.sign * change_kw

@@ -85,7 +85,10 @@ def _line(trade: Trade, earlier: ConfirmedTrade | None) -> ConfirmedTrade:
 def _volumes(
     state: DayAheadState, day: date, changes: Mapping[Place, int]
 ) -> Iterator[DayAheadPrices]:
-    """The prices stay. Purchases change by as much as sales do."""
+    """The published prices again, with the corrected volumes.
+
+    The prices stay. Purchases change by as much as sales do.
+    """
     more_kw: Counter[tuple[str, int]] = Counter()
     for place, change_kw in changes.items():
         more_kw[place.zone, place.interval] += change_kw if place.side is Side.SELL else 0

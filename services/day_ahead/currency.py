@@ -27,7 +27,10 @@ def scale_of(state: DayAheadState, day: date) -> PriceScale:
 
 
 def take_rate(state: DayAheadState, rate: ExchangeRate) -> Iterator[PriceScale]:
-    """A rate holds for trading from the next day through the next working day (6.3.33)."""
+    """Store an exchange rate, and publish the price scales that follow.
+
+    A rate holds for trading from the next day through the next working day (6.3.33).
+    """
     fixed_on, rules = rate.fixed_on, state.rulebook.on(rate.fixed_on)
     require_operator(rate, rules.day_ahead)
     if auction_currency(rules) == rules.market.currency:

@@ -48,7 +48,7 @@ def decouple_now(state: DayAheadState, request: Decouple) -> Iterator[Message]:
 
 
 def abandon_auction(state: DayAheadState, request: AbandonAuction) -> Iterator[Message]:
-    """ANRE 283/2020, point 129(1); OPCOM day-ahead procedure, 6.10.43."""
+    """Give up a day's auction (ANRE 283/2020, point 129(1); OPCOM day-ahead procedure, 6.10.43)."""
     sitting = next_sitting(state, request)
     sitting.change(abandoned=True)
     return sitting.finish()

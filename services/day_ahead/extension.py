@@ -34,7 +34,10 @@ def extend_gate(state: DayAheadState, request: ExtendGate) -> Iterator[Message]:
 
 
 def longest_delay_minutes(day: date, rules: Rules) -> int:
-    """The latest results must still leave time for contests and their corrections."""
+    """By how much a gate can be extended.
+
+    The latest results must still leave time for contests and their corrections.
+    """
     section = rules.day_ahead
     confirmed_ms = gate_of(day, rules) + section.confirmation_minutes * MINUTE
     if timetable := section.timetable:

@@ -23,7 +23,10 @@ _BUYING_FOR_LOAD = (
 
 
 def set_limits(state: DayAheadState, limits: SetVolumeLimits) -> Iterable[Message]:
-    """They hold for offers from now on (ANRE 283/2020, point 107)."""
+    """Store a participant's own volume limits.
+
+    They hold for offers from now on (ANRE 283/2020, point 107).
+    """
     state.register.require_entry(limits.participant, state.rules_at(limits.received_ms).day_ahead)
     state.limits[limits.participant] = limits
     return ()
@@ -32,7 +35,10 @@ def set_limits(state: DayAheadState, limits: SetVolumeLimits) -> Iterable[Messag
 def check_volumes(
     state: DayAheadState, request: DayAheadOffer, side: Sequence[StandingOffer], rules: Rules
 ) -> None:
-    """`side` is all that would then stand on the request's side, in every zone."""
+    """Refuse an offer that exceeds a volume limit or its owner's plants.
+
+    `side` is all that would then stand on the request's side, in every zone.
+    """
     total: Counter[int] = Counter()
     priced: Counter[int] = Counter()
     for offer in side:
@@ -85,7 +91,9 @@ def check_cover(register: Register, request: DayAheadOffer, rules: Rules) -> Non
 
 
 def _volume_limit(state: DayAheadState, request: DayAheadOffer, rules: Rules) -> int:
-    """ANRE 283/2020, point 108; OPCOM day-ahead procedure, 6.3.16."""
+    """The most that a participant may offer in an interval (ANRE 283/2020, point 108; OPCOM day-
+    ahead procedure, 6.3.16).
+    """
     own = state.limits.get(request.participant)
     own_kw = own and (own.sell_kw if request.side is Side.SELL else own.buy_kw)
     technical_kw = rules.day_ahead.max_volume_kw
@@ -93,7 +101,10 @@ def _volume_limit(state: DayAheadState, request: DayAheadOffer, rules: Rules) ->
 
 
 def _is_held_to_capacity(register: Register, request: DayAheadOffer, rules: Rules) -> bool:
-    """ANRE 283/2020, point 90. What is bought for consumers or losses is not for the plants."""
+    """Whether an offer must fit its owner's installed capacity (ANRE 283/2020, point 90).
+
+    What is bought for consumers or losses is not for the plants.
+    """
     has_load = any(register.has_role(request.participant, request.day, r) for r in _BUYING_FOR_LOAD)
     return rules.day_ahead.within_installed_capacity and (request.side is Side.SELL or not has_load)
 

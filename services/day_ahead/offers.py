@@ -28,7 +28,9 @@ Request = DayAheadOffer | CancelDayAheadOffer
 
 
 def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message]:
-    """ANRE 283/2020, points 86-109; OPCOM day-ahead procedure, 6.3.48."""
+    """Check an offer, and merge it into the participant's standing one (ANRE 283/2020, points
+    86-109; OPCOM day-ahead procedure, 6.3.48).
+    """
     rules = state.rulebook.on(request.day)
     _check_right_to_offer(state, request, rules)
     kept = _standing(state, request, rules, whole_side=request.whole_side)
@@ -49,7 +51,9 @@ def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message
 
 
 def cancel_offer(state: DayAheadState, request: CancelDayAheadOffer) -> Iterator[Message]:
-    """ANRE 283/2020, point 100; OPCOM day-ahead procedure, 6.3.37."""
+    """Withdraw all or part of a standing offer (ANRE 283/2020, point 100; OPCOM day-ahead
+    procedure, 6.3.37).
+    """
     rules = state.rulebook.on(request.day)
     kept = _standing(state, request, rules, whole_side=not (request.intervals or request.blocks))
     offer = _without(kept, set(request.intervals), set(request.blocks))
@@ -60,7 +64,7 @@ def cancel_offer(state: DayAheadState, request: CancelDayAheadOffer) -> Iterator
 
 
 def take_suspension(state: DayAheadState, suspension: Suspension) -> Iterator[Message]:
-    """A suspended participant's offers are cancelled (ANRE 283/2020, point 808)."""
+    """Cancel a suspended participant's offers (ANRE 283/2020, point 808)."""
     if state.standings.note(suspension):
         for offer in _revocable(state, suspension.participant):
             reason = f"{suspension.participant} is suspended: {suspension.reason}"
@@ -74,7 +78,10 @@ def follow_guarantee(state: DayAheadState, news: Guarantee | Payment) -> Iterato
 
 
 def take_entry(state: DayAheadState, entry: ParticipantEntry) -> Iterator[Message]:
-    """Offers go where no party answers for them any more (OPCOM day-ahead procedure, 6.3.51)."""
+    """Follow a change in a participant's registration.
+
+    Offers go where no party answers for them any more (OPCOM day-ahead procedure, 6.3.51).
+    """
     if not entry.versions:
         state.limits.pop(entry.code, None)
     for offer in _revocable(state, entry.code):
@@ -102,7 +109,7 @@ def take_size(state: DayAheadState, news: BalancingGuarantee | PartySize) -> Ite
 
 
 def _withdraw_oversized(state: DayAheadState, code: str) -> Iterator[Message]:
-    """Its group's offers go, newest first, where a limit has fallen or is used elsewhere."""
+    """Withdraw a group's offers, newest first, until it is within its size limit."""
     days = {offer.day for offer in state.offers.values()} if state.size_limits.limits else set()
     for day in sorted(day for day in days if state.now < state.gate(day)):
         group = state.size_limits.group_of(code, day, state.rulebook.on(day))
@@ -128,7 +135,7 @@ def _withdraw_uncovered(state: DayAheadState, participant: str) -> Iterator[Mess
 def _withdraw(
     state: DayAheadState, offer: StandingOffer, ids: set[str], reason: str
 ) -> Iterator[Message]:
-    """A block takes its descendants with it."""
+    """Withdraw some of an offer's orders. A block takes its descendants with it."""
     if ids:
         steps = tuple(step for step in offer.steps if step.order_id not in ids)
         kept = _without(offer, set(), with_descendants(ids, offer.blocks))
@@ -175,7 +182,10 @@ def _others(state: DayAheadState, offer: StandingOffer, rules: Rules) -> list[St
 
 
 def _revocable(state: DayAheadState, participant: str) -> list[StandingOffer]:
-    """After the gate an offer is firm (OPCOM day-ahead procedure, 6.1.12 and 6.3.42)."""
+    """A participant's offers whose gate is still open.
+
+    After the gate an offer is firm (OPCOM day-ahead procedure, 6.1.12 and 6.3.42).
+    """
     own = (offer for offer in state.offers.values() if offer.participant == participant)
     return [
         offer

@@ -21,7 +21,10 @@ from services.day_ahead.currency import auction_currency
 
 
 def prices_of(auction: Auction, trades: Iterable[Trade]) -> Iterator[DayAheadPrices]:
-    """The volumes are the participants', so they differ by what the zone exports."""
+    """Each zone's prices and volumes.
+
+    The volumes are the participants', so they differ by what the zone exports.
+    """
     volume: Counter[tuple[str, int, Side]] = Counter()
     for trade in trades:
         if trade.participant != auction.rules.day_ahead.transfer_agent:
@@ -44,7 +47,9 @@ def prices_of(auction: Auction, trades: Iterable[Trade]) -> Iterator[DayAheadPri
 
 
 def public_results(auction: Auction) -> Iterator[Message]:
-    """ANRE 283/2020, points 115-119 and 125; OPCOM day-ahead procedure, 6.2.28."""
+    """All that is published of an auction (ANRE 283/2020, points 115-119 and 125; OPCOM day-ahead
+    procedure, 6.2.28).
+    """
     result = auction.result
     yield from _curves(auction)
     yield from _blocks(auction)
@@ -67,7 +72,10 @@ def public_results(auction: Auction) -> Iterator[Message]:
 
 
 def _flow(auction: Auction, source: str, sink: str) -> Flow:
-    """The rent is the flow times the difference in price (OPCOM day-ahead procedure, 4.2.59)."""
+    """A border's flow and congestion rent.
+
+    The rent is the flow times the difference in price (OPCOM day-ahead procedure, 4.2.59).
+    """
     power_kw = tuple(auction.result.flows.get((source, sink, i), 0) for i in auction.intervals)
     spreads = (
         auction.price_cents(sink, i) - auction.price_cents(source, i) for i in auction.intervals

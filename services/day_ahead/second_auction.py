@@ -29,7 +29,10 @@ def check_change(
     scale: PriceScale,
     rules: DayAheadRules,
 ) -> None:
-    """Only intervals in breach may change (6.7.8), and only so as to relieve them (6.7.7)."""
+    """Refuse a change that the second auction does not allow.
+
+    Only intervals in breach may change (6.7.8), and only so as to relieve them (6.7.7).
+    """
     # Where zones are in breach in opposite directions, the offer's own comes last and counts.
     is_high = {b.interval: b.high for b in sorted(breaches, key=lambda b: b.zone == offer.zone)}
     for step in sorted(set(at_gate.steps) ^ set(offer.steps), key=lambda step: step.interval):

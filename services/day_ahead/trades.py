@@ -15,7 +15,10 @@ from services.day_ahead.books import Auction, _fills_of, name_in_book
 
 
 class Place(NamedTuple):
-    """There is at most one trade for each on a day."""
+    """Whose trade it is, in which zone, side and interval.
+
+    There is at most one trade for each on a day.
+    """
 
     participant: str
     zone: str

@@ -20,7 +20,10 @@ _STALLED_SECONDS = 5
 
 @dataclass
 class Sender:
-    """`in_flight` has the sizes of its submissions that a stage has not answered yet, by id."""
+    """A participant's inbox, and what the gateway has passed on from it.
+
+    `in_flight` has the sizes of its submissions that a stage has not answered yet, by id.
+    """
 
     code: str
     inbox: Inbox

@@ -25,7 +25,10 @@ log = logging.getLogger(__name__)
 
 
 class _Timekeeper:
-    """`cut` is the instant that the clock is waiting to pass."""
+    """Decides when market time may move on.
+
+    `cut` is the instant that the clock is waiting to pass.
+    """
 
     def __init__(self, state: GatewayState, senders: Collection[Sender]) -> None:
         self.cut: Cut | None = None
@@ -87,7 +90,7 @@ class RealTime(_Timekeeper):
             self.cut = None
 
     def believe(self) -> None:
-        """The last reading of the machine's clock is right."""
+        """Accept the last reading of the machine's clock as right."""
         self._first_reading = min(self._first_reading, self._reading)
         self._watch.believe(self._reading)
         self._plausible = self._watch.plausible(self._reading, self._state.now, None)
@@ -106,7 +109,10 @@ class RealTime(_Timekeeper):
 
 
 class SimulatedTime(_Timekeeper):
-    """The operator's `SetClock` takes its turn among all inboxes by its append time."""
+    """A clock that only the market operator moves.
+
+    The operator's `SetClock` takes its turn among all inboxes by its append time.
+    """
 
     has_begun = True
 

@@ -76,7 +76,10 @@ def admit(state: GatewayState, arrival: Arrival) -> Iterator[Message]:
 
 
 def _digest(submission: Submission, flaw: str) -> bytes:
-    """Defaults are left out, so that a later version of the schema gives the same."""
+    """A fingerprint of a submission's content.
+
+    Defaults are left out, so that a later version of the schema gives the same.
+    """
     fields = submission.model_dump(exclude=_STAMP, exclude_defaults=True, warnings=False)
     content = type(submission).__name__, submission.participant, fields, flaw
     return blake2b(to_json(content, bytes_mode="hex"), digest_size=16).digest()

@@ -88,7 +88,10 @@ class GatewayRunner(Runner[GatewayState]):
         return [*answers, *arrivals]
 
     def read(self, record: KafkaRecord) -> Message:
-        """The inbox says who the sender is. A name inside the message proves nothing."""
+        """The message in a record, or for an inbox's record its arrival.
+
+        The inbox says who the sender is. A name inside the message proves nothing.
+        """
         if not isinstance(record, InboxRecord):
             return super().read(record)
         sender, flaw, field = self._sender_of(record), "", ""

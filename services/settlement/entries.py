@@ -19,7 +19,10 @@ _SERVICES = {UnitService.START_UP: Charge.START_UP, UnitService.HOT_RESERVE: Cha
 
 
 class Entry(NamedTuple):
-    """`interval` is None for an amount of the whole day."""
+    """One amount other than an imbalance, and where it comes from.
+
+    `interval` is None for an amount of the whole day.
+    """
 
     participant: str
     charge: Charge
@@ -52,7 +55,10 @@ def _balancing(day: DayInput, rules: SettlementRules) -> Iterator[Entry]:
 
 
 def _reserves(day: DayInput) -> Iterator[Entry]:
-    """ANRE 283/2020, points 698 and 699. Their energy is capacity times hours."""
+    """Payments and penalties for reserve (ANRE 283/2020, points 698 and 699).
+
+    Their energy is capacity times hours.
+    """
     for held in day.reserves:
         for charge, energy_wh, cents in (
             (Charge.RESERVE_CAPACITY, held.provided_wh, held.payment_cents),
@@ -62,7 +68,7 @@ def _reserves(day: DayInput) -> Iterator[Entry]:
 
 
 def _trials(day: DayInput) -> Iterator[Entry]:
-    """OPCOM imbalance procedure, 14."""
+    """Payments for the energy of plants under test (OPCOM imbalance procedure, 14)."""
     for plant in day.trials:
         for interval, made_wh in enumerate(plant.injected_wh, 1):
             if made_wh:

@@ -21,7 +21,7 @@ from services.settlement.month import SettledMonth
 
 
 def alone(imbalance_wh: int, prices: IntervalPrices) -> Fraction:
-    """Annex 3, step 2."""
+    """What a member's imbalance would be worth outside the group (annex 3, step 2)."""
     price_cents = prices.surplus_cents if imbalance_wh > 0 else prices.deficit_cents
     return exact_value(price_cents, imbalance_wh)
 

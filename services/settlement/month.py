@@ -63,7 +63,10 @@ class Account:
 
 @dataclass
 class SettledMonth:
-    """`places` is where each day lies among the month's intervals."""
+    """A month's prices and accounts.
+
+    `places` is where each day lies among the month's intervals.
+    """
 
     places: dict[date, slice]
     days: dict[date, PricedDay] = field(default_factory=dict)
@@ -81,7 +84,10 @@ class SettledMonth:
 
 
 def settle_month(month: str, days: Sequence[DayInput], rulebook: Rulebook) -> SettledMonth:
-    """The input must be complete: no reading and no delivery is still unknown."""
+    """Work out a month's prices, amounts and redistribution.
+
+    The input must be complete: no reading and no delivery is still unknown.
+    """
     counts = {day: rulebook.on(day).calendar.count(day) for day in days_of(month)}
     ends = zip(counts, accumulate(counts.values()), strict=True)
     settled = SettledMonth({day: slice(end - counts[day], end) for day, end in ends})
@@ -169,7 +175,10 @@ def _weigh(settled: SettledMonth, parties: list[str], energy: Matrix, rules: Rul
 
 
 def _redistribute(settled: SettledMonth, rules: Rules) -> None:
-    """ANRE 283/2020, points 706 and 707. With nobody to share it, the operator keeps it all."""
+    """Share the residual out among the parties (ANRE 283/2020, points 706 and 707).
+
+    With nobody to share it, the operator keeps it all.
+    """
     weights = {code: account.weight_wh for code, account in settled.accounts.items()}
     share = 1 - rules.settlement.retained_share if any(weights.values()) else 0
     shared = rounded(settled.residual_cents * share)

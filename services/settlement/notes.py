@@ -27,7 +27,7 @@ _SHORT, _SHORT_GETS = Charge.DEFICIT, Charge.DEFICIT_AT_NEGATIVE_PRICES
 
 @dataclass(frozen=True)
 class Forms:
-    """`days` are those that the daily notes are to show."""
+    """The rows of a run's notes. `days` are those that the daily notes are to show."""
 
     run: SettlementRun
     rulebook: Rulebook
@@ -158,7 +158,7 @@ def _share(account: Account, sign: int) -> Row:
 
 
 def _total(annex: int, rows: Sequence[Row], *labels: str | Words) -> Row:
-    """Prices have no total."""
+    """The row of totals. Prices have no total."""
     sums = [
         None
         if column.measure is Measure.PRICE

@@ -12,7 +12,10 @@ from schemas.units import exact_value, rounded
 
 
 class Shortfall(NamedTuple):
-    """`highest_cents` is the highest price of anyone's trades, and `lowest_cents` of its own."""
+    """Energy that a provider was ordered in one interval and direction, and did not deliver.
+
+    `highest_cents` is the highest price of anyone's trades, and `lowest_cents` of its own.
+    """
 
     provider: str
     interval: int
@@ -25,7 +28,7 @@ class Shortfall(NamedTuple):
 
     @property
     def penalty_cents(self) -> int:
-        """ANRE 283/2020, points 671 and 672."""
+        """What the provider pays for it (ANRE 283/2020, points 671 and 672)."""
         margin = self.highest_cents - self.lowest_cents
         return rounded(self.factor * exact_value(margin, self.missing_wh))
 

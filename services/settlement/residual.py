@@ -20,7 +20,10 @@ def residual_parts(
     priced: Iterable[PricedDay],
     rules: SettlementRules,
 ) -> dict[str, int]:
-    """`paid` is what all participants receive under each charge."""
+    """The terms of the residual, by name.
+
+    `paid` is what all participants receive under each charge.
+    """
     congestion = rounded(sum(each.congestion_cents for day in priced for each in day.prices))
     parts = {
         "balancing energy": paid[Charge.BALANCING_UP] + paid[Charge.BALANCING_DOWN] - congestion,

@@ -46,7 +46,10 @@ class Period:
 
 
 class LongSteps:
-    """`periods` are the outermost ones. They have no interval in common."""
+    """A book's steps of several intervals, and how they clear.
+
+    `periods` are the outermost ones. They have no interval in common.
+    """
 
     def __init__(self, book: Book, markets: Mapping[int, Market]) -> None:
         steps = [step for step in book.steps if step.length > 1 and step.power_kw]

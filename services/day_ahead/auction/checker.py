@@ -105,7 +105,7 @@ def _price_faults(book: Book, result: Result) -> Iterator[str]:
 
 
 def _step_faults(tallies: Mapping[Place, _Tally], result: Result) -> Iterator[str]:
-    """6.4.2 a to e."""
+    """Steps that are filled against their price (6.4.2 a to e)."""
     for place, tally in tallies.items():
         price = result.prices[place]
         at_price = []
@@ -122,7 +122,10 @@ def _step_faults(tallies: Mapping[Place, _Tally], result: Result) -> Iterator[st
 
 
 def _long_step_faults(book: Book, tallies: Mapping[Place, _Tally], result: Result) -> Iterator[str]:
-    """A step of several intervals is judged by their mean price (revision 7, 6.2.24 and 6.2.27)."""
+    """Steps of several intervals that are filled against their price.
+
+    A step of several intervals is judged by their mean price (revision 7, 6.2.24 and 6.2.27).
+    """
     at_price: defaultdict[tuple[Place, int, int], list[Step]] = defaultdict(list)
     for step in (each for each in book.steps if each.length > 1):
         prices = sum(result.prices[step.zone, interval] for interval in step.intervals)
@@ -182,7 +185,10 @@ def _sharing_faults(place: Place, steps: Sequence[Step], fills: Mapping[str, int
 
 
 def _block_faults(book: Book, result: Result) -> Iterator[str]:
-    """6.4.2 f and g, and annex 1 on linked blocks."""
+    """Blocks that lose, lack their parent, or are misreported.
+
+    6.4.2 f and g, and annex 1 on linked blocks.
+    """
     parents = {block.order_id: block.parent for block in book.blocks}
     with_descendants: Counter[str] = Counter()
     taken = _accepted_by_group(book, result)
@@ -229,7 +235,7 @@ def _due_outcome(block: Block, minutes: int, result: Result) -> tuple[int, Block
 
 
 def _flow_faults(book: Book, result: Result) -> Iterator[str]:
-    """6.2.26."""
+    """Flows that exceed a line or go against the prices (6.2.26)."""
     limits = {(row.from_zone, row.to_zone, row.interval): row.power_kw for row in book.capacities}
     for line in sorted(limits.keys() | result.flows.keys()):
         source, sink, interval = line
@@ -289,7 +295,9 @@ def _middle_faults(book: Book, tallies: Mapping[Place, _Tally], result: Result) 
 
 
 def _due_price(tally: _Tally, fills: Mapping[str, int], scale: Scale) -> int:
-    """6.4.2 h and 6.11.5; ANRE 283/2020, point 128."""
+    """The middle of a place's valid prices, or its declared price (6.4.2 h and 6.11.5; ANRE
+    283/2020, point 128).
+    """
     at_least: list[int] = []
     at_most: list[int] = []
     for step in tally.steps:

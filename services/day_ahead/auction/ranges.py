@@ -24,7 +24,10 @@ class PriceRange:
 def price_ranges(
     market: Market, allocation: Allocation, zones_with_blocks: Set[str]
 ) -> dict[str, PriceRange]:
-    """A zone's price is held by its own steps, and by those of the zones its lines tie it to."""
+    """Each zone's valid prices.
+
+    A zone's price is held by its own steps, and by those of the zones its lines tie it to.
+    """
     exports = allocation.exports
     own = {zone: curve.price_range(exports[zone]) for zone, curve in market.curves.items()}
     above = _zones_above(market, allocation)
@@ -56,7 +59,9 @@ def _price_range(
 
 
 def _declared_price(best_buy: int | None, best_sell: int | None, scale: Scale) -> int:
-    """ANRE 283/2020, point 128; OPCOM day-ahead procedure, 6.11.5 and annex 3."""
+    """The price where nothing trades (ANRE 283/2020, point 128; OPCOM day-ahead procedure, 6.11.5
+    and annex 3).
+    """
     low = scale.declared_low_cents if best_buy is None else best_buy
     high = scale.declared_high_cents if best_sell is None else best_sell
     return divide(low + high, 2)

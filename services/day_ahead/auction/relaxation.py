@@ -102,7 +102,10 @@ class Relaxation:
             self._add_curve((zone, interval), curve, reach[zone])
 
     def _add_curve(self, place: Place, curve: NetCurve, reach: range) -> None:
-        """Steps at prices out of reach fare the same whatever the blocks do, and stay out."""
+        """Add a place's steps and its balance.
+
+        Steps at prices out of reach fare the same whatever the blocks do, and stay out.
+        """
         balance, first = self._balances[place], bisect_left(curve.prices, reach[0])
         for level in range(first, bisect_right(curve.prices, reach[-1])):
             power = (curve.exports[level + 1] - curve.exports[level]) / KW_PER_MW

@@ -49,7 +49,10 @@ class _Grid:
         return {line: flow for line, flow in self._flows.items() if flow > 0}
 
     def room(self, line: Line) -> int:
-        """An opposite flow is undone before the line itself is used."""
+        """How much more can flow one way.
+
+        An opposite flow is undone before the line itself is used.
+        """
         flow = self._flows[line]
         return -flow if flow < 0 else self._capacities.get(line, 0) - flow
 

@@ -49,7 +49,10 @@ class Relaxed:
 
 
 class Relaxation:
-    """The columns are the blocks' shares, then the places' prices, then the corners' weights."""
+    """The linear programme that bounds a branch.
+
+    The columns are the blocks' shares, then the places' prices, then the corners' weights.
+    """
 
     def __init__(self, blocks: Blocks, stairs: Staircases, reference: Floats, gap: float) -> None:
         self._blocks, self._stairs, self._reference = blocks, stairs, reference
