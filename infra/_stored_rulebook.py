@@ -97,7 +97,10 @@ def _require_known(rules: str, found: list[MarketRulebook], report: Callable[[st
 
 
 def _require_own_zone(bus: Bus, first: MarketRulebook) -> None:
-    """A market from before rulebooks were stored must not adopt another country's by a slip."""
+    """Refuse a rulebook for another zone than the market's.
+
+    A market from before rulebooks were stored must not adopt another country's by a slip.
+    """
     zones = {prices.zone for prices in _readable(bus, DAY_AHEAD_PRICES, DayAheadPrices)}
     if zones and (zone := rulebook_of(first).on(date.max).market.zone) not in zones:
         raise InputError(

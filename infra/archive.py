@@ -31,7 +31,10 @@ class RepeatedRun:
 
 
 class Archive:
-    """`find` gives a topic's messages whose keys contain a text, as `Access.find` does."""
+    """The stored settlement runs, from a market or a file.
+
+    `find` gives a topic's messages whose keys contain a text, as `Access.find` does.
+    """
 
     def __init__(self, find: Find) -> None:
         self._find = find

@@ -74,7 +74,7 @@ def back_up(bus: Bus, path: Path) -> int:
 
 
 def restore(bus: Bus, path: Path) -> int:
-    """The whole file is checked before anything is written."""
+    """Fill an empty market from a backup. The whole file is checked before anything is written."""
     found = Counter(row["topic"] for row in _read(path))
     topics = [_topic(name) for name in found]
     if (existing := _topics(bus)) and any(end.offset for end in bus.ends(*existing)):

@@ -27,10 +27,12 @@ _State = Literal["running", "starting", "stuck", "stopped", "elsewhere", "short"
 
 
 class Health(NamedTuple):
-    """A service is `elsewhere` if it never ran from this data folder. Only a disk is `short`.
+    """The state of a market's services.
 
-    `lag` counts offsets, and is known only for the stages that read a journal.
-    `problem` is empty when all is well.
+    A service is `elsewhere` if it never ran from this data folder. Only a disk is `short`.
+
+    `lag` counts offsets, and is known only for the stages that read a journal. `problem` is empty
+    when all is well.
     """
 
     service: str

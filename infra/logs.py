@@ -15,7 +15,10 @@ _TAIL_BYTES = 10_000
 
 
 class JsonLines(logging.Formatter):
-    """A record with `lines` gives a line for each, which is far quicker than a record for each."""
+    """Formats a log record as one JSON object a line.
+
+    A record with `lines` gives a line for each, which is far quicker than a record for each.
+    """
 
     def __init__(self, service: str) -> None:
         super().__init__()
@@ -36,7 +39,10 @@ class JsonLines(logging.Formatter):
 
 
 class ClientComplaints(logging.Filter):
-    """While a broker is away, aiokafka repeats itself hundreds of times a second."""
+    """Lets each of aiokafka's complaints through only twice a minute.
+
+    While a broker is away, aiokafka repeats itself hundreds of times a second.
+    """
 
     def __init__(self) -> None:
         super().__init__()

@@ -32,7 +32,10 @@ from streams.client import Client
 
 @dataclass(frozen=True)
 class RunningMarket:
-    """`broker` is None on an existing cluster. `settings` are those that the services have."""
+    """A market's bus, services and broker.
+
+    `broker` is None on an existing cluster. `settings` are those that the services have.
+    """
 
     bus: Bus
     supervisor: Supervisor
@@ -56,7 +59,10 @@ def running_market(
     temporary: bool = False,
     report: Callable[[str], None] = lambda _: None,
 ) -> Iterator[RunningMarket]:
-    """`report` hears of what the operator should know about the rulebook."""
+    """Start a market, and stop it at the end.
+
+    `report` hears of what the operator should know about the rulebook.
+    """
     check_exposure(settings)
     services = tuple(services)
     with ExitStack() as stack:

@@ -33,7 +33,10 @@ log = logging.getLogger("submissions")
 
 
 class Metrics(Monitor):
-    """They go to a file, whose age also says whether the service is working."""
+    """A service's Prometheus metrics.
+
+    They go to a file, whose age also says whether the service is working.
+    """
 
     def __init__(self, service: str, rulebook: Rulebook) -> None:
         disable_created_metrics()  # type: ignore[no-untyped-call]
@@ -96,7 +99,10 @@ class Metrics(Monitor):
             self._held.labels(self._service).set(clock_held)
 
     def keep_writing(self, path: Path, also: Callable[[], None] = lambda: None) -> None:
-        """`also` is called each time, for other signs of life."""
+        """Write the metrics to a file for as long as the service works.
+
+        `also` is called each time, for other signs of life.
+        """
 
         def write() -> None:
             while True:

@@ -72,7 +72,10 @@ def _is_old(path: Path, seconds: float, if_absent: bool) -> bool:
 
 @contextmanager
 def monitoring(interface: str, port: int | None, files: ServiceFiles) -> Iterator[None]:
-    """Nothing is served without a port. The figures name no participant."""
+    """Serve /metrics, /health and /ready.
+
+    Nothing is served without a port. The figures name no participant.
+    """
     if port is None:
         yield
         return

@@ -31,7 +31,10 @@ from streams.client import Client
 def _read(
     paths: Sequence[Path], currency: str | None, zone: str | None, say: Callable[[str], None]
 ) -> list[PriceCurve]:
-    """`currency` and `zone` hold where a file does not give its own."""
+    """The price curves in some files.
+
+    `currency` and `zone` hold where a file does not give its own.
+    """
     if currency and not re.fullmatch("[A-Z]{3}", currency):
         raise InputError(f"--currency, value {currency!r}: expected a code such as RON or EUR")
     try:

@@ -26,7 +26,10 @@ __all__ = ["bus_of", "module_of", "require_service", "run_service", "split_worke
 
 
 def split_worker(name: str) -> tuple[str, int]:
-    """`metering.2` is the second worker of metering, and a bare name the first."""
+    """A worker's service and number.
+
+    `metering.2` is the second worker of metering, and a bare name the first.
+    """
     service, dot, number = name.partition(".")
     most = INPUTS[service].partitions if require_service(service) in INPUTS else 1
     if dot and number not in map(str, range(1, most + 1)):

@@ -13,7 +13,9 @@ TIMES = "\N{MULTIPLICATION SIGN}"
 
 @dataclass(frozen=True)
 class Item:
-    """The amount is positive when the participant receives. `start_ms` is None for a whole day.
+    """One amount of an explanation, with its formula.
+
+    The amount is positive when the participant receives. `start_ms` is None for a whole day.
 
     `steps` lead up to the formula, and `records` are the input behind them.
     """

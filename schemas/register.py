@@ -41,7 +41,7 @@ class Register:
     points: MutableMapping[str, MeteringPointEntry] = field(default_factory=dict)
 
     def add(self, entry: Entry) -> None:
-        """A voided entry leaves the register."""
+        """Store an entry. A voided entry leaves the register."""
         assert isinstance(entry, ParticipantEntry | UnitEntry | MeteringPointEntry)
         entries = self.entries(_KINDS[type(entry)])
         if entry.versions:
@@ -103,7 +103,10 @@ class Register:
         return any(self.has_role(code, day, role) for role in roles)
 
     def is_pure_trader(self, code: str, day: date) -> bool:
-        """It serves no consumers and has no plants (ANRE 283/2020, point 49)."""
+        """Whether a participant only trades.
+
+        It serves no consumers and has no plants (ANRE 283/2020, point 49).
+        """
         participant = self.participant(code, day)
         roles = set(participant.roles if participant else ())
         roles -= {Role.BALANCE_RESPONSIBLE, Role.LEFT_BANK}
@@ -149,7 +152,10 @@ class Register:
         self.require_entry(request.participant, rules)
 
     def require_trader(self, code: str, day: date, rules: Section) -> None:
-        """Only those for whom a party answers may trade (ANRE 283/2020, points 458 and 787)."""
+        """Refuse a participant that may not trade on a day.
+
+        Only those for whom a party answers may trade (ANRE 283/2020, points 458 and 787).
+        """
         if self.party_of(code, day) is None:
             reason = f"{code} is not registered with a balance responsible party on {day}"
             raise rules.error("not-registered", reason, "participant")

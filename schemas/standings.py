@@ -84,7 +84,7 @@ class Standings:
         return suspension.market is self.market and suspension.suspended
 
     def require_not_suspended(self, participant: str, rules: Section) -> None:
-        """ANRE 283/2020, point 808."""
+        """Refuse a suspended participant (ANRE 283/2020, point 808)."""
         if (suspension := self.suspensions.get(participant)) and suspension.suspended:
             reason = f"{participant} is suspended: {suspension.reason}"
             raise rules.error("suspended", reason, "participant")

@@ -35,7 +35,7 @@ class KnownOffer:
     blocks: list[BlockOrder] = field(default_factory=list)
 
     def take(self, request: DayAheadOffer | CancelDayAheadOffer) -> None:
-        """ANRE 283/2020, point 100."""
+        """Apply an accepted offer or cancellation (ANRE 283/2020, point 100)."""
         steps: Sequence[StepOrder] = ()
         blocks: Sequence[BlockOrder] = ()
         if isinstance(request, DayAheadOffer):
@@ -139,7 +139,10 @@ def _in_the_money(offer: KnownOffer, side: Side, prices: Sequence[int], slack: i
 
 
 def _rounding_cents(journals: Journals) -> int:
-    """Limits are rounded in the auction's currency (OPCOM day-ahead procedure, 6.3.26)."""
+    """By how much a price may pass a limit.
+
+    Limits are rounded in the auction's currency (OPCOM day-ahead procedure, 6.3.26).
+    """
     rates = (row.message.rate_ten_thousandths for row in journals.taken("day-ahead", ExchangeRate))
     return ceil(max(rates, default=0) / RATE_UNIT)
 

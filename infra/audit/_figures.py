@@ -12,7 +12,7 @@ MILLION = 1_000_000
 
 
 def nearest(exact: Fraction | int) -> int:
-    """Halves go away from zero."""
+    """Round to a whole number. Halves go away from zero."""
     size = floor(abs(Fraction(exact)) + Fraction(1, 2))
     return size if exact >= 0 else -size
 

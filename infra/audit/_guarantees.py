@@ -164,7 +164,9 @@ def _timed(journals: Journals) -> Iterator[tuple[int, Row[Any]]]:
 
 
 class _Limits:
-    """A block or a long step may trade one interval beyond its limit, as the others make up for it.
+    """The limit prices of the day-ahead offers.
+
+    A block or a long step may trade one interval beyond its limit, as the others make up for it.
 
     The guarantee need not cover that, so such a trade counts at the limit.
     """

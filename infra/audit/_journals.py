@@ -34,7 +34,10 @@ class Finding(NamedTuple):
 
 
 class Journals:
-    """`at_rest` says that no stage has anything left to do, so that nothing may be missing."""
+    """Everything that a market has recorded, as the audit reads it.
+
+    `at_rest` says that no stage has anything left to do, so that nothing may be missing.
+    """
 
     def __init__(self, rulebook: Rulebook, rows: Iterable[Row[Any]], at_rest: bool = False) -> None:
         self.rulebook, self.at_rest = rulebook, at_rest

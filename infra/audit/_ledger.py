@@ -36,7 +36,7 @@ def _money_moved(journals: Journals) -> defaultdict[str, list[Row[Any]]]:
 
 
 def payment_orders(journals: Journals) -> Iterator[Finding]:
-    """ANRE 283/2020, points 653, 654, 657 and 697."""
+    """Check the payment orders (ANRE 283/2020, points 653, 654, 657 and 697)."""
     documents: dict[str, tuple[str, int, Row[Any]]] = {}
     noted: Counter[str] = Counter()
     for note in journals.of("notes", DailyNote):

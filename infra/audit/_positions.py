@@ -46,7 +46,7 @@ def _net_sales(rows: list[Row[Trade]], day: date, rules: Rules) -> list[int]:
 
 
 def exchange_positions(journals: Journals) -> Iterator[Finding]:
-    """ANRE 283/2020, points 137 and 206."""
+    """Check the exchange's positions against its trades (ANRE 283/2020, points 137 and 206)."""
     trades = home_trades(journals)
     positions = {
         (row.message.day, row.message.market, row.message.participant): row

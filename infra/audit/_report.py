@@ -22,7 +22,7 @@ def audit_backup(path: Path, rules: str | None, since: date) -> Report:
 
 
 def audit_bus(bus: Bus, rules: str | None, since: date) -> Report:
-    """Only what is still wrong in the same way a little later counts."""
+    """Audit a running market. Only what is still wrong in the same way a little later counts."""
     reader = Reader(rules)
     found = audit(journals := reader.read_bus(bus))
     if texts := {each.text for findings in found.values() for each in findings}:

@@ -60,7 +60,7 @@ def _residual_faults(run: Run) -> Iterator[str]:
 
 
 def member_shares(journals: Journals) -> Iterator[Finding]:
-    """ANRE 283/2020, annex 3."""
+    """Check the members' shares of their group's imbalance (ANRE 283/2020, annex 3)."""
     for run in runs_of(journals):
         groups: defaultdict[str, list[Row[MemberShare]]] = defaultdict(list)
         for row in run.shares:
@@ -97,7 +97,7 @@ def _group_faults(run: Run, party: str, copies: list[MemberShare]) -> Iterator[s
 
 
 def support(journals: Journals) -> Iterator[Finding]:
-    """ANRE 283/2020, points 609-621."""
+    """Check the settlement of priority production (ANRE 283/2020, points 609-621)."""
     for closing in journals.of("priority.statements", SupportRun):
         run, day = closing.message, days_of(closing.message.month)[-1]
         rows = [

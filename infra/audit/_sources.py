@@ -79,7 +79,10 @@ class Reader:
         return Journals(self._rulebook(), self._rows)
 
     def _is_copy(self, topic: str, partition: int, origin: bytes | None) -> bool:
-        """A stage passes over a record whose writer's number it has seen."""
+        """Whether a record repeats an earlier one.
+
+        A stage passes over a record whose writer's number it has seen.
+        """
         writer, _, number = (origin or b"").rpartition(b"/")
         if not number.isdigit():
             return False

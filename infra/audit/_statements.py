@@ -67,7 +67,10 @@ def statements(journals: Journals) -> Iterator[Finding]:
 
 
 def counted_wh(trade: BalancingTrade) -> int:
-    """Point 592, or ANRE order 127/2021, art. 153. A run has no trade that is still unmetered."""
+    """The energy of a trade that is paid (point 592, or ANRE order 127/2021, art. 153).
+
+    A run has no trade that is still unmetered.
+    """
     if trade.is_committed:
         return trade.ordered_wh
     return min(
@@ -96,7 +99,7 @@ def _add_services(amounts: Amounts, day: DayInput, rules: SettlementRules) -> No
 
 
 def _add_penalties(amounts: Amounts, day: DayInput, rules: SettlementRules) -> None:
-    """Points 671 and 672."""
+    """Add the providers' penalties (points 671 and 672)."""
     places: defaultdict[tuple[int, str], list[tuple[str, BalancingTrade]]] = defaultdict(list)
     for unit in day.balancing if rules.method == "dual_price" else ():
         for trade in (trade for trade in unit.trades if trade.product is not Product.RR):

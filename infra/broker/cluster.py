@@ -42,7 +42,7 @@ class _Node(EmbeddedBroker):
 
 
 class Cluster:
-    """`nodes` are in the order of their ids, from 1."""
+    """Several Kafka nodes on this machine. `nodes` are in the order of their ids, from 1."""
 
     def __init__(self, folder: Path, jars: Path | None = None) -> None:
         with ExitStack() as held:

@@ -14,7 +14,9 @@ _SCRAM = "org.apache.kafka.common.security.scram.ScramLoginModule required;"
 
 @dataclass(frozen=True)
 class Security:
-    """`password` is that of the one user who may do anything: the services and the broker itself.
+    """How clients sign in to the embedded broker.
+
+    `password` is that of the one user who may do anything: the services and the broker itself.
 
     It is checked by PLAIN, so it needs no record in the data. All other users come by SCRAM.
     """

@@ -23,7 +23,10 @@ _PATIENCE_SECONDS = 300
 
 
 class Saboteur(Thread):
-    """It strikes a moment after it is told to, and in between does the supervisor's round."""
+    """Kills and pauses services and brokers.
+
+    It strikes a moment after it is told to, and in between does the supervisor's round.
+    """
 
     def __init__(self, market: RunningMarket, nodes: Sequence[EmbeddedBroker], seed: int) -> None:
         super().__init__(daemon=True)
@@ -72,7 +75,7 @@ class Saboteur(Thread):
         node.start()
 
     def pause_service(self) -> None:
-        """It wakes only after its replacement has taken over."""
+        """Freeze a service. It wakes only after its replacement has taken over."""
         self._replace(signal.SIGSTOP).send_signal(signal.SIGCONT)
         self.struck["worker paused and replaced"] += 1
 

@@ -92,7 +92,10 @@ def run_trial(
     broker_kills: int | None = None,
     logs: Path | None = None,
 ) -> Report:
-    """`logs` is a folder in which to keep the services' and brokers' logs, whatever the outcome."""
+    """Play the demo under faults, and compare it with an undisturbed one.
+
+    `logs` is a folder in which to keep the services' and brokers' logs, whatever the outcome.
+    """
     if brokers not in (1, NODES):
         raise InputError(f"--brokers, value {brokers}: expected 1 or {NODES}")
     rulebook = load_rulebook("moldova")

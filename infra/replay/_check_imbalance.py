@@ -56,7 +56,10 @@ def check_imbalance(
     party: str | None = None,
     is_pure_trader: bool = False,
 ) -> Report:
-    """`intervals` has every interval, and `notes` all that was taken for granted."""
+    """What a party should be billed, beside what it was.
+
+    `intervals` has every interval, and `notes` all that was taken for granted.
+    """
     zone = load_rulebook(rules or "romania-2025").on(date.max).market.national_time_zone
     reader = Reader(zone)
     minutes, published = reader.prices(prices)
@@ -114,7 +117,10 @@ def _require_every_interval(
 def _line(
     start: int, position: Position, prices: Published, rulebook: Rulebook, is_pure_trader: bool
 ) -> Line:
-    """ANRE 283/2020, points 50, 691 and 693; ANRE order 127/2021, art. 214."""
+    """One interval at the price that applies to it.
+
+    ANRE 283/2020, points 50, 691 and 693; ANRE order 127/2021, art. 214.
+    """
     rules, imbalance_wh = rulebook.on(rulebook.day_of(start)).settlement, position.imbalance_wh
     if imbalance_wh <= 0:
         return Line(start, imbalance_wh, prices.deficit_cents)

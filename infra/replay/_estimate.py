@@ -24,7 +24,10 @@ _NETTING = ("netting_import", "netting_export")
 
 
 def estimate_prices(path: Path, rulebook: Rulebook, say: Callable[[str], None]) -> Report:
-    """ANRE order 127/2021, art. 187. With nothing activated it takes offers, which no file has."""
+    """Each interval's estimated price (ANRE order 127/2021, art. 187).
+
+    With nothing activated it takes offers, which no file has.
+    """
     required = ("start", "system_imbalance", *_COLUMNS[:_WITHOUT_RR])
     table = read_table(path, required, (*_COLUMNS[_WITHOUT_RR:], *_NETTING))
     seen: set[int] = set()

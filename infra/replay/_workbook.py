@@ -27,7 +27,10 @@ def write_workbook(report: Report, path: Path) -> None:
 
 
 def _cell(value: object) -> object:
-    """A report's figures are decimal strings, and a spreadsheet must be able to add them up."""
+    """A value for a cell.
+
+    A report's figures are decimal strings, and a spreadsheet must be able to add them up.
+    """
     return (
         Decimal(value) if isinstance(value, str) and re.fullmatch(r"-?\d+\.\d+", value) else value
     )

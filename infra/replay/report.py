@@ -52,7 +52,10 @@ def _heading(name: str) -> str:
 
 
 def _cell(value: object) -> str:
-    """A name from a file is shown, never obeyed: no markup and no terminal control."""
+    """A value as text.
+
+    A name from a file is shown, never obeyed: no markup and no terminal control.
+    """
     if value is None:
         return ""
     if isinstance(value, bool):

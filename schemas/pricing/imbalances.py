@@ -64,8 +64,9 @@ def imbalances(day: DayInput, count: int) -> Imbalances:
 def price_day(
     day: DayInput, spread: Spread, rules: Rules, *, is_estimate: bool = False
 ) -> PricedDay:
-    """Price every party's imbalance (ANRE 283/2020, point 693; OPCOM imbalance procedure, 13; ANRE
-    order 127/2021, art. 214).
+    """Price every party's imbalance.
+
+    ANRE 283/2020, point 693; OPCOM imbalance procedure, 13; ANRE order 127/2021, art. 214.
     """
     found, settlement = imbalances(day, rules.calendar.count(day.day)), rules.settlement
     prices: Sequence[IntervalPrices]

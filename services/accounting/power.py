@@ -47,7 +47,7 @@ def planned_kw(state: AccountingState, month: str, plan: Supply | PlanRegulated)
 
 
 def confirmed_kw(state: AccountingState, month: str, supply: Supply) -> Series:
-    """No more than the buyer has planned."""
+    """The power that counts as confirmed. No more than the buyer has planned."""
     planned = planned_kw(state, month, supply)
     answer = state.confirmations.get(f"{month}/{supply.buyer}/{supply.seller}")
     if answer is None:

@@ -39,7 +39,10 @@ def take_participant(state: AggregationState, _: ParticipantEntry) -> list[Messa
 
 
 def follow_parties(state: AggregationState, entry: ParticipantEntry) -> list[Message]:
-    """A change of party is decided ahead, but a slow registry can send it after the readings."""
+    """Move metered energy to the party that answers for it.
+
+    A change of party is decided ahead, but a slow registry can send it after the readings.
+    """
     take_participant(state, entry)
     recent = state.rulebook.day_of(state.now) - _SLOWEST_REGISTRY
     changes = [each.valid_from for each in entry.versions[1:] if each.valid_from >= recent]

@@ -75,7 +75,10 @@ def take_register(state: AggregationState, reading: RegisterReading) -> list[Mes
 
 
 def finalise_quotas(state: AggregationState, request: FinaliseQuotas) -> Iterator[Message]:
-    """The losses are what the registers leave of the month's residual (points 536 and 544)."""
+    """Fix a month's quotas.
+
+    The losses are what the registers leave of the month's residual (points 536 and 544).
+    """
     grid, rules = request.participant, _admit(state, request)
     taken: defaultdict[str, Fraction] = defaultdict(Fraction)
     residual_wh, lacking = 0, []

@@ -40,7 +40,7 @@ def reopen(state: AggregationState, participant: str, day: date) -> Iterator[Mes
 
 
 def validate_by_silence(state: AggregationState, today: date) -> Iterator[Message]:
-    """Points 522 and 551."""
+    """Approve the readings that nobody contested in time (points 522 and 551)."""
     keep_days = state.rulebook.on(today).metering.correction_days
     for key, validation in sorted(state.validations.items()):
         if validation.status is ValidationStatus.PROVISIONAL and validation.due_on < today:

@@ -62,9 +62,9 @@ def require_notice(rules: Rules, now: int, start_ms: int, minutes: int) -> None:
 def product_slots(
     rulebook: Rulebook, product: Product, now: int, start_ms: int, end_ms: int
 ) -> list[Slot]:
-    """A need's period cut into intervals, if the product's notice allows it (ANRE 283/2020, points
-    352, 355, 364 and 384).
+    """A need's period cut into intervals, if the product's notice allows it.
 
+    ANRE 283/2020, points 352, 355, 364 and 384.
     Only mFRR may take part of an interval.
     """
     slots = slots_of(rulebook, start_ms, end_ms, whole=product is not Product.MFRR)

@@ -35,7 +35,10 @@ def register_contract(
 
 
 def take_award(state: BilateralState, award: AwardedContract) -> Iterator[BilateralContract]:
-    """Both have signed it, in time (ANRE 283/2020, annex 1, point 59)."""
+    """Register the contract that a tender awarded.
+
+    Both have signed it, in time (ANRE 283/2020, annex 1, point 59).
+    """
     contract = BilateralContract(
         participant=award.buyer,
         counterparty=award.seller,

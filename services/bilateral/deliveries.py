@@ -104,7 +104,10 @@ def pass_time(state: BilateralState, tick: Tick) -> Iterator[Message]:
 
 
 def _decide(state: BilateralState, day: date, *, final: bool) -> Iterator[ContractDelivery]:
-    """A contract's day is validated or refused whole (points 43-45)."""
+    """Validate or refuse a contract's notified day.
+
+    A contract's day is validated or refused whole (points 43-45).
+    """
     for delivery in state.deliveries.under(day):
         if delivery.border_zone and not final:
             continue
@@ -116,7 +119,7 @@ def _decide(state: BilateralState, day: date, *, final: bool) -> Iterator[Contra
 
 
 def _net_positions(state: BilateralState, day: date) -> Iterator[BilateralPosition]:
-    """Points 46-49."""
+    """Each participant's net delivery under its validated contracts (points 46-49)."""
     count = state.rulebook.on(day).calendar.count(day)
     sales: defaultdict[str, list[Series]] = defaultdict(list)
     for delivery in state.deliveries.under(day):

@@ -36,8 +36,9 @@ def confirm(
 
 
 def _lines(auction: Auction, trades: Iterable[Trade]) -> dict[str, list[ConfirmedTrade]]:
-    """Each participant's trades, with what it had offered (ANRE 283/2020, point 135; OPCOM day-
-    ahead procedure, 6.12.5).
+    """Each participant's trades, with what it had offered.
+
+    ANRE 283/2020, point 135; OPCOM day- ahead procedure, 6.12.5.
     """
     offered: dict[tuple[str, str, Side], tuple[int, Counter[int]]] = {}
     pairs: defaultdict[tuple[str, str, Side, int], list[StepOrder]] = defaultdict(list)
@@ -72,8 +73,9 @@ def _lines(auction: Auction, trades: Iterable[Trade]) -> dict[str, list[Confirme
 
 
 def contest(state: DayAheadState, request: ContestConfirmation) -> Iterator[ConfirmationStatus]:
-    """Take a participant's contest of its confirmation (ANRE 283/2020, points 140 and 143; OPCOM
-    day-ahead procedure, 6.12.10 and 6.12.13).
+    """Take a participant's contest of its confirmation.
+
+    ANRE 283/2020, points 140 and 143; OPCOM day-ahead procedure, 6.12.10 and 6.12.13.
     """
     rules = state.rulebook.on(request.day).day_ahead
     known = state.confirmations.get(f"{request.day}/{request.participant}")

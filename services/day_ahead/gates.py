@@ -12,8 +12,9 @@ def on_eve(day: date, clock: time, rules: Rules) -> int:
 
 
 def gate_of(day: date, rules: Rules) -> int:
-    """The instant at which offers for a day close (ANRE 283/2020, point 96; OPCOM day-ahead
-    procedure, 6.3.36).
+    """The instant at which offers for a day close.
+
+    ANRE 283/2020, point 96; OPCOM day-ahead procedure, 6.3.36.
     """
     return on_eve(day, rules.day_ahead.gate, rules)
 
@@ -29,8 +30,9 @@ def schedule_deadline(day: date, rules: Rules) -> int:
 
 
 def check_gate(day: date, now: int, closes_ms: int, rules: Rules) -> None:
-    """Refuse an offer that comes too early or too late (ANRE 283/2020, point 96; OPCOM day-ahead
-    procedure, 6.3.34 and 6.3.42).
+    """Refuse an offer that comes too early or too late.
+
+    ANRE 283/2020, point 96; OPCOM day-ahead procedure, 6.3.34 and 6.3.42.
     """
     if now >= closes_ms:
         reason = f"the gate for {day} closed at {instant_text(closes_ms)}"

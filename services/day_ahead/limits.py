@@ -91,8 +91,9 @@ def check_cover(register: Register, request: DayAheadOffer, rules: Rules) -> Non
 
 
 def _volume_limit(state: DayAheadState, request: DayAheadOffer, rules: Rules) -> int:
-    """The most that a participant may offer in an interval (ANRE 283/2020, point 108; OPCOM day-
-    ahead procedure, 6.3.16).
+    """The most that a participant may offer in an interval.
+
+    ANRE 283/2020, point 108; OPCOM day- ahead procedure, 6.3.16.
     """
     own = state.limits.get(request.participant)
     own_kw = own and (own.sell_kw if request.side is Side.SELL else own.buy_kw)

@@ -28,8 +28,9 @@ Request = DayAheadOffer | CancelDayAheadOffer
 
 
 def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message]:
-    """Check an offer, and merge it into the participant's standing one (ANRE 283/2020, points
-    86-109; OPCOM day-ahead procedure, 6.3.48).
+    """Check an offer, and merge it into the participant's standing one.
+
+    ANRE 283/2020, points 86-109; OPCOM day-ahead procedure, 6.3.48.
     """
     rules = state.rulebook.on(request.day)
     _check_right_to_offer(state, request, rules)
@@ -51,8 +52,9 @@ def take_offer(state: DayAheadState, request: DayAheadOffer) -> Iterator[Message
 
 
 def cancel_offer(state: DayAheadState, request: CancelDayAheadOffer) -> Iterator[Message]:
-    """Withdraw all or part of a standing offer (ANRE 283/2020, point 100; OPCOM day-ahead
-    procedure, 6.3.37).
+    """Withdraw all or part of a standing offer.
+
+    ANRE 283/2020, point 100; OPCOM day-ahead procedure, 6.3.37.
     """
     rules = state.rulebook.on(request.day)
     kept = _standing(state, request, rules, whole_side=not (request.intervals or request.blocks))

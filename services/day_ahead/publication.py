@@ -47,8 +47,9 @@ def prices_of(auction: Auction, trades: Iterable[Trade]) -> Iterator[DayAheadPri
 
 
 def public_results(auction: Auction) -> Iterator[Message]:
-    """All that is published of an auction (ANRE 283/2020, points 115-119 and 125; OPCOM day-ahead
-    procedure, 6.2.28).
+    """All that is published of an auction.
+
+    ANRE 283/2020, points 115-119 and 125; OPCOM day-ahead procedure, 6.2.28.
     """
     result = auction.result
     yield from _curves(auction)

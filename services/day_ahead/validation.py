@@ -51,8 +51,9 @@ def _check_steps(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
 
 
 def _check_length(step: StepOrder, field: str, zone: str, rules: Rules) -> None:
-    """Refuse a longer step that the rulebook does not offer (OPCOM day-ahead procedure, revision 7,
-    6.3.4 and 6.3.9).
+    """Refuse a longer step that the rulebook does not offer.
+
+    OPCOM day-ahead procedure, revision 7, 6.3.4 and 6.3.9.
     """
     limits = rules.day_ahead
     minutes = step.length * limits.minutes

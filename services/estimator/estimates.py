@@ -94,7 +94,10 @@ def _is_reported(known: KnownDay, expected: Iterable[MeteredPosition]) -> bool:
 
 
 def _expected_positions(known: KnownDay, count: int) -> Iterator[MeteredPosition]:
-    """Until it is metered, a party is taken to follow its plan and its dispatch instructions."""
+    """Each party's metered position, as far as it can be told.
+
+    Until it is metered, a party is taken to follow its plan and its dispatch instructions.
+    """
     moved = delivered_by_party(known.balancing.values(), count)
     for party in known.contracted.keys() | known.metered.keys() | moved.keys():
         parts = [moved[party]] if party in moved else []

@@ -25,7 +25,10 @@ MEMORY = 125 * ONE_DAY
 
 
 class View:
-    """Days before `oldest` are ignored. Only what whole months need stays in memory."""
+    """What the estimator knows of each day.
+
+    Days before `oldest` are ignored. Only what whole months need stays in memory.
+    """
 
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook

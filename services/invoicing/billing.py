@@ -89,7 +89,10 @@ def take_support_run(state: InvoicingState, run: SupportRun) -> Iterator[Message
 def _bill_run(
     state: InvoicingState, operator: str, run: SettlementRun | SupportRun, today: date
 ) -> Iterator[Message]:
-    """A month is billed after its first run. What later runs change waits for the next month."""
+    """Invoice a settlement run.
+
+    A month is billed after its first run. What later runs change waits for the next month.
+    """
     for accrual in state.accruals.under(operator):
         if accrual.month == run.month and accrual.run != run.run:  # It has left the statement.
             state.accruals.put(accrual.but(run=run.run, energy_wh=0, amount_cents=0))
@@ -187,7 +190,7 @@ def _original(accrual: Accrual) -> str:
 
 
 def _line(state: InvoicingState, accrual: Accrual, month: str) -> InvoiceLine:
-    """A correction is taxed as the days were that it corrects."""
+    """An invoice line. A correction is taxed as the days were that it corrects."""
     tax = accrual.tax or state.month_end_tax(accrual.month)
     net_cents = accrual.amount_cents - accrual.billed_cents
     description = f"{accrual.charge.words}, {accrual.month}"

@@ -52,7 +52,10 @@ def open_for_dispute(
 
 
 def last_late_day(state: InvoicingState, dispute: Dispute) -> date:
-    """Until then an accepted statement can still be the subject of a request for correction."""
+    """The last day for a late dispute.
+
+    Until then an accepted statement can still be the subject of a request for correction.
+    """
     months = state.rulebook.on(dispute.issued_on).invoicing.late_dispute_months
     return months_after(dispute.issued_on, 0 if dispute.operator == MARKET_OPERATOR else months)
 

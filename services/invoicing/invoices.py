@@ -26,7 +26,10 @@ def new_invoice(
     *,
     credit_note: bool = False,
 ) -> Invoice:
-    """The lines come as the participant sees them: positive when it receives."""
+    """Number and issue an invoice.
+
+    The lines come as the participant sees them: positive when it receives.
+    """
     issuer, payer = participant, operator
     if sum(line.net_cents + line.tax_cents for line in lines) < 0:
         issuer, payer = operator, participant

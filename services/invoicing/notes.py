@@ -21,7 +21,7 @@ from services.invoicing.state import InvoicingState
 
 
 def take_trade(state: InvoicingState, trade: Trade) -> list[Message]:
-    """A coupled zone's trades are its own exchange's to settle."""
+    """Put a trade on its daily note. A coupled zone's trades are its own exchange's to settle."""
     if trade.zone != state.rulebook.on(trade.day).market.zone:
         return []
     charge = charge_for_trade(trade.market, trade.side, trade.price_cents)

@@ -22,7 +22,10 @@ def order_for_exchange(
     market: Market | None = None,
     secured_cents: int = 0,
 ) -> Iterator[Message]:
-    """Debits go to the bank on the first banking day, and payments when those are collected."""
+    """The payment order for an amount of the exchange.
+
+    Debits go to the bank on the first banking day, and payments when those are collected.
+    """
     days = state.rulebook.on(today).working_days
     send_on = days.shift(today - ONE_DAY, 1)
     due_on, is_debit = days.shift(send_on, 1), amount_cents < 0

@@ -84,7 +84,10 @@ def take_balancing_guarantee(state: InvoicingState, posted: BalancingGuarantee) 
 
 
 def call_guarantee(state: InvoicingState, request: CallBalancingGuarantee) -> Iterator[Message]:
-    """Points 471, 644 and 717. Interest runs until the call, and the rest stays owed."""
+    """Pay an overdue debt out of its debtor's guarantee (points 471, 644 and 717).
+
+    Interest runs until the call, and the rest stays owed.
+    """
     today = state.rulebook.day_of(request.received_ms)
     rules = state.rulebook.on(today).invoicing
     order = _open_order(state, request, rules)

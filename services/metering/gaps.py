@@ -18,7 +18,10 @@ from services.metering.sums import ESTIMATED, add_point, replace_series
 
 
 def pass_day(state: MeteringState, news: NewDay) -> Iterator[Message]:
-    """Days can be skipped, on a simulated clock or while the market was down."""
+    """Report the readings that have become overdue.
+
+    Days can be skipped, on a simulated clock or while the market was down.
+    """
     rules = state.rulebook.on(news.today).metering
     oldest = news.today - rules.correction_days * ONE_DAY
     wait = (rules.overdue_days + 1) * ONE_DAY
@@ -42,7 +45,7 @@ def take_point(state: MeteringState, entry: MeteringPointEntry) -> Iterator[Mess
 
 
 def strike_off(state: MeteringState, point: MeteringPoint, day: date) -> Iterator[MeterGaps]:
-    """The point's day has now been read in full."""
+    """Stop reporting a point's day as missing, now that it is read in full."""
     gaps = state.gaps.get(f"{day}/{point.grid_operator}")
     if gaps and (point.code in gaps.estimated or point.code in gaps.missing):
         yield state.gaps.put(

@@ -36,7 +36,10 @@ class PriorityState(State):
         return today
 
     def oldest_day(self, today: date) -> date:
-        """A month is kept until a month after its meters can no longer be corrected."""
+        """The first day that is still remembered.
+
+        A month is kept until a month after its meters can no longer be corrected.
+        """
         days = self.rulebook.on(today).metering.correction_days
         return months_after((today - days * ONE_DAY).replace(day=1), -1)
 

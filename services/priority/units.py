@@ -39,7 +39,10 @@ def take_unit(state: PriorityState, entry: UnitEntry) -> Iterator[PriorityUnit]:
 
 
 def take_point(state: PriorityState, entry: MeteringPointEntry) -> Iterator[PriorityUnit]:
-    """A unit's grid operator is known only from its metering point."""
+    """Note which grid a priority unit is in.
+
+    A unit's grid operator is known only from its metering point.
+    """
     point = entry.versions[-1] if entry.versions else None
     if point and (known := state.units.get(point.unit or "")):
         yield from _list(state, known, max(point.valid_from, state.rulebook.day_of(state.now)))
@@ -81,7 +84,7 @@ def period_on(listed: PriorityUnit, day: date) -> SupportPeriod | None:
 
 
 def declare_cogeneration(state: PriorityState, request: DeclareCogeneration) -> list[Message]:
-    """Points 7 and 8."""
+    """Take the declared cogeneration of a plant (points 7 and 8)."""
     state.require_central(request)
     _require_priority(state, request.unit, request.day)
     rules = state.rulebook.on(request.day)

@@ -93,7 +93,10 @@ NEXT_WEEK = Release(
 
 @dataclass(frozen=True)
 class Dataset:
-    """`build` gives rows, or series if there is an `xml` type. `point` is of ANRE 283/2020."""
+    """One publication, and how it is built.
+
+    `build` gives rows, or series if there is an `xml` type. `point` is of ANRE 283/2020.
+    """
 
     name: str
     title: str

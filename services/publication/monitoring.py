@@ -47,7 +47,7 @@ def _traded_wh(edition: Edition) -> dict[tuple[str, Side], Counter[str]]:
 
 
 def summary(edition: Edition) -> Iterator[Row]:
-    """Points 739.1-739.6 and 745. It names nobody."""
+    """The monitoring report's totals (points 739.1-739.6 and 745). It names nobody."""
     traded = _traded_wh(edition)
     for (market, side), energy in traded.items() if any(traded.values()) else ():
         all_markets = sum(each.total() for (_, other), each in traded.items() if other is side)
@@ -62,7 +62,7 @@ def summary(edition: Edition) -> Iterator[Row]:
 
 
 def shares(edition: Edition) -> Iterator[Row]:
-    """Point 739.7, largest first."""
+    """The participants' market shares, largest first (point 739.7)."""
     for (market, side), energy in _traded_wh(edition).items():
         for participant, energy_wh in sorted(energy.items(), key=lambda each: (-each[1], each[0])):
             yield {

@@ -31,7 +31,10 @@ def take_run(state: RegistryState, run: SettlementRun) -> Iterable[Message]:
 
 
 def require_unsettled(state: RegistryState, new: Version, rules: Section) -> None:
-    """Its readings would be missing from that month, or its energy would move a bill."""
+    """Refuse a change that reaches into a settled month.
+
+    Its readings would be missing from that month, or its energy would move a bill.
+    """
     last = max([state.billed_through(SYSTEM_OPERATOR), *state.settled])
     if month_of(new.valid_from) <= last:
         reason = (

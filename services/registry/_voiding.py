@@ -21,7 +21,10 @@ from services.registry.state import RegistryState
 
 
 def void_entry(state: RegistryState, request: VoidEntry) -> Iterator[Message]:
-    """Its EIC is free again, and a participant's credentials never work again."""
+    """Strike a mistaken entry out of the register.
+
+    Its EIC is free again, and a participant's credentials never work again.
+    """
     kind, code, rules = request.entry, request.code, state.rules_at(request.received_ms).registry
     require_operator(request, rules)
     if (entry := state.register.entries(kind).get(code)) is None:

@@ -103,7 +103,10 @@ def apply(state: RegistryState, request: ApplyForAdmission) -> Iterator[Message]
 
 
 def decide(state: RegistryState, request: DecideAdmission) -> Iterator[Message]:
-    """It takes effect with the contract (points 282, 476), on the exchange after a wait (801)."""
+    """Grant or refuse an application.
+
+    It takes effect with the contract (points 282, 476), on the exchange after a wait (801).
+    """
     today = state.require_keeper(request, request.admission)
     found = _find(state, request.holder, request.admission, today, Status.APPLIED)
     found, rules = found.but(reason=request.reason), state.rulebook.on(today)
@@ -128,7 +131,10 @@ def decide(state: RegistryState, request: DecideAdmission) -> Iterator[Message]:
 
 
 def suspend(state: RegistryState, request: SetSuspension | SuspendProvider) -> Iterator[Message]:
-    """Points 283, 284, 804 and 805. It lasts until it is lifted or the registration is revoked."""
+    """Suspend an admission (points 283, 284, 804 and 805).
+
+    It lasts until it is lifted or the registration is revoked.
+    """
     if isinstance(request, SetSuspension):
         holder, admission = request.participant, Admission(request.market)
     else:

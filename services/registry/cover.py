@@ -62,7 +62,10 @@ def take_call(state: RegistryState, call: BalancingGuaranteeCall) -> Iterator[Gu
 
 
 def take_estimate(state: RegistryState, estimate: ImbalanceEstimate) -> Iterator[GuaranteeCover]:
-    """The latest for each day is kept, so a repeat changes nothing."""
+    """Note a party's estimated imbalance.
+
+    The latest for each day is kept, so a repeat changes nothing.
+    """
     is_billed = month_of(estimate.day) <= state.billed_through(SYSTEM_OPERATOR)
     if estimate.amount_cents is not None and not is_billed:
         cents = -sum(estimate.amount_cents)

@@ -39,7 +39,10 @@ def _midnight(state: RegistryState, day: date) -> int:
 
 
 def tell_market(state: RegistryState, held: Registration, since_ms: int = 0) -> Iterator[Message]:
-    """A holder is shut out unless its registration is active and the market itself is open."""
+    """Tell a market whether a participant may trade in it.
+
+    A holder is shut out unless its registration is active and the market itself is open.
+    """
     shut = held.status is not AdmissionStatus.ACTIVE
     reason = held.reason if held.status in HELD else f"its registration is {held.status}"
     if not shut and (closed := state.suspended_markets.get(held.admission)):
@@ -113,7 +116,9 @@ def pass_day(state: RegistryState, news: NewDay) -> Iterator[Message]:
 
 
 def _has_paid(state: RegistryState, ended: Registration) -> bool:
-    """Its last day has been invoiced, and no order is open (point 808).
+    """Whether a participant that leaves owes nothing more.
+
+    Its last day has been invoiced, and no order is open (point 808).
 
     On the exchange the last day of trading is for delivery on the day after.
     """

@@ -10,7 +10,7 @@ from services.registry.state import RegistryState
 
 
 def post_guarantee(state: RegistryState, request: PostGuarantee) -> Iterator[Guarantee]:
-    """ANRE 283/2020, points 146-148 and 196-198."""
+    """Record a participant's guarantee for a market (ANRE 283/2020, points 146-148 and 196-198)."""
     rules = state.rules_at(request.received_ms).registry
     state.register.require_operator_for(request, rules)
     if request.amount_cents < (least_cents := _least_cents(state, request)):

@@ -66,7 +66,10 @@ def request_transfer(state: RegistryState, request: RequestTransfer) -> Iterator
 def _check_standing(
     state: RegistryState, request: RequestTransfer, roles: Sequence[Role], today: date
 ) -> None:
-    """Points 464 and 484. Each side hears only of its own debts."""
+    """Refuse a transfer that debts or a suspension stand against (points 464 and 484).
+
+    Each side hears only of its own debts.
+    """
     rules = state.rulebook.on(today).registry
     if request.member == request.party:
         return

@@ -13,7 +13,10 @@ from schemas.rulebooks.sections import Rules
 
 @dataclass(frozen=True)
 class Holding:
-    """`bars` are all changes in the provider's standing, oldest first."""
+    """What decides for how long a reserve was held.
+
+    `bars` are all changes in the provider's standing, oldest first.
+    """
 
     available: AvailableEnergy | None
     bars: Sequence[ProviderBar]

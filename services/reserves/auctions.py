@@ -84,7 +84,10 @@ def _auction(state: ReservesState, auction_id: str, rules: ReservesRules) -> Res
 
 
 def take_offer(state: ReservesState, offer: ReserveOffer) -> Iterable[Message]:
-    """An offer above the maximum price is taken like any other, or the answer would betray it."""
+    """Take an offer for a reserve auction.
+
+    An offer above the maximum price is taken like any other, or the answer would betray it.
+    """
     rules = state.rules_at(offer.received_ms).reserves
     state.bars.require_free(offer.participant, rules)
     auction = _auction(state, offer.auction_id, rules)
@@ -138,7 +141,7 @@ def _close(state: ReservesState, auction: ReserveAuction) -> Iterator[Message]:
 
 
 def decide_shortage(state: ReservesState, request: DecideShortage) -> Iterator[Message]:
-    """Point 441."""
+    """Take the operator's decision on an auction with too few offers (point 441)."""
     rules = require_buyer(state, request)
     auction = _auction(state, request.auction_id, rules).but(decision=request.decision)
     if auction.status is not Status.SHORT:

@@ -25,7 +25,10 @@ def take_available(state: ReservesState, available: AvailableEnergy) -> Iterable
 
 
 def take_bar(state: ReservesState, bar: ProviderBar) -> Iterable[Message]:
-    """A day is paid when it has ended, so each change is kept with its time until then."""
+    """Note that a provider was barred, or let in again.
+
+    A day is paid when it has ended, so each change is kept with its time until then.
+    """
     known = [each for each in state.bar_changes() if each.provider == bar.provider]
     since_ms = max([bar.since_ms or state.now, *(each.since_ms for each in known)])
     for each in (*known, bar.but(since_ms=since_ms)):
@@ -55,7 +58,10 @@ def deliveries(
     rules: Rules,
     bars: Sequence[ProviderBar] = (),
 ) -> Iterator[ReserveDelivery]:
-    """A megawatt counts for one contract: the fastest product's first, and then the cheapest."""
+    """What each contract provided on a day, and is paid.
+
+    A megawatt counts for one contract: the fastest product's first, and then the cheapest.
+    """
     units = {(each.unit, each.provider): each for each in available}
     counted: Pool = Counter()
     for contract in sorted(

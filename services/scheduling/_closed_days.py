@@ -28,7 +28,10 @@ def keep_closed(state: SchedulingState, finished: date) -> None:
 
 
 def correct_closed(state: SchedulingState, traded: ExchangePosition) -> Iterator[Message]:
-    """The day's notifications are gone, so each position moves by the difference."""
+    """Apply a corrected trade to a day that is closed.
+
+    The day's notifications are gone, so each position moves by the difference.
+    """
     count, before = len(traded.energy_wh), state.closed_exchange[traded.key]
     state.closed_exchange.put(traded)
     change = traded.but(energy_wh=summed([traded.energy_wh, negated(before.energy_wh)], count))

@@ -112,7 +112,7 @@ def take_right(state: SchedulingState, right: AllocateCapacity) -> Iterator[Mess
 
 
 def take_auction(state: SchedulingState, auction: AuctionSummary) -> Iterator[Message]:
-    """Its flows are the transfer agent's rights."""
+    """Take the day-ahead auction's summary. Its flows are the transfer agent's rights."""
     if auction.flows:
         state.auctions[str(auction.day)] = auction.but(zones=())
         agent = state.rulebook.on(auction.day).day_ahead.transfer_agent

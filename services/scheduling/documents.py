@@ -17,7 +17,10 @@ from services.scheduling.state import SchedulingState
 
 
 def take_document(state: SchedulingState, request: ScheduleDocument) -> Iterator[Message]:
-    """A refused document is acknowledged too, so this handler gives the answer itself."""
+    """Take a schedule in XML, and acknowledge it.
+
+    A refused document is acknowledged too, so this handler gives the answer itself.
+    """
     checkpoint, root, results = state.checkpoint(), None, []
     rules, ess = state.rules_at(request.received_ms), ""
     try:

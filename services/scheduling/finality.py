@@ -18,7 +18,10 @@ def take_sessions(state: SchedulingState, marker: SessionsClosed) -> Iterator[Me
 
 
 def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Iterator[Message]:
-    """An interval is final when its gate has passed and both markets' trades for it are here."""
+    """Make the intervals final that can no longer change.
+
+    An interval is final when its gate has passed and both markets' trades for it are here.
+    """
     auctioned = state.complete_through("day-ahead")
     if not state.sessions or auctioned == date.min:
         return

@@ -60,7 +60,10 @@ def imbalance(state: SchedulingState, party: str, day: date, count: int) -> list
 
 
 def plan_return(state: SchedulingState, news: NewDay) -> Iterator[Message]:
-    """Point 9. What was metered late or corrected joins the next return on its weekday."""
+    """Plan the return in kind of the left bank's imbalance (point 9).
+
+    What was metered late or corrected joins the next return on its weekday.
+    """
     rules = state.rulebook.on(news.today)
     oldest = news.today - rules.metering.correction_days * ONE_DAY - 2 * WEEK
     for table in (state.left_metered, state.left_notified, state.left_balancing, state.returned):

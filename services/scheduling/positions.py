@@ -27,7 +27,10 @@ from services.scheduling.state import SchedulingState
 
 
 def update(state: SchedulingState, party: str, day: date) -> Iterator[Message]:
-    """The position is that of ANRE 283/2020, point 572, before balancing energy."""
+    """Work out contracted positions again, and publish those that changed.
+
+    The position is that of ANRE 283/2020, point 572, before balancing energy.
+    """
     schedule = return_schedule(state, party, day)
     if schedule and state.returns.get(schedule.key) != schedule:
         yield state.returns.put(schedule)

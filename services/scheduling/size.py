@@ -55,7 +55,10 @@ def check_size(state: SchedulingState, new: Notification, earlier: Notification 
 
 
 def tell_exchange(state: SchedulingState, party: str, day: date) -> Iterator[PartySize]:
-    """Its markets take orders only for the room that is left."""
+    """Tell the exchange how much of its size limit a party has used.
+
+    Its markets take orders only for the room that is left.
+    """
     if _limit_kw(state, party) is None:
         return
     lines = [

@@ -77,7 +77,10 @@ class SchedulingState(State):
         return [self.notifications[key] for key in keys if key in self.notifications]
 
     def possible_members(self, party: str, day: date) -> set[str]:
-        """A delivery day can reach into the national days on either side."""
+        """Everyone who may be in a party's group at some time of a day.
+
+        A delivery day can reach into the national days on either side.
+        """
         if day not in self._members:
             members = self._members[day] = defaultdict(set)
             for code in self.register.participants:

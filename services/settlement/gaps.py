@@ -57,8 +57,9 @@ def _meter_gaps(day: DayInput, register: Register, rules: Rules) -> Iterator[str
 def unapproved(
     basis: Basis, days: Sequence[DayInput], validations: Iterable[MeteringValidation]
 ) -> Iterator[str]:
-    """What still lacks the approval that the run needs (ANRE 283/2020, points 545¹ and 580; OPCOM
-    imbalance procedure, 17 and 18).
+    """What still lacks the approval that the run needs.
+
+    ANRE 283/2020, points 545¹ and 580; OPCOM imbalance procedure, 17 and 18.
     """
     for each in validations if basis is not Basis.MEASURED else ():
         if each.status is not ValidationStatus.VALIDATED:

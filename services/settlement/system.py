@@ -45,8 +45,9 @@ def technological_flows(day: DayInput, count: int) -> Iterator[BorderFlow]:
 def system_result(
     day: DayInput, priced: PricedDay, run: SettlementRun, rules: Rules
 ) -> SystemResult:
-    """The system's imbalance, costs and energy balance in each interval (ANRE 283/2020, point 596;
-    OPCOM imbalance procedure, 6, 9.5 and 16).
+    """The system's imbalance, costs and energy balance in each interval.
+
+    ANRE 283/2020, point 596; OPCOM imbalance procedure, 6, 9.5 and 16.
     """
     count = len(priced.prices)
     flows = tuple(technological_flows(day, count))

@@ -96,7 +96,10 @@ def _send_contracts(
 
 
 def sign(state: TenderState, request: SignAward) -> Iterator[Message]:
-    """A late signature counts as long as the buyer has not excluded the winner (point 58)."""
+    """Record a signature under an award.
+
+    A late signature counts as long as the buyer has not excluded the winner (point 58).
+    """
     tender = state.tender(request, TenderStatus.AWARDED)
     _check_time_left(state, tender, state.day_of(request))
     contract = state.awards.get(f"{tender.key}/{request.participant}")

@@ -23,7 +23,10 @@ from services.tenders.state import TenderState
 
 
 def submit_bids(state: TenderState, request: SubmitBids) -> list[Message]:
-    """Nothing is published: only the bidder's own answer says that they came (point 44)."""
+    """Take a bidder's sealed offers.
+
+    Nothing is published: only the bidder's own answer says that they came (point 44).
+    """
     tender, bidder = state.tender(request, *TenderStatus), request.participant
     terms, rules = tender.terms, state.rules(tender)
     if request.received_ms >= terms.closes_ms or tender.status is not TenderStatus.SEALED:
@@ -98,7 +101,7 @@ def open_tender(state: TenderState, request: OpenTender) -> Iterator[Message]:
 
 
 def _least_bidders(state: TenderState, tender: Tender) -> int:
-    """Points 41 and 43."""
+    """How many bidders a tender needs (points 41 and 43)."""
     rules, day = state.rules(tender), tender.announced_on
     if not tender.terms.repeats:
         return rules.least_bidders

@@ -68,7 +68,10 @@ def fits(terms: TenderTerms, power_kw: int) -> bool:
 
 
 def _check_notice(state: TenderState, terms: TenderTerms, today: date) -> None:
-    """Point 29. A repeat may be quicker (point 42)."""
+    """Refuse a tender that gives too little notice (point 29).
+
+    A repeat may be quicker (point 42).
+    """
     rules = state.rulebook.on(today)
     days = rules.tenders.short_notice_working_days
     if longer_than(terms, 1):
@@ -79,7 +82,10 @@ def _check_notice(state: TenderState, terms: TenderTerms, today: date) -> None:
 
 
 def last_signing_day(state: TenderState, terms: TenderTerms) -> date:
-    """A contract is registered some working days before it delivers (ANRE 283/2020, point 33)."""
+    """The last day on which an award can be signed.
+
+    A contract is registered some working days before it delivers (ANRE 283/2020, point 33).
+    """
     rules = state.rulebook.on(terms.first_day)
     return rules.working_days.shift(terms.first_day, -rules.bilateral.notice_working_days)
 
@@ -98,7 +104,10 @@ def _check_deadline(state: TenderState, tender: Tender, field: str) -> None:
 
 
 def extend(state: TenderState, request: ExtendTender) -> Iterator[Message]:
-    """Point 40. The offers are still sealed, so it gives nobody an advantage."""
+    """Move a tender's closing time (point 40).
+
+    The offers are still sealed, so it gives nobody an advantage.
+    """
     tender = state.tender(request, TenderStatus.SEALED)
     if request.closes_ms <= (earliest := max(tender.terms.closes_ms, request.received_ms)):
         reason = f"expected a deadline after {instant_text(earliest)}"
@@ -117,7 +126,7 @@ def clarify(state: TenderState, request: ClarifyTender) -> Iterator[Message]:
 
 
 def cancel(state: TenderState, request: CancelTender) -> Iterator[Message]:
-    """Points 41(5) and 63."""
+    """Cancel a tender (points 41(5) and 63)."""
     return end(state, state.tender(request, *RUNNING), request.reason)
 
 

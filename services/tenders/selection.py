@@ -42,7 +42,10 @@ def select(
 
 
 def quota_kw(ranked: Sequence[RankedBid], sought_kw: int, rules: TenderRules) -> int:
-    """The best offer gets more, the further it leads the next of another bidder and source."""
+    """The most that one winner may get.
+
+    The best offer gets more, the further it leads the next of another bidder and source.
+    """
     best = ranked[0]
     rivals = (b for b in ranked if b.bidder != best.bidder and source_of(b) != source_of(best))
     gap_cents = next(rivals, best).ranking_cents - best.ranking_cents

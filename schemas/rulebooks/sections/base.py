@@ -42,7 +42,10 @@ Minutes = Literal[15, 30, 60]
 
 
 class Section(BaseModel):
-    """`articles` names the article behind each rejection code, and a default."""
+    """One section of a rulebook, as it holds on one day.
+
+    `articles` names the article behind each rejection code, and a default.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 

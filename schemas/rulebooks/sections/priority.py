@@ -8,7 +8,10 @@ from schemas.rulebooks.sections.base import Cents, Count, Section
 
 
 class PriorityRules(Section):
-    """A month is settled by the method and the regulated price of its first day."""
+    """The parameters of priority production.
+
+    A month is settled by the method and the regulated price of its first day.
+    """
 
     method: Literal["regulated_price", "contract_for_difference"]
     regulated_price_cents: Cents = Field(alias="regulated_price", ge=0)

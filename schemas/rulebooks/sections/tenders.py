@@ -10,7 +10,10 @@ from schemas.rulebooks.sections.base import Count, Factor, Section, Share
 
 
 class TenderRules(Section):
-    """`winner_quotas` are pairs: from this lead in price on, a winner may have this share."""
+    """The parameters of tenders.
+
+    `winner_quotas` are pairs: from this lead in price on, a winner may have this share.
+    """
 
     prequalified_days: Count
     long_notice_working_days: Count

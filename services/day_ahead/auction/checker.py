@@ -295,8 +295,9 @@ def _middle_faults(book: Book, tallies: Mapping[Place, _Tally], result: Result) 
 
 
 def _due_price(tally: _Tally, fills: Mapping[str, int], scale: Scale) -> int:
-    """The middle of a place's valid prices, or its declared price (6.4.2 h and 6.11.5; ANRE
-    283/2020, point 128).
+    """The middle of a place's valid prices, or its declared price.
+
+    6.4.2 h and 6.11.5; ANRE 283/2020, point 128.
     """
     at_least: list[int] = []
     at_most: list[int] = []

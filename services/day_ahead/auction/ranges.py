@@ -59,8 +59,9 @@ def _price_range(
 
 
 def _declared_price(best_buy: int | None, best_sell: int | None, scale: Scale) -> int:
-    """The price where nothing trades (ANRE 283/2020, point 128; OPCOM day-ahead procedure, 6.11.5
-    and annex 3).
+    """The price where nothing trades.
+
+    ANRE 283/2020, point 128; OPCOM day-ahead procedure, 6.11.5 and annex 3.
     """
     low = scale.declared_low_cents if best_buy is None else best_buy
     high = scale.declared_high_cents if best_sell is None else best_sell
