@@ -1,19 +1,24 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint schemas examples
+.PHONY: demo test lint format schemas examples
 
 demo: .venv/product
 	$(BIN)/wattbus demo $(ARGS)
 
-test: .venv/tools .venv/browser
+test: .venv/tools .venv/browser .venv/node
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
-lint: .venv/tools
+lint: .venv/tools .venv/node
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/biome ci --error-on-warnings
+
+format: .venv/tools .venv/node
+	$(BIN)/ruff format
+	node_modules/.bin/biome check --write
 
 # The Java and Go examples against a real market. They need Maven, a JDK, Go and a C compiler.
 examples: .venv/tools
@@ -32,6 +37,11 @@ schemas: .venv/product
 
 .venv/tools: .venv/product
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+# Biome and axe-core check the dashboard. Only those who develop it need Node.
+.venv/node: package.json package-lock.json | .venv/tools
+	npm ci --silent --no-audit --no-fund
 	touch $@
 
 # The dashboard's tests need Chromium: the system's, Debian's if we may install it, or Playwright's.

@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from infra.commands import (
     _bill,
+    _people,
     _sandbox,
     _upkeep,
     accounting,
@@ -25,6 +26,7 @@ from infra.commands import (
     prices,
     reading,
 )
+from infra.commands._groups import ByUser
 from infra.commands.options import (
     AsJson,
     HttpPort,
@@ -39,6 +41,7 @@ from infra.commands.options import (
 from schemas.errors import InputError, OperationError
 
 app = typer.Typer(
+    cls=ByUser,
     help="A wholesale electricity market on Kafka.",
     no_args_is_help=True,
     add_completion=False,
@@ -56,6 +59,25 @@ app.add_typer(assurance.app)
 app.add_typer(_upkeep.app)
 app.add_typer(_sandbox.app, name="sandbox")
 app.add_typer(prices.app, name="prices")
+app.add_typer(_people.tokens, name="token")
+app.add_typer(_people.approvals, name="approvals")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"wattbus {version('wattbus')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """A wholesale electricity market on Kafka."""
 
 
 @app.command()

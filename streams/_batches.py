@@ -4,6 +4,7 @@ A stock consumer unpacks whatever a sender has compressed, which can be a thousa
 The layout is that of "Record Batch" in Kafka's documentation.
 """
 
+import re
 import struct
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -12,6 +13,7 @@ import cramjam
 from confluent_kafka import TIMESTAMP_CREATE_TIME, TIMESTAMP_LOG_APPEND_TIME
 from confluent_kafka import Message as KafkaRecord
 
+from schemas.messages.people import PERSON_HEADER, PERSON_PATTERN
 from streams.topic import KEPT_BYTES, MAX_MESSAGE_BYTES, MAX_SUBMISSION_BYTES
 
 MAX_UNPACKED_BYTES = MAX_MESSAGE_BYTES
@@ -19,6 +21,7 @@ MAX_UNPACKED_BYTES = MAX_MESSAGE_BYTES
 # First offset, length, attributes, last offset's delta, latest time, producer, records.
 _HEADER = struct.Struct(">qi9xhi8xqq6xi")
 _BEFORE_LENGTH_BYTES = 12
+_HEADERS_READ = 20
 _CODEC, _APPEND_TIME, _TRANSACTIONAL, _CONTROL = 0x07, 0x08, 0x10, 0x20
 _GZIP, _SNAPPY, _LZ4, _ZSTD = 1, 2, 3, 4
 _STREAMS = {_GZIP: cramjam.gzip, _LZ4: cramjam.lz4, _ZSTD: cramjam.zstd}
@@ -26,13 +29,14 @@ _JAVA_SNAPPY, _JAVA_SNAPPY_HEADER_BYTES = b"\x82SNAPPY\x00", 16
 
 
 class InboxRecord(KafkaRecord):
-    """A record without its key and headers, which mean nothing in an inbox.
+    """A record without its key, and with only the header that names a `person`.
 
     `size` is what it took unpacked. With a `flaw`, the value holds only its first bytes.
     """
 
     size = 0
     flaw = ""
+    person = ""
 
 
 class Fetched:
@@ -80,11 +84,14 @@ class Fetched:
             )
             yield record
             return
-        for offset, (size, start, end) in zip(offsets, _values(data), strict=False):
+        for offset, (size, start, end, following) in zip(offsets, _values(data), strict=False):
             if offset < self.reached:
                 continue
             if end - start <= MAX_SUBMISSION_BYTES:
-                yield self._record(offset, time, data[start:end], size)
+                record = self._record(offset, time, data[start:end], size)
+                if following > end + 1:  # No headers take one byte.
+                    record.person = _person(data, end)
+                yield record
             else:  # The broker's own limit counts compressed bytes.
                 record = self._record(offset, time, data[start : start + KEPT_BYTES], size)
                 record.flaw = (
@@ -98,8 +105,11 @@ class Fetched:
         return record
 
 
-def _values(data: bytes) -> Iterator[tuple[int, int, int]]:
-    """Each record's size, and where its value starts and ends. The broker checked the layout."""
+def _values(data: bytes) -> Iterator[tuple[int, int, int, int]]:
+    """Each record's size, where its value starts and ends, and where the next record starts.
+
+    The broker checked the layout.
+    """
     following = 0
     while following < len(data):
         size, at = read_varint(data, following)
@@ -108,7 +118,20 @@ def _values(data: bytes) -> Iterator[tuple[int, int, int]]:
         _, at = read_varint(data, at)  # The offset's delta.
         key_bytes, at = read_varint(data, at)
         value_bytes, at = read_varint(data, at + max(key_bytes, 0))
-        yield size, at, at + max(value_bytes, 0)
+        yield size, at, at + max(value_bytes, 0), following
+
+
+def _person(data: bytes, at: int) -> str:
+    """From a record's first headers. A value that is no person's name is ignored."""
+    count, at = read_varint(data, at)
+    for _ in range(min(count, _HEADERS_READ)):
+        name_bytes, name_at = read_varint(data, at)
+        value_bytes, value_at = read_varint(data, name_at + name_bytes)
+        at = value_at + max(value_bytes, 0)
+        if data[name_at : name_at + name_bytes] == PERSON_HEADER.encode():
+            name = data[value_at:at].decode("latin-1")
+            return name if re.fullmatch(PERSON_PATTERN, name) else ""
+    return ""
 
 
 def read_varint(data: bytes, at: int) -> tuple[int, int]:

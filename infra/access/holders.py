@@ -7,6 +7,7 @@ from enum import StrEnum
 from functools import cache
 
 from schemas.messages.access import AccessGrant
+from schemas.messages.people import PersonalToken, TokenRights
 from schemas.messages.registry import ParticipantEntry, Role, in_force
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.rulebooks.rulebook import Rulebook
@@ -52,6 +53,16 @@ class Holder:
     code: str
     clearance: Clearance
     serial: str = ""
+    personal: PersonalToken | None = None  # If one of the company's people or systems is calling.
+
+    @property
+    def person(self) -> str:
+        return self.personal.person if self.personal else ""
+
+    @property
+    def may_send(self) -> bool:
+        is_reader = self.personal is not None and self.personal.rights is TokenRights.READ_ONLY
+        return self.clearance in SENDERS and not is_reader
 
     @property
     def reads(self) -> tuple[Topic, ...]:

@@ -21,6 +21,10 @@ class Keys:
         return self._derive("services")
 
     def token(self, holder: Holder) -> str:
+        """A person's depends on the company's, so that renewing that one replaces them all."""
+        if own := holder.personal:
+            proof = self._derive("person", holder.code, holder.serial, own.person, own.serial)
+            return f"{holder.code}.{own.person}.{proof}"
         return f"{holder.code}.{self._derive('token', holder.code, holder.serial)}"
 
     def user(self, holder: Holder) -> str:

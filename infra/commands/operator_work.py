@@ -10,7 +10,7 @@ from urllib.parse import quote
 import typer
 from typer import Argument, Option
 
-from infra.commands.options import AsJson, Key, day_of, instant_of_text, month_of, say
+from infra.commands.options import AsJson, Key, day_of, month_of, say
 from schemas.errors import InputError, some_of
 
 app = typer.Typer()
@@ -127,7 +127,9 @@ def register(
                 say(
                     f"{code}'s {field} was {json.dumps(before[field])}, and is {json.dumps(value)}."
                 )
-    _hand_over(code, out)
+    if "person" in _remote().get("/api/me"):
+        return print(f"{code} is registered. Its credentials need the operator's own token.")
+    return _hand_over(code, out)
 
 
 @app.command()
@@ -169,29 +171,36 @@ def revoke(
 def need(
     direction: Annotated[str, Argument(help="up or down.")],
     megawatts: Annotated[str, Argument(help="Such as 25 or 12.5.")],
-    start: Annotated[str, Option(help="ISO 8601 with an offset: 2025-10-01T10:00+03:00.")],
+    start: Annotated[
+        str, Option(help="On the market's clock, as 2025-10-01T10:00, or with an offset.")
+    ],
     minutes: Annotated[int, Option(help="For how long.")] = 15,
     product: Annotated[str, Option(help="mFRR or RR.")] = "mFRR",
     key: Key = None,
     as_json: AsJson = False,
 ) -> None:
     """State a need for balancing energy, as the transmission operator."""
+    from infra.commands._local_time import instant_in
+    from infra.commands._needs import shortfall_text
     from infra.replay.report import show
     from schemas.units import mw_text
 
     if not re.fullmatch(r"[0-9]{1,7}(\.[0-9]{1,3})?", megawatts):
         raise InputError(f"MEGAWATTS, value {megawatts!r}: expected a number such as 12.5")
-    start_ms, remote = instant_of_text(start, "--start"), _remote()
+    start_ms, remote = instant_in(start, "--start", lambda: _remote().time_zone()), _remote()
     fields = {"direction": direction, "product": product, "start_ms": start_ms}
     fields |= {"end_ms": start_ms + minutes * 60_000, "power_kw": [int(Decimal(megawatts) * 1000)]}
     need_id = remote.submit("balancing-need", fields, key)["submission_id"]
+    results = remote.pages("/api/outbox", type="NeedResult", need_id=need_id)
     intervals = [
         {"day": each["day"], "interval": each["interval"]}
         | {"selected": mw_text(each["selected_kw"]), "shortfall": mw_text(each["shortfall_kw"])}
-        for result in remote.pages("/api/outbox", type="NeedResult", need_id=need_id)
+        for result in results
         for each in result["intervals"]
     ]
     show({"need": need_id, "intervals": intervals}, as_json=as_json)
+    if short := shortfall_text(each for result in results for each in result["intervals"]):
+        say(f"Warning: the need is not met. There is a SHORTFALL of {short}.")
 
 
 @app.command()

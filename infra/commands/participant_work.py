@@ -1,12 +1,12 @@
 """A participant's daily work: `submit`, `template` and `orders`."""
 
 import json
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 from infra.commands.options import AsJson, Key, MarketRules, day_of, say
 from schemas.errors import InputError, OperationError
@@ -14,9 +14,25 @@ from schemas.errors import InputError, OperationError
 app = typer.Typer()
 
 
-@app.command()
+class _Submit(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """After a kind, --help is about that kind."""
+        if "--help" in args and not args[0].startswith("-"):
+            from infra.commands._submit_help import help_page
+
+            if not (page := help_page(args[0])):
+                raise InputError(f"KIND, value {args[0]!r}: `wattbus submit` lists the kinds")
+            print(page)
+            raise typer.Exit
+        return super().parse_args(ctx, args)
+
+
+@app.command(cls=_Submit)
 def submit(
-    kind: Annotated[str | None, Argument(help="What to send. Leave it out for the list.")] = None,
+    kind: Annotated[
+        str | None,
+        Argument(help="What to send. Leave it out for the list; KIND --help names its fields."),
+    ] = None,
     content: Annotated[
         list[str] | None,
         Argument(
@@ -61,10 +77,37 @@ def submit(
     elif kind not in messages:
         raise InputError(f"expected one CSV or XLSX file of {kind}")
     else:
-        fields = _json_file(path) if path else _pairs(words, messages[kind].model_fields)
-        fields |= {"participant": participant} if participant else {}
-        if warning := Remote().submit(kind, fields, key).get("reason"):
-            return print(f"accepted: {warning}")
+        return _send_fields(kind, _json_file(path) if path else words, participant, key)
+    return print("accepted")
+
+
+def _send_fields(
+    kind: str, given: dict[str, Any] | list[str], participant: str | None, key: str | None
+) -> None:
+    from functools import cache
+
+    from infra._forms import fields_of
+    from infra.commands._fields import from_pairs, in_raw_units
+    from infra.commands._local_time import with_local_times
+    from infra.commands._needs import report_need
+    from infra.commands._submit_help import MESSAGES
+    from infra.commands.remote import Remote
+
+    message, remote = MESSAGES[kind], cache(Remote)
+
+    def zone() -> str:
+        return remote().time_zone()
+
+    if isinstance(given, dict):
+        fields = in_raw_units(given, fields_of(message), zone)
+    else:
+        fields = from_pairs(given, message, zone)
+    fields |= {"participant": participant} if participant else {}
+    answer = remote().submit(kind, fields, key)
+    if warning := answer.get("reason"):
+        return print(f"accepted: {with_local_times(warning, zone)}")
+    if {"start_ms", "end_ms"} <= message.model_fields.keys():
+        return print(report_need(remote(), answer["submission_id"], fields.get("participant")))
     return print("accepted")
 
 
@@ -75,19 +118,6 @@ def _json_file(path: Path) -> dict[str, Any]:
         return dict(json.loads(read_text(path)).items())
     except (ValueError, AttributeError, RecursionError) as error:
         raise InputError(f"{path}: expected a JSON object: {error}") from None
-
-
-def _pairs(words: list[str], known: dict[str, Any]) -> dict[str, Any]:
-    """A value is JSON where it can be, unless its field holds text."""
-    fields: dict[str, Any] = {}
-    for name, equals, text in (word.partition("=") for word in words):
-        if not equals or name not in known:
-            raise InputError(f"{name!r}: expected FIELD=VALUE, with one of {', '.join(known)}")
-        fields[name] = text
-        if known[name].annotation is not str:
-            with suppress(ValueError, RecursionError):
-                fields[name] = json.loads(text)
-    return fields
 
 
 @app.command()

@@ -3,12 +3,14 @@
 import json
 import ssl
 from collections.abc import Iterator, Mapping
+from http import HTTPStatus
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import Request, urlopen
 
 from infra.access.connection import connected
+from infra.commands._local_time import with_local_times
 from infra.settings import load_settings
 from schemas.errors import InputError, OperationError
 from schemas.files.text import printable
@@ -21,11 +23,16 @@ class Remote:
 
     def __init__(self) -> None:
         self._settings = connected(load_settings())
+        self._time_zone = ""
         if self._settings.url is None:
             raise InputError(
                 "expected the portal's address in WATTBUS_URL and your token in WATTBUS_TOKEN, "
                 f"or a market running from {self._settings.data}"
             )
+
+    def time_zone(self) -> str:
+        self._time_zone = self._time_zone or self.get("/api/market")["time_zone"]
+        return self._time_zone
 
     def get(self, path: str, **query: object) -> Any:
         return json.loads(self.call(path, query))
@@ -70,7 +77,10 @@ class Remote:
             with urlopen(request, timeout=_PATIENCE_SECONDS, context=tls) as response:
                 return bytes(response.read())
         except HTTPError as error:
-            raise (InputError if error.code < 500 else OperationError)(_reason(error)) from None
+            text = _reason(error)
+            if error.code == HTTPStatus.UNPROCESSABLE_ENTITY:
+                text = with_local_times(text, self.time_zone)
+            raise (InputError if error.code < 500 else OperationError)(text) from None
         except OSError as error:
             reason = getattr(error, "reason", error)
             raise OperationError(f"no portal answers at {settings.url}: {reason}") from None

@@ -1,4 +1,4 @@
-"""The dashboard's files. The chart library is the one that the plotly package carries."""
+"""The dashboard's files. Plotly and Vue come from the Python packages that carry them."""
 
 import gzip
 from collections.abc import Iterator
@@ -14,6 +14,10 @@ from infra.portal.refusal import not_found
 from infra.portal.routing import Call, Route
 
 _FOLDER = Path(__file__).with_name("static")
+_LIBRARIES = {
+    "plotly": "plotly/package_data/plotly.min.js",
+    "trame-client": "trame_client/module/vue3-www/vue.global.js",
+}
 _TYPES = {
     ".html": "text/html",
     ".css": "text/css",
@@ -32,8 +36,8 @@ def routes() -> Iterator[Route]:
 
 @cache
 def _files() -> dict[str, Path]:
-    charts = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
-    return {path.name: path for path in (*_FOLDER.iterdir(), charts) if path.suffix in _TYPES}
+    libraries = (Path(str(distribution(name).locate_file(at))) for name, at in _LIBRARIES.items())
+    return {path.name: path for path in (*_FOLDER.iterdir(), *libraries) if path.suffix in _TYPES}
 
 
 @cache

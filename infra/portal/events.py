@@ -89,7 +89,7 @@ def _events(feed: Feed, topics: list[Topic], offsets: list[int]) -> Iterator[str
 
 def _still_admitted(call: Call) -> bool:
     holder = call.holder
-    return holder is ANYONE or call.portal.doorkeeper.holders.get(holder.code) == holder
+    return holder is ANYONE or call.portal.doorkeeper.find(holder.code, holder.person) == holder
 
 
 def _topic(call: Call, name: str) -> Topic:

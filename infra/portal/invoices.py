@@ -1,6 +1,7 @@
 """Invoices, as documents and down to the explanation of each line."""
 
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 from mimetypes import guess_type
 
@@ -16,14 +17,15 @@ from schemas.files.sheets import XLSX
 from schemas.messages import MESSAGES
 from schemas.messages.base import Message
 from schemas.messages.invoicing import Invoice
+from schemas.messages.payments import PaymentMethod, PaymentOrder
 from schemas.messages.terms import SYSTEM_OPERATOR
-from streams.catalogue.invoicing import INVOICES
+from streams.catalogue.invoicing import INVOICES, PAYMENTS
 from streams.topic import Topic
 
 
 def routes() -> Iterator[Route]:
     month = {"month": "Only this month, as YYYY-MM."}
-    summary = "The invoices that you issued or must pay; for overseers, all."
+    summary = "The invoices that you issued or must pay, and what is open; for overseers, all."
     yield Route("GET", "/api/invoices", _list, SIGNED_IN, summary, "invoicing", month)
     summary = "An invoice and the amounts that add up to it, each with its formula and article."
     form = {"format": "json, pdf, csv, xlsx, or xml for UBL."}
@@ -45,7 +47,24 @@ def _fields(invoice: Invoice) -> dict[str, object]:
 
 def _list(call: Call) -> list[dict[str, object]]:
     invoices = call.portal.mirror.read(INVOICES, Invoice, call.text("month") and call.month())
-    return [_fields(invoice) for invoice in invoices if _may_see(call, invoice)]
+    transfers = call.portal.mirror.latest(PAYMENTS, PaymentOrder, method=PaymentMethod.TRANSFER)
+    orders = {each.reference: each for each in transfers}
+    today = call.portal.rulebook.day_of(call.portal.now)
+    return [
+        _fields(invoice) | _payment(invoice, orders.get(invoice.number), today)
+        for invoice in invoices
+        if _may_see(call, invoice)
+    ]
+
+
+def _payment(invoice: Invoice, order: PaymentOrder | None, today: date) -> dict[str, object]:
+    """The exchange's invoices have no order of their own: they are paid on the daily notes."""
+    open_cents = 0 if invoice.prepaid else order.open_cents if order else abs(invoice.total_cents)
+    if not open_cents:
+        status = "prepaid" if invoice.prepaid else "paid"
+    else:
+        status = "overdue" if invoice.due_on < today else "due"
+    return {"status": status, "open_cents": open_cents}
 
 
 def _one(call: Call) -> dict[str, object] | web.Response:

@@ -17,9 +17,10 @@ MAX_PAGE_BYTES = 8_000_000
 SLOW_SECONDS = 60
 
 STATEMENT = (
-    f"A body may have {MAX_BODY_BYTES:,} bytes, and {SLOW_SECONDS} seconds to arrive. Each token, "
-    f"and without one each address, may make {REQUESTS_A_SECOND} requests a second, {BURST:,} in "
-    f"a burst, and hold {STREAMS_A_CALLER:,} streams. A page has at most {MAX_PAGE:,} messages, "
+    f"A body may have {MAX_BODY_BYTES:,} bytes, and {SLOW_SECONDS} seconds to arrive. Each "
+    f"company, and without a token each address, may make {REQUESTS_A_SECOND} requests a second, "
+    f"{BURST:,} in a burst, "
+    f"and hold {STREAMS_A_CALLER:,} streams. A page has at most {MAX_PAGE:,} messages, "
     f"and ends with the one that takes it past {MAX_PAGE_BYTES:,} bytes."
 )
 

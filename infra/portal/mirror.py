@@ -6,7 +6,7 @@ It decides nothing and can be deleted: the next start reads it from the bus agai
 import sqlite3
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -54,7 +54,8 @@ class Stored(NamedTuple):
 class Query:
     """`period` is a day or a month. `latest` leaves only the last message for each key.
 
-    The result ends with the message that takes it past `max_bytes`.
+    The result ends with the message that takes it past `max_bytes`. `fields` must equal their
+    values, and those in `above` exceed them.
     """
 
     topic: Topic
@@ -68,6 +69,7 @@ class Query:
     newest_first: bool = False
     before: int | None = None
     max_bytes: int | None = None
+    above: Mapping[str, str | int] = field(default_factory=dict)
 
 
 class Mirror:
@@ -126,9 +128,10 @@ class Mirror:
         if query.period:
             conditions.append("period between ? and ?")
             values += [query.period, f"{query.period}~"]
-        for name, value in query.fields.items():
-            conditions.append("json_extract(json, ?) = ?")
-            values += [f"$.{name}", value]
+        for sign, wanted in (("=", query.fields), (">", query.above)):
+            for name, value in wanted.items():
+                conditions.append(f"json_extract(json, ?) {sign} ?")
+                values += [f"$.{name}", value]
         if query.before is not None:
             conditions.append("offset < ?")
             values.append(query.before)
@@ -161,6 +164,9 @@ class Mirror:
     def read(self, topic: Topic, kind: type[M], period: str = "", **fields: str | int) -> list[M]:
         """Every message of one kind, oldest first."""
         return _messages(kind, self.find(Query(topic, [kind.__name__], period, fields)))
+
+    def select(self, kind: type[M], query: Query) -> list[M]:
+        return _messages(kind, self.find(replace(query, types=[kind.__name__])))
 
     def latest(self, topic: Topic, kind: type[M], period: str = "", **fields: str | int) -> list[M]:
         query = Query(topic, [kind.__name__], period, fields, latest=True)

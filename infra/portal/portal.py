@@ -14,6 +14,8 @@ from infra.portal.refusal import RefusalError
 from infra.settings import Settings
 from schemas.messages.access import AccessGrant
 from schemas.messages.base import Answer, Submission, Tick
+from schemas.messages.intraday import RequestSnapshot
+from schemas.messages.people import PERSON_HEADER, PersonalToken
 from schemas.messages.registry import ParticipantEntry
 from schemas.messages.rule_changes import MarketRulebook
 from schemas.rulebooks._versions import rulebook_of
@@ -21,7 +23,7 @@ from schemas.rulebooks.sections import Rules
 from streams.bus import TIMEOUT_SECONDS
 from streams.catalogue import INBOX, INPUTS
 from streams.catalogue.gateway import CLOCK, RULEBOOK
-from streams.catalogue.registry import GRANTS, REGISTER
+from streams.catalogue.registry import GRANTS, REGISTER, TOKENS
 from streams.codec import encode
 from streams.runner import Context
 
@@ -66,10 +68,10 @@ class Portal:
                 if (waiting := self._awaited.get(message.key)) and not waiting.done():
                     waiting.set_result(message)
             elif isinstance(message, Tick):
-                self.now = message.at_ms
+                self.now = self.doorkeeper.now = message.at_ms
             elif isinstance(message, MarketRulebook):
                 self._adopt(message)
-            elif isinstance(message, ParticipantEntry | AccessGrant):
+            elif isinstance(message, ParticipantEntry | AccessGrant | PersonalToken):
                 access_changed = True
         if access_changed or self.rulebook.day_of(self.now) != today:
             self.doorkeeper.review(self.now)
@@ -77,6 +79,8 @@ class Portal:
 
     async def submit(self, holder: Holder, submission: Submission) -> Answer:
         """The answer, which is committed together with all that the submission caused."""
+        if not (holder.may_send or isinstance(submission, RequestSnapshot)):
+            raise RefusalError(403, "read-only", f"the token of {holder.person} may only read")
         payload = await asyncio.to_thread(_payload, submission)
         try:
             async with asyncio.timeout(ANSWER_SECONDS):
@@ -101,7 +105,13 @@ class Portal:
         waiting = self._awaited[key] = asyncio.get_running_loop().create_future()
         try:
             self._producer.poll(0)
-            self._producer.produce(self.bus.name(INBOX.of(holder.code)), payload, None, 0)
+            inbox = self.bus.name(INBOX.of(holder.code))
+            if holder.person:
+                self._producer.produce(
+                    inbox, payload, None, 0, headers={PERSON_HEADER: holder.person}
+                )
+            else:
+                self._producer.produce(inbox, payload, None, 0)
             answer: Answer = await waiting
             return answer
         finally:
@@ -116,10 +126,10 @@ class Portal:
 
     async def settle_access(self) -> None:
         """Wait until every registration and revocation so far holds here and on the broker."""
-        self.follower.watched = frozenset({REGISTER, GRANTS})
+        self.follower.watched = frozenset({REGISTER, GRANTS, TOKENS})
         try:
             async with asyncio.timeout(TIMEOUT_SECONDS):
-                for end in await asyncio.to_thread(self.bus.ends, REGISTER, GRANTS):
+                for end in await asyncio.to_thread(self.bus.ends, REGISTER, GRANTS, TOKENS):
                     while self.follower.positions[end.topic] < end.offset:
                         await asyncio.sleep(0.005)
                 self.doorkeeper.review(self.now)

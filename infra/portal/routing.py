@@ -132,7 +132,7 @@ def _identify(portal: Portal, request: web.Request, limiter: Limiter) -> Call:
     caller = (holder and holder.code) or f"at {request.remote}"
     limiter.count_request(caller)
     if holder is None:
-        raise RefusalError(401, "bad-token", "the token is wrong, replaced or revoked")
+        raise RefusalError(401, "bad-token", "the token is wrong, expired, replaced or revoked")
     return Call(portal, request, holder, caller, limiter)
 
 

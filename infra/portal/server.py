@@ -14,7 +14,12 @@ from infra.access.connection import HTTP_PORT, check_exposure
 from infra.access.holders import EVERYONE
 from infra.broker.configuration import interface_for
 from infra.portal import (
+    _books,
+    _dispatch,
+    _forms,
     _snapshot,
+    _trading,
+    _worklist,
     credentials,
     dashboard,
     events,
@@ -46,6 +51,11 @@ _PARTS = (
     queries,
     views,
     _snapshot,
+    _trading,
+    _dispatch,
+    _books,
+    _worklist,
+    _forms,
     invoices,
     notes,
     register,

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 from functools import partial
+from typing import TypeVar
 from uuid import uuid4
 
 from aiohttp import web
@@ -12,14 +13,21 @@ from pydantic_core import from_json, to_json
 from infra.access.holders import SENDERS
 from infra.portal.refusal import RefusalError, bad_value
 from infra.portal.routing import Call, Route, as_json
-from schemas.messages.base import Answer, Submission
+from schemas.messages.base import Answer, Batch, Submission
 from schemas.messages.gateway import TOO_FAST
 from streams.catalogue import INBOX, INPUTS
 from streams.catalogue.names import dashed, headline
 
 MAX_KEY_LENGTH = 80  # Leaves room in an id for the number of a file's part.
-_STATUSES = {"not-authorised": 403, "wrong-role": 403, TOO_FAST: 429, "too-many-snapshots": 429}
+_STATUSES = {
+    "not-authorised": 403,
+    "second-person": 403,
+    "wrong-role": 403,
+    TOO_FAST: 429,
+    "too-many-snapshots": 429,
+}
 _LISTED_ERRORS = 50
+_S = TypeVar("_S", bound=Submission)
 
 
 def routes() -> Iterator[Route]:
@@ -42,12 +50,14 @@ def status_of(answer: Answer) -> int:
 
 
 async def _submit(kind: type[Submission], call: Call) -> web.Response:
-    submission = await asyncio.to_thread(_read, kind, await call.body(), idempotency_key(call))
+    submission = await asyncio.to_thread(
+        read_submission, kind, await call.body(), idempotency_key(call)
+    )
     answer = await call.portal.submit(call.holder, submission)
     return as_json(answer, status_of(answer))
 
 
-def _read(kind: type[Submission], body: bytes, key: str | None) -> Submission:
+def read_submission(kind: type[_S], body: bytes, key: str | None) -> _S:
     try:
         fields = from_json(body, allow_inf_nan=False)
     except ValueError as error:
@@ -57,6 +67,9 @@ def _read(kind: type[Submission], body: bytes, key: str | None) -> Submission:
     given = fields.setdefault("submission_id", key or str(uuid4()))
     if key and given != key:
         raise bad_value("submission_id", given, f"the same as the Idempotency-Key, {key!r}")
+    if issubclass(kind, Batch) and isinstance(parts := fields.get("parts"), list):
+        for part in (each for each in parts if isinstance(each, dict)):
+            part.setdefault("submission_id", "part")  # The stage gives it the batch's own.
     try:
         # Strictly, so that neither "12" nor true is ever taken for a number.
         return kind.model_validate_json(to_json(fields), strict=True)

@@ -1,11 +1,11 @@
 """Queries that put several messages together: the timetable, the books, the merit order."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
 from infra.access.holders import EVERYONE, OPERATORS
 from infra.health import health
+from infra.portal._depth import books_of
 from infra.portal.mirror import Query
 from infra.portal.routing import Call, Route
 from schemas.calendar import MINUTE, ONE_DAY
@@ -14,11 +14,10 @@ from schemas.messages.balancing_offers import DailyOffer
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.day_ahead_session import AuctionSession
 from schemas.messages.gateway import ClockHold
-from schemas.messages.intraday import DepthChange, DepthLevel, DepthSnapshot
 from schemas.messages.parking import ParkedMessage, ParkingStatus
 from schemas.messages.registry import UnitEntry, in_force
 from schemas.messages.scheduling import UnitSchedule
-from schemas.messages.terms import Direction, Side
+from schemas.messages.terms import Direction
 from services.day_ahead.gates import gate_of, on_eve
 from services.intraday.checks import session_hours
 from services.publication.exchange import price_indices
@@ -26,7 +25,6 @@ from streams.catalogue.aggregation import METERED_POSITIONS
 from streams.catalogue.balancing import BALANCING_RECORDS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES, SESSIONS
 from streams.catalogue.gateway import CLOCK_HOLD, PARKED
-from streams.catalogue.intraday import DEPTH_CHANGES, DEPTH_SNAPSHOTS
 from streams.catalogue.registry import REGISTER
 from streams.catalogue.scheduling import UNIT_SCHEDULES
 
@@ -60,9 +58,21 @@ def _market(call: Call) -> Fields:
         "metered_day": max(
             portal.mirror.periods(METERED_POSITIONS, MeteredPosition), default=today
         ),
+        "offer_day": _next_auctioned(call, today),
         "simulated": portal.simulated,
         "auctioned_day": _last_auctioned(call) or today,
     }
+
+
+def _next_auctioned(call: Call, today: date) -> date:
+    """The first day that still takes day-ahead offers."""
+    tomorrow = today + ONE_DAY
+    return tomorrow if call.portal.now < _auction_gate(call, tomorrow) else tomorrow + ONE_DAY
+
+
+def _auction_gate(call: Call, day: date) -> int:
+    auctions = call.portal.mirror.read(SESSIONS, AuctionSession, str(day))
+    return auctions[-1].closes_ms if auctions else gate_of(day, call.portal.rulebook.on(day))
 
 
 def _last_auctioned(call: Call) -> date | None:
@@ -78,7 +88,6 @@ def _day(call: Call) -> Fields:
     prices = call.portal.mirror.read(
         DAY_AHEAD_PRICES, DayAheadPrices, str(day), zone=rules.market.zone
     )
-    auctions = call.portal.mirror.read(SESSIONS, AuctionSession, str(day))
     calendars = {
         "day_ahead": rules.day_ahead_calendar,
         "intraday": rules.intraday_calendar,
@@ -89,7 +98,7 @@ def _day(call: Call) -> Fields:
     gates = {
         "day_ahead_opens": rules.calendar.at(day - rules.day_ahead.days_ahead * ONE_DAY),
         "bilateral_gate": on_eve(day, rules.bilateral.gate, rules),
-        "day_ahead_gate": auctions[-1].closes_ms if auctions else gate_of(day, rules),
+        "day_ahead_gate": _auction_gate(call, day),
         "balancing_gate": on_eve(day, rules.balancing.gate, rules),
         "intraday_opens": sessions[0][0],
         "first_intraday_gate": sessions[0][1],
@@ -102,44 +111,15 @@ def _day(call: Call) -> Fields:
         "starts_ms": {name: list(calendar.starts(day)) for name, calendar in calendars.items()},
         "intraday_sessions_ms": sessions,
         "gates_ms": dict(sorted(gates.items(), key=lambda gate: gate[1])),
+        "bilateral_correction_ms": gates["bilateral_gate"]
+        + rules.bilateral.correction_minutes * MINUTE,
+        "notification_lead_ms": final_ms,
         "index_cents": price_indices(prices[0], rules) if prices else None,
     }
 
 
 def _depth(call: Call) -> list[Fields]:
-    """Each contract's last snapshot, with the changes since."""
-    mirror, day = call.portal.mirror, str(call.day())
-    books: defaultdict[tuple[int, int], dict[tuple[Side, int], DepthLevel]] = defaultdict(dict)
-    sequences: dict[tuple[int, int], int] = {}
-    snapshots = mirror.read(DEPTH_SNAPSHOTS, DepthSnapshot, day)
-    known = {(each.interval, each.length): each.sequence for each in snapshots}
-    later = []
-    for stored in mirror.find(Query(DEPTH_CHANGES, period=day, latest=True)):
-        last = DepthChange.model_validate_json(stored.json)
-        if (missing := last.sequence - known.get((last.interval, last.length), 0)) > 0:
-            query = Query(
-                DEPTH_CHANGES,
-                period=day,
-                fields={"interval": last.interval, "length": last.length},
-                before=stored.offset + 1,
-                limit=missing,
-                newest_first=True,
-            )
-            later += [DepthChange.model_validate_json(e.json) for e in reversed(mirror.find(query))]
-    updates: list[DepthSnapshot | DepthChange] = [*snapshots, *later]
-    for update in updates:
-        contract = update.interval, update.length
-        books[contract] |= {(level.side, level.price_cents): level for level in update.levels}
-        sequences[contract] = update.sequence
-    return [
-        {"interval": place[0], "length": place[1], "sequence": sequences[place], "levels": levels}
-        for place, book in sorted(books.items())
-        if (levels := sorted((each for each in book.values() if each.power_kw), key=_best_first))
-    ]
-
-
-def _best_first(level: DepthLevel) -> tuple[Side, int]:
-    return level.side, level.side.sign * level.price_cents
+    return books_of(call.portal.mirror, str(call.day()))
 
 
 def _merit_order(call: Call) -> dict[Direction, list[Fields]]:

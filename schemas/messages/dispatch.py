@@ -44,7 +44,8 @@ class BalancingNeed(Need):
     """The transmission operator needs mFRR or RR.
 
     A selected unit gives at least `unit_minimum_kw` and at most `unit_share_ppm` of the need.
-    RR leaves `keep_afrr_kw` and `keep_mfrr_kw` available.
+    RR leaves `keep_afrr_kw` and `keep_mfrr_kw` available. A `trial` orders nothing, and gets a
+    `NeedPreview`.
     """
 
     direction: Direction
@@ -54,6 +55,7 @@ class BalancingNeed(Need):
     keep_afrr_kw: PowerOrZero = 0
     keep_mfrr_kw: PowerOrZero = 0
     congestion: Congestion | None = None
+    trial: bool = False
 
 
 class BandNeed(Need):
@@ -162,6 +164,28 @@ class NeedResult(Message):
     intervals: tuple[IntervalResult, ...]
     congestion_reason: str = ""
     optimal: bool = True
+
+    @property
+    def key(self) -> str:
+        return f"{self.requester}/{self.need_id}"
+
+    @property
+    def recipient(self) -> str:
+        return self.requester
+
+
+class NeedPreview(Message):
+    """What a need would order now. None of these instructions was given.
+
+    `cost_cents` is what it would add to the operator's cost if all were delivered, before tax.
+    """
+
+    need_id: str
+    requester: str
+    intervals: tuple[IntervalResult, ...]
+    activations: tuple[Activation, ...]
+    services: tuple[ServiceInstruction, ...]
+    cost_cents: int
 
     @property
     def key(self) -> str:

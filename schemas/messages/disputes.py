@@ -14,8 +14,9 @@ from schemas.messages.terms import Explanation
 
 
 class RaiseDispute(Submission):
-    """A participant disputes one of its notes or statements, named by its number.
+    """A participant disputes one of its invoices, notes or statements, named by its number.
 
+    An invoice's dispute is that of the statement behind it, or of the note of `period`'s day.
     `period` and `item` say which day or interval, and which figure, it holds to be wrong.
     """
 

@@ -115,6 +115,13 @@ class NotificationCheck(OfParty):
     mismatches: tuple[Mismatch, ...]
 
 
+class NotifiedPlan(OfParty):
+    """A party's notification as it now stands, from which it can make the next."""
+
+    version: int
+    lines: tuple[NotificationLine, ...]
+
+
 class BorderFlow(Record):
     """Imports from a zone less exports to it, transit included."""
 

@@ -20,6 +20,7 @@ from services.balancing import (
     priority_imbalance,
     starts,
 )
+from services.balancing._preview import take_need
 from services.balancing._rule_changes import objections
 from services.balancing.availability import declare
 from services.balancing.curtailment import curtail
@@ -38,7 +39,7 @@ STAGE = Stage(
         balancing_offers.AvailabilityDeclaration: declare,
         dispatch.SetInstructionFormat: documents.set_format,
         dispatch.BandNeed: bands.meet_band,
-        dispatch.BalancingNeed: needs.meet_need,
+        dispatch.BalancingNeed: take_need,
         dispatch.CounterActivation: needs.counter_activate,
         MeetPriorityImbalance: priority_imbalance.meet,
         PriorityImbalance: priority_imbalance.take,

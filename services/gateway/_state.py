@@ -3,6 +3,7 @@
 from schemas.calendar import HOUR
 from schemas.messages.base import Answer, Receipt
 from schemas.messages.gateway import Allowance, ClockHold, RestoredInbox
+from schemas.messages.people import Approval
 from schemas.messages.rule_changes import RulebookProposal
 from schemas.rulebooks.rulebook import Rulebook
 from streams.state import State
@@ -17,6 +18,7 @@ class GatewayState(State):
         self.allowances = self.table("allowances", Allowance)
         self.clock_holds = self.table("clock-holds", ClockHold)
         self.restored = self.table("restored", RestoredInbox)
+        self.approvals = self.table("approvals", Approval)
         # Its `stages` are those that have not agreed yet.
         self.pending_change = self.table("pending-change", RulebookProposal)
 

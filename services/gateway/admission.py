@@ -11,10 +11,12 @@ from schemas.messages.base import Answer, Message, NewDay, Receipt, SetClock, Su
 from schemas.messages.batches import DayOfReadings
 from schemas.messages.gateway import ClockHold
 from schemas.messages.parking import RetryParked
+from schemas.messages.people import DecideApproval
 from schemas.messages.rule_changes import ChangeRulebook
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.register import require_operator
 from schemas.rulebooks.sections import Section
+from services.gateway import _people
 from services.gateway._clock import RUNNING_JUMP_MS
 from services.gateway._rulebook import ask, propose
 from services.gateway._state import REMEMBER_IDS_MS, GatewayState
@@ -25,6 +27,8 @@ __all__ = ["REMEMBER_IDS_MS", "Arrival", "GatewayState", "WallTime", "admit", "r
 MAX_JUMP_DAYS = 400
 _FORGOTTEN_A_TICK = 20_000  # More than the stages could take in a minute for a whole day.
 _TRIAL_HOLDS_MS = HOUR
+# One look here spares an order the slower tests of its class.
+_DECIDED_HERE = frozenset({SetClock, ChangeRulebook, RetryParked, DayOfReadings, DecideApproval})
 _STAMP = {"submission_id", "participant", "sender", "received_ms"}
 
 
@@ -33,6 +37,7 @@ class Arrival(Message):
     when the gateway did. Both are None on a simulated clock.
 
     If it could not be read, `submission` holds only what is known of it and `flaw` says why.
+    `person` is who sent it for the company, if it did not use its own credentials.
     """
 
     sender: str
@@ -41,6 +46,7 @@ class Arrival(Message):
     flaw: str = ""
     flawed_field: str = ""
     machine_ms: int | None = None
+    person: str = ""
 
 
 class WallTime(Message):
@@ -56,22 +62,24 @@ def admit(state: GatewayState, arrival: Arrival) -> Iterator[Message]:
         participant=arrival.submission.participant or arrival.sender,
         received_ms=max(state.now, arrival.wall_ms or 0),
     )
-    digest = _digest(submission, arrival.flaw)
-    if receipt := state.receipt(submission.key):
+    key, digest = submission.key, _digest(submission, arrival.flaw)
+    if receipt := state.receipt(key):
         yield from _repeat(state, submission, digest, receipt)
         return
     # The gateway would not hear its own answer to a retry, which is safe to repeat.
-    is_own_retry = isinstance(submission, RetryParked) and submission.stage == "gateway"
+    is_own_retry = type(submission) is RetryParked and submission.stage == "gateway"
     is_remembered = bool(submission.submission_id) and not is_own_retry
     receipt = Receipt(received_ms=submission.received_ms, digest=digest)
     try:
         results = list(_pass_on(state, arrival, submission))
     except RuleError as error:
         results = [submission.rejected(error)]
-    if isinstance(answer := results[-1], Answer):
+    if type(answer := results[-1]) is Answer:
         receipt = receipt.but(received_ms=answer.received_ms, answer=answer)
     if is_remembered:
-        state.receipts[submission.key] = receipt
+        state.receipts[key] = receipt
+    if arrival.person and not arrival.flaw:
+        yield _people.signature(submission, arrival.person)
     yield from results
 
 
@@ -109,7 +117,22 @@ def _pass_on(state: GatewayState, arrival: Arrival, submission: Submission) -> I
     if submission.sender not in (MARKET_OPERATOR, submission.participant):
         reason = f"{submission.sender} may not act for {submission.participant}"
         raise rules.error("not-authorised", reason, "participant")
+    if arrival.person and isinstance(submission, _people.COMPANY_ONLY):
+        reason = f"only {submission.sender}'s own credentials may change who has access"
+        raise RuleError("not-authorised", reason, field="sender")
+    if rules.second_approval and _people.needs_approval(state, submission):
+        return _people.hold(state, submission, arrival.person)
+    return _carry_out(state, arrival, submission, rules)
+
+
+def _carry_out(
+    state: GatewayState, arrival: Arrival, submission: Submission, rules: Section
+) -> Iterable[Message]:
     match submission:
+        case _ if type(submission) not in _DECIDED_HERE:
+            pass
+        case DecideApproval():
+            return _decide_approval(state, arrival, submission, rules)
         case SetClock() if arrival.wall_ms is None:
             return _set_clock(state, submission, rules)
         case SetClock():
@@ -121,6 +144,17 @@ def _pass_on(state: GatewayState, arrival: Arrival, submission: Submission) -> I
         case DayOfReadings():
             return [submission.but(tried_ms=_tried_ms(state, submission))]
     return [submission]
+
+
+def _decide_approval(
+    state: GatewayState, arrival: Arrival, decision: DecideApproval, rules: Section
+) -> list[Message]:
+    approval = _people.decided(state, decision, arrival.person)
+    results: list[Message] = [decision.accepted()]
+    if decision.approved:
+        results = list(_carry_out(state, arrival, _people.released(approval, decision), rules))
+    del state.approvals[approval.key]
+    return [approval, *results]
 
 
 def _tried_ms(state: GatewayState, batch: DayOfReadings) -> int:

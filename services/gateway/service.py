@@ -105,6 +105,8 @@ class GatewayRunner(Runner[GatewayState]):
             submission = Submission.model_construct(submission_id=id_in(record) if has_id else "")
         sender.sent(submission.submission_id, record.size)
         arrival = Arrival(sender=sender.code, submission=submission, flaw=flaw, flawed_field=field)
+        if record.person:
+            arrival = arrival.but(person=record.person)
         if isinstance(self._clock, SimulatedTime):
             return arrival
         wall_ms = self._clock.arrival_ms(sender, record)

@@ -16,8 +16,9 @@ from schemas.messages.disputes import (
     RaiseDispute,
 )
 from schemas.messages.invoicing import DailyNote, NoteLine
-from schemas.messages.terms import MARKET_OPERATOR
+from schemas.messages.terms import MARKET_OPERATOR, Market
 from schemas.register import require_operator
+from schemas.rulebooks.sections import Section
 from services.invoicing.deadlines import last_late_day, require_issuer
 from services.invoicing.notes import issue_note
 from services.invoicing.state import InvoicingState
@@ -26,9 +27,12 @@ from services.invoicing.state import InvoicingState
 def raise_dispute(state: InvoicingState, request: RaiseDispute) -> Iterator[Dispute]:
     today = state.rulebook.day_of(request.received_ms)
     rules, known = state.rulebook.on(today), state.disputes.get(request.document)
+    known = known or _behind_invoice(state, request, rules.invoicing)
     error = rules.invoicing.error
     if known is None or known.participant != request.participant:
-        reason = f"{request.participant} has no recent note or statement {request.document!r}"
+        reason = (
+            f"{request.participant} has no recent invoice, note or statement {request.document!r}"
+        )
         raise error("no-such-document", reason, "document")
     if known.status not in (DisputeStatus.UNDISPUTED, DisputeStatus.ACCEPTED):
         reason = f"the dispute of {known.document} is already {known.status}"
@@ -46,6 +50,42 @@ def raise_dispute(state: InvoicingState, request: RaiseDispute) -> Iterator[Disp
             **request.model_dump(include={"period", "item", "reason"}),
         )
     )
+
+
+def _behind_invoice(state: InvoicingState, request: RaiseDispute, rules: Section) -> Dispute | None:
+    """The statement that an invoice billed, or for the exchange the note of the day disputed.
+
+    `period` begins with the month or the day that is meant, where the invoice covers several.
+    """
+    billed = [
+        each
+        for each in state.accruals.values()
+        if each.participant == request.participant
+        and request.document in (each.invoice, each.first_invoice)
+    ]
+    if not billed:
+        return None
+    accrual = max(billed, key=lambda each: (request.period.startswith(each.month), each.month))
+    whose = accrual.operator, accrual.participant, accrual.month
+    documents = [
+        d for d in state.disputes.values() if (d.operator, d.participant, d.month) == whose
+    ]
+    if accrual.operator != MARKET_OPERATOR:
+        runs = {str(accrual.billed_run), f"support-{accrual.billed_run}"}
+        return next((each for each in documents if each.document.split("/")[1] in runs), None)
+    markets = [each for each in Market if accrual.charge.startswith(each)] or list(Market)
+    keys = (f"{request.period[:10]}/{market}/{accrual.participant}" for market in markets)
+    notes = [note.number for key in keys if (note := state.notes.get(key))]
+    if len(notes) > 1:
+        reason = f"{request.document} covers two notes of that day; name one: {', '.join(notes)}"
+        raise rules.error("no-such-document", reason, "document")
+    if not notes:
+        reason = (
+            f"{request.document} sums daily notes, so expected the day of a recent one as "
+            f"YYYY-MM-DD, got {request.period!r}"
+        )
+        raise rules.error("no-such-document", reason, "period")
+    return state.disputes.get(notes[0])
 
 
 def decide_dispute(state: InvoicingState, request: DecideDispute) -> Iterator[Dispute]:

@@ -7,6 +7,7 @@ from schemas.messages.emergency import SuspendMarkets
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.invoicing import Billing
 from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
+from schemas.messages.people import IssueToken, RevokeToken
 from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import (
     EntryUse,
@@ -20,6 +21,7 @@ from schemas.messages.settlement import SettlementRun
 from schemas.messages.standing import GuaranteeStatus, Payment, PostGuarantee, SetSuspension
 from services.registry import admissions, cover, effects, emergency, priority_group
 from services.registry._dependents import take_run
+from services.registry._tokens import issue_token, revoke_token
 from services.registry._voiding import take_use, void_entry
 from services.registry.access import set_access
 from services.registry.entries import register_point
@@ -39,6 +41,8 @@ STAGE = Stage(
         SuspendMarkets: emergency.suspend_markets,
         BalancingGuaranteeCall: cover.take_call,
         SetAccess: set_access,
+        IssueToken: issue_token,
+        RevokeToken: revoke_token,
         RegisterMeteringPoint: register_point,
         VoidEntry: void_entry,
         EntryUse: take_use,

@@ -6,6 +6,7 @@ from schemas.messages.base import Submission
 from schemas.messages.emergency import MarketSuspension
 from schemas.messages.invoicing import Billing
 from schemas.messages.payments import PaymentOrder
+from schemas.messages.people import PersonalToken
 from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registrations import (
     AdmissionStatus,
@@ -43,6 +44,7 @@ class RegistryState(State):
         self.entered = self.table("entered", EnteredVersion)
         self.uses = self.table("uses", EntryUse)
         self.voided = self.table("voided", Entry)
+        self.tokens = self.table("tokens", PersonalToken)
         self.settled = self.table("settled", SettlementRun)
 
     def registration(self, holder: str, admission: Admission, day: date) -> Registration:

@@ -10,6 +10,7 @@ from schemas.messages.scheduling import (
     AllocateCapacity,
     Notification,
     NotificationLine,
+    NotifiedPlan,
     UnitSchedule,
 )
 from schemas.messages.trades import ExchangePosition
@@ -47,9 +48,9 @@ def take_notification(state: SchedulingState, notification: Notification) -> Ite
     touched = counterparties(state, party, day)
     if state.is_left_bank(party, day):
         touched |= return_parties(state, day)
-    state.notifications[f"{day}/{party}"] = notification.but(
-        version=notification.version or last + 1
-    )
+    version = notification.version or last + 1
+    state.notifications[f"{day}/{party}"] = notification.but(version=version)
+    yield NotifiedPlan(party=party, day=day, version=version, lines=notification.lines)
     state.index(notification)
     hand_over(state, earlier)
     for each in (party, *sorted(touched | counterparties(state, party, day))):

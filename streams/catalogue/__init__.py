@@ -11,6 +11,7 @@ from functools import cache
 
 from schemas.messages.base import Message, SetClock, Submission
 from schemas.messages.parking import RetryParked
+from schemas.messages.people import DecideApproval
 from schemas.messages.rule_changes import ChangeRulebook
 from streams.catalogue.entry import ANY_STAGE, OWNER, StageTopics
 from streams.topic import MAX_SUBMISSION_BYTES, Retention, Topic
@@ -35,7 +36,7 @@ _PRIVATE = tuple(dict.fromkeys(message for entry in _ENTRIES for message in entr
 
 INBOX = Topic(
     "inbox.{participant}",
-    (SetClock, ChangeRulebook, RetryParked, *_SUBMISSIONS),
+    (SetClock, ChangeRulebook, RetryParked, DecideApproval, *_SUBMISSIONS),
     "any",
     Retention.RECENT,
     (OWNER,),

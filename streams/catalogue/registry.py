@@ -7,6 +7,7 @@ from schemas.messages.emergency import MarketSuspension, SuspendMarkets
 from schemas.messages.estimates import ImbalanceEstimate
 from schemas.messages.invoicing import Billing
 from schemas.messages.payments import BalancingGuaranteeCall, PaymentOrder
+from schemas.messages.people import IssueToken, PersonalToken, RevokeToken
 from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registry import (
     EntryUse,
@@ -30,6 +31,7 @@ from streams.catalogue.entry import ANY_STAGE, ENTRIES, OPERATORS, PUBLIC, Stage
 
 REGISTER = compacted("register", ENTRIES, "kind/code", "registry", "settlement")
 GRANTS = compacted("access", (AccessGrant,), "holder", "registry", "portal")
+TOKENS = compacted("access.tokens", (PersonalToken,), "holder/person", "registry", "portal")
 _STANDING = (registrations.Registration, registrations.GuaranteeCover)
 REGISTRATIONS = compacted(
     "registrations", _STANDING, "holder/admission, or party", "registry", OPERATORS
@@ -56,6 +58,8 @@ TOPICS = StageTopics(
         Billing,
         NewDay,
         SetAccess,
+        IssueToken,
+        RevokeToken,
         FormPriorityGroup,
         SuspendMarkets,
         BalancingGuaranteeCall,
@@ -66,6 +70,6 @@ TOPICS = StageTopics(
         Payment,
     ),
     sources=(ANY_STAGE,),
-    results=(REGISTER, REGISTRATIONS, GRANTS, SUSPENSIONS),
-    private=(ParticipantEntry, TransferStatus, Suspension, *_STANDING),
+    results=(REGISTER, REGISTRATIONS, GRANTS, TOKENS, SUSPENSIONS),
+    private=(ParticipantEntry, TransferStatus, Suspension, PersonalToken, *_STANDING),
 )

@@ -17,6 +17,7 @@ from schemas.messages.scheduling import (
     FinalPosition,
     Notification,
     NotificationCheck,
+    NotifiedPlan,
     PlannedImbalance,
     PlannedSystemImbalance,
     ScheduleDocument,
@@ -77,6 +78,7 @@ TOPICS = StageTopics(
         PRIORITY_IMBALANCES,
     ),
     private=(
+        NotifiedPlan,
         NotificationCheck,
         ContractedPosition,
         FinalPosition,

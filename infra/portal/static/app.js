@@ -1,122 +1,191 @@
-// Signing in, choosing a page, a day and an interval, and keeping the page's cards up to date.
+// The frame around every page: signing in, the menu, and the choice of a day and an interval.
 
-import { follow, get, setToken } from "./api.js";
-import { button, el, empty, select, toned } from "./elements.js";
-import { clock, instant, language, shifted, t, useTimeZone } from "./format.js";
-import { OPERATOR_PAGES } from "./operators.js";
-import { PARTICIPANT_PAGES } from "./participant.js";
+import { ACCOUNT } from "./account.js";
+import { get, setToken } from "./api.js";
+import { banners } from "./banners.js";
+import { cardOf, isForReader } from "./cards.js";
+import { dialogs } from "./dialogs.js";
+import { DISPATCH } from "./dispatch.js";
+import { button, options, toned } from "./elements.js";
+import { language, t, term } from "./format.js";
+import { FORMS } from "./forms.js";
+import { choose, hear, openPage, session } from "./live.js";
+import { NOTIFICATIONS } from "./notifications.js";
+import { OFFERS } from "./offers.js";
+import { PEOPLE } from "./people.js";
 import { PUBLIC_PAGES } from "./public.js";
+import { SETTLEMENT } from "./settlement.js";
+import { clock, instant, shifted, useTimeZone } from "./times.js";
+import { TRADING } from "./trading.js";
+import { createApp, el } from "./vue.js";
+import { WORKLIST } from "./worklist.js";
 
-const PAGES = { ...PUBLIC_PAGES, ...PARTICIPANT_PAGES, ...OPERATOR_PAGES };
-const REDRAW_MS = 500;
+const OWN_PAGES = {
+  worklist: WORKLIST,
+  trading: TRADING,
+  offers: OFFERS,
+  notifications: NOTIFICATIONS,
+  operations: DISPATCH,
+  account: ACCOUNT,
+  settlement: SETTLEMENT,
+  forms: FORMS,
+  people: PEOPLE,
+};
+const PAGES = { ...PUBLIC_PAGES, ...OWN_PAGES };
 const PULSE_MS = 5000;
-const [header, toolbar, main] = ["header", "#toolbar", "main"].map((name) => document.querySelector(name));
+let isTokenRefused = false;
 
-// While `following`, the page shows the day that is in play, and moves on with the market.
-const view = { following: true, interval: 13, choose };
-let cards = [];
-let leave = new AbortController();
-let drawing = false;
-const news = new Set();
-
-const isFor = (thing) => !thing.roles || thing.roles.includes(view.me.role);
-
-function choose(changes) {
-  Object.assign(view, changes, "day" in changes && { following: false });
-  hear("Choice");
+function signIn(token) {
+  setToken(token);
+  location.reload();
 }
 
-async function hear(type) {
-  news.add(type);
-  if (drawing) return;
-  drawing = true;
-  while (news.size) {
-    const heard = new Set(news);
-    news.clear();
-    await redraw(heard).catch(() => document.body.classList.remove("live"));
-    if (!news.has("Choice")) await new Promise((resume) => setTimeout(resume, heard.has("Choice") ? 0 : REDRAW_MS));
+function translate() {
+  localStorage.setItem("wattbus-language", language === "ro" ? "en" : "ro");
+  location.reload();
+}
+
+function signInForm() {
+  const { code, name, person, rights } = session.me;
+  if (code) {
+    const who = person ? `${person} · ${name}` : name;
+    return el(
+      "div",
+      { class: "who" },
+      el("span", { id: "who" }, who),
+      rights === "read_only" && toned("tag", term(rights)),
+      button(t("Sign out"), () => signIn(null)),
+    );
   }
-  drawing = false;
-}
-
-async function redraw(heard) {
-  const [page, shown, before] = [view.page, cards, view.day];
-  view.market = await get("market");
-  const day = (view.day = view.following ? page.day(view.market) : view.day);
-  view.facts = await get(`days/${day}`);
-  view.interval = Math.min(view.interval, view.facts.starts_ms[page.calendar ?? "settlement"].length);
-  const open = view.facts.intraday_sessions_ms.findIndex(([, closes]) => closes > view.market.now_ms) + 1;
-  if (day !== before && page.calendar === "intraday") view.interval = Math.max(view.interval, open);
-  const everything = heard.has("Choice") || day !== before;
-  if (everything) drawToolbar();
-  const simulated = view.market.simulated ? ` (${t("simulated")})` : "";
-  toolbar.querySelector("#clock").textContent = `${instant(view.market.now_ms)} ${view.market.time_zone}${simulated}`;
-  const due = shown.filter(({ card }) => card.draw && (everything || card.on?.some((type) => heard.has(type))));
-  await Promise.all(due.map(({ card, body }) => draw(card, body)));
-}
-
-async function draw(card, body) {
-  try {
-    await card.draw(body, view);
-  } catch (error) {
-    body.replaceChildren(empty(toned("bad", error.message)));
+  function onSubmit(event) {
+    event.preventDefault();
+    signIn(event.target.token.value.trim());
   }
+  return el(
+    "form",
+    { class: "who", onSubmit },
+    isTokenRefused &&
+      el("span", { class: "bad", role: "alert" }, t("The token is wrong, expired or revoked.")),
+    el("input", {
+      type: "password",
+      name: "token",
+      placeholder: t("Token"),
+      "aria-label": t("Token"),
+      required: true,
+    }),
+    el("button", null, t("Sign in")),
+  );
 }
 
-function drawToolbar() {
-  const onchange = ({ target }) => target.value && target.validity.valid && choose({ day: target.value });
-  const date = toolbar.querySelector("input") ?? el("input", { type: "date", min: "2000-01-02", max: "2099-12-30", ariaLabel: t("Day"), onchange });
-  if (date.value !== view.day) date.value = view.day;
-  const step = (text, days, ariaLabel) => Object.assign(button(text, () => choose({ day: shifted(view.day, days) })), { ariaLabel });
-  const latest = Object.assign(button(t("Latest"), () => choose({ following: true })), { ariaPressed: view.following });
-  const starts = view.facts.starts_ms[view.page.calendar];
-  const intervals = starts && select("interval", t("Interval"), starts.map((start, index) => [index + 1, `${index + 1} · ${clock(start)}`]), {
-    value: view.interval, onchange: ({ target }) => choose({ interval: Number(target.value) }),
-  });
-  // The date stays in place, so that it keeps the keyboard while one types in it.
-  if (!date.parentNode) toolbar.append(date);
-  for (const other of [...toolbar.children]) if (other !== date) other.remove();
-  date.before(el("h1", {}, view.page.title), step("‹", -1, t("Day before")));
-  date.after(step("›", 1, t("Day after")), latest, intervals ?? "", el("span", { id: "clock" }));
+function menu(label, pages, ...more) {
+  const link = ([name, page]) =>
+    el(
+      "a",
+      { href: `#${name}`, "aria-current": page === session.view.page ? "page" : null },
+      page.title,
+    );
+  const links = Object.entries(pages)
+    .filter(([, page]) => isForReader(page))
+    .map(link);
+  return links.length > 0 && el("nav", { "aria-label": label }, links, more);
 }
 
-function signInForm(failure) {
-  const token = el("input", { type: "password", name: "token", placeholder: t("Token"), ariaLabel: t("Token"), required: true });
-  const enter = (value) => (setToken(value), location.reload());
-  if (view.me.code) return el("form", {}, el("span", { id: "who" }, view.me.name), button(t("Sign out"), () => enter(null)));
-  const onsubmit = (event) => (event.preventDefault(), enter(token.value.trim()));
-  return el("form", { onsubmit }, failure && toned("bad", t("The token is wrong or revoked.")), token, el("button", {}, t("Sign in")));
+function header() {
+  return el(
+    "header",
+    null,
+    button(t("Skip to the content"), () => document.querySelector("h1").focus(), { class: "skip" }),
+    el("strong", null, el("img", { src: "static/icon.svg", alt: "" }), "wattbus"),
+    menu(t("Public pages"), PUBLIC_PAGES, el("a", { href: "docs" }, "API")),
+    signInForm(),
+    button(language === "ro" ? "English" : "Română", translate, {
+      lang: language === "ro" ? "en" : "ro",
+    }),
+    menu(t("Your pages"), OWN_PAGES),
+  );
 }
 
-function drawHeader(failure) {
-  const links = Object.entries(PAGES).filter(([, page]) => isFor(page)).map(([name, page]) => el("a", { href: `#${name}` }, page.title));
-  const other = language === "ro" ? ["en", "English"] : ["ro", "Română"];
-  const translate = button(other[1], () => (localStorage.setItem("wattbus-language", other[0]), location.reload()));
-  header.replaceChildren(el("strong", {}, el("img", { src: "static/icon.svg", alt: "" }), "wattbus"), el("nav", {}, links), signInForm(failure), translate);
+function dayPicker(view) {
+  const onChange = ({ target }) =>
+    target.value && target.validity.valid && choose({ day: target.value, keepsDay: true });
+  const step = (text, days, label) =>
+    button(text, () => choose({ day: shifted(view.day, days), keepsDay: true }), {
+      "aria-label": label,
+    });
+  // It is left alone while it has the keyboard, or a tick of the clock would undo what is typed.
+  const isTyping = document.activeElement?.id === "day";
+  const value = isTyping ? document.activeElement.value : view.day;
+  return el(
+    "div",
+    { class: "row" },
+    step("‹", -1, t("Day before")),
+    el("input", {
+      id: "day",
+      type: "date",
+      min: "2000-01-02",
+      max: "2099-12-30",
+      "aria-label": t("Day"),
+      value,
+      onChange,
+    }),
+    step("›", 1, t("Day after")),
+    button(t("Latest"), () => choose({ following: true }), { "aria-pressed": view.following }),
+  );
 }
 
-function openPage() {
+function intervalPicker(view) {
+  const choices = view.facts.starts_ms[view.page.calendar].map((start, index) => [
+    index + 1,
+    `${index + 1} · ${clock(start)}`,
+  ]);
+  const onChange = ({ target }) => choose({ interval: Number(target.value) });
+  return el(
+    "div",
+    { class: "row" },
+    el("label", { for: "interval" }, t("Interval")),
+    el("select", { id: "interval", value: view.interval, onChange }, options(choices)),
+  );
+}
+
+function toolbar(view) {
+  const { now_ms, time_zone, simulated } = view.market;
+  const now = `${instant(now_ms)} ${time_zone}${simulated ? ` (${t("simulated")})` : ""}`;
+  return el(
+    "div",
+    { id: "toolbar" },
+    el("h1", { tabindex: -1 }, view.page.title),
+    view.page.day && dayPicker(view),
+    view.page.calendar && intervalPicker(view),
+    el("span", { id: "clock", class: { live: session.isLive } }, now),
+  );
+}
+
+function render() {
+  const { view } = session;
+  if (!view) return null;
+  const cards = view.page.cards
+    .filter(isForReader)
+    .map((card) => cardOf({ card, key: card.title }));
+  return [
+    header(),
+    el(
+      "main",
+      null,
+      banners(),
+      toolbar(view),
+      el("div", { class: "cards", key: view.page.title }, cards),
+    ),
+    ...dialogs(),
+  ];
+}
+
+function route() {
   if (location.hash.startsWith("#token=")) return location.reload();
-  const wanted = location.hash.slice(1);
-  const name = Object.hasOwn(PAGES, wanted) && isFor(PAGES[wanted]) ? wanted : "day-ahead";
-  const page = (view.page = PAGES[name]);
-  for (const link of header.querySelectorAll("a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
-  for (const plot of main.querySelectorAll(".chart")) Plotly.purge(plot);
-  cards = page.cards.filter(isFor).map((card) => ({ card, body: el("div") }));
-  main.replaceChildren(...cards.map(section));
-  leave.abort();
-  leave = new AbortController();
-  const topics = ["clock", "day-ahead.prices", ...(page.topics.call?.(page, view.me.role) ?? page.topics)];
-  // Every connection draws the page afresh, so nothing that happened without one is missed.
-  follow(topics, leave.signal, hear, (isLive) => (document.body.classList.toggle("live", isLive), isLive && hear("Choice")));
-}
-
-function section({ card, body }) {
-  card.setUp?.(body, view);
-  const links = card.links && el("small", { className: "links" }, " ", card.links(view));
-  const element = el("section", { className: ["tall", "prose"].filter((style) => card[style]).join(" "), ariaLabel: card.title }, el("h2", {}, card.title, links), body);
-  element.style.setProperty("--span", card.span);
-  return element;
+  const name = location.hash.slice(1);
+  const page =
+    Object.hasOwn(PAGES, name) && isForReader(PAGES[name]) ? PAGES[name] : PAGES["day-ahead"];
+  document.title = `${page.title} · wattbus`;
+  openPage(page);
 }
 
 async function start() {
@@ -124,14 +193,18 @@ async function start() {
     setToken(location.hash.slice(7));
     history.replaceState(null, "", location.pathname);
   }
-  let failure;
-  view.me = await get("me").catch((error) => (setToken(null), (failure = error), get("me")));
-  view.market = await get("market");
-  useTimeZone(view.market.time_zone);
+  session.me = await get("me").catch(() => {
+    setToken(null);
+    isTokenRefused = true;
+    return get("me");
+  });
+  const [market, forms] = await Promise.all([get("market"), session.me.code ? get("forms") : []]);
+  session.forms = forms;
+  useTimeZone(market.time_zone);
   document.documentElement.lang = language;
-  drawHeader(failure);
-  addEventListener("hashchange", openPage);
-  openPage();
+  createApp({ render }).mount("#app");
+  addEventListener("hashchange", route);
+  route();
   setInterval(() => hear("Pulse"), PULSE_MS);
 }
 

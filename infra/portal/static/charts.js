@@ -1,47 +1,90 @@
 // Charts, in one style. Plotly reads markup in labels, so none of them holds anyone's text.
 
-import { el, empty } from "./elements.js";
-import { clock, language } from "./format.js";
+import { language } from "./format.js";
+import { clock } from "./times.js";
+import { component, el, onBeforeUnmount, onMounted, ref, watch } from "./vue.js";
 
-export const [BLUE, GREEN, RED, AMBER, GREY] = ["#1c5fb0", "#0b7a63", "#c2402f", "#d9930d", "#d5dee8"];
+export const [BLUE, GREEN, RED, AMBER, GREY] = [
+  "#1c5fb0",
+  "#0b7a63",
+  "#c2402f",
+  "#d9930d",
+  "#d5dee8",
+];
 
-const AXIS = { gridcolor: "#edf1f5", zerolinecolor: "#b8c4d0", automargin: true, tickformat: ",~f" };
+const NARROW = matchMedia("(max-width: 600px)");
+const AXIS = {
+  gridcolor: "#edf1f5",
+  zerolinecolor: "#b8c4d0",
+  automargin: true,
+  tickformat: ",~f",
+};
+const axis = (title, more) => ({ ...AXIS, title: { text: title, standoff: 8 }, ...more });
 
-export function chart(body, traces, axes, otherwise) {
-  let plot = body.querySelector(".chart");
-  if (!traces?.length) {
-    if (plot) Plotly.purge(plot);
-    return body.replaceChildren(empty(otherwise));
-  }
-  if (!plot) body.replaceChildren((plot = el("div", { className: "chart" })));
-  const axis = (title, more) => ({ ...AXIS, title: { text: title, standoff: 8 }, ...more });
-  const layout = {
+// Intervals are counted and not timed, since an hour comes twice on the day the clocks go back.
+function intervalAxis(starts) {
+  const step = Math.round(starts.length / (NARROW.matches ? 4 : 8));
+  const tickvals = starts.map((_, index) => index + 1);
+  const ticktext = starts.map((start, index) => (index % step ? "" : clock(start)));
+  return { tickvals, ticktext, tickangle: 0, showgrid: false, range: [0.5, starts.length + 0.5] };
+}
+
+function layoutOf(figure) {
+  const right = {
+    side: "right",
+    overlaying: "y",
+    showgrid: false,
+    zeroline: false,
+    hoverformat: ",.2f",
+    tickmode: "auto",
+  };
+  return {
     margin: { t: 4, r: 8, b: 4, l: 4 },
-    font: { family: "system-ui, sans-serif", size: 12, color: "#5b6b7b" },
+    font: { family: "system-ui, sans-serif", size: 12, color: "#526171" },
     separators: language === "ro" ? ",." : ".,",
     showlegend: true,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
-    hovermode: axes.hover ?? "x unified",
+    hovermode: figure.hover ?? "x unified",
     barmode: "relative",
-    uirevision: axes.revision,
-    xaxis: axis(axes.x, axes.xaxis),
-    yaxis: axis(axes.y, { hoverformat: ",.2f", ...axes.yaxis }),
-    ...(axes.right && { yaxis2: axis(axes.right, { side: "right", overlaying: "y", showgrid: false, zeroline: false, hoverformat: ",.2f", tickmode: "auto" }) }),
+    uirevision: figure.revision ?? figure.starts?.[0],
+    xaxis: axis(figure.x, figure.starts ? intervalAxis(figure.starts) : figure.xaxis),
+    yaxis: axis(figure.y, { hoverformat: ",.2f", ...figure.yaxis }),
+    ...(figure.right && { yaxis2: axis(figure.right, right) }),
   };
-  return Plotly.react(plot, traces, layout, { displayModeBar: false, responsive: true });
 }
 
-// Intervals are counted and not timed, since an hour comes twice on the day the clocks go back.
-export function intervals(starts) {
-  const step = Math.round(starts.length / 8);
-  const tickvals = starts.map((_, index) => index + 1);
-  const ticktext = starts.map((start, index) => (index % step ? "" : clock(start)));
-  const xaxis = { tickvals, ticktext, tickangle: 0, showgrid: false, range: [0.5, starts.length + 0.5] };
-  return { xaxis, revision: starts[0] };
-}
+// A figure has `traces` and the units `y` and `right`. Along the bottom run either the intervals
+// that begin at `starts`, or the unit `x`.
+export const chart = component(["figure", "label"], (props) => {
+  const element = ref();
+  async function draw() {
+    if (!element.value) return;
+    const plot = await Plotly.react(element.value, props.figure.traces, layoutOf(props.figure), {
+      displayModeBar: false,
+      responsive: true,
+    });
+    plot.removeAllListeners("plotly_click");
+    plot.on("plotly_click", ({ points }) => props.figure.pick?.(points[0].x));
+  }
+  onMounted(draw);
+  NARROW.addEventListener("change", draw);
+  onBeforeUnmount(() => NARROW.removeEventListener("change", draw));
+  watch(() => props.figure, draw);
+  onBeforeUnmount(() => Plotly.purge(element.value));
+  return () =>
+    el(
+      "div",
+      { role: "img", "aria-label": props.label },
+      el("div", { ref: element, class: "chart" }),
+    );
+});
 
 function series(name, values, unit) {
-  return { name, x: values.map((_, index) => index + 1), y: values.map((value) => (value == null ? null : value / unit)) };
+  return {
+    name,
+    x: values.map((_, index) => index + 1),
+    y: values.map((value) => (value == null ? null : value / unit)),
+  };
 }
 
 export function bars(name, values, unit, color, more) {
@@ -49,7 +92,12 @@ export function bars(name, values, unit, color, more) {
 }
 
 export function steps(name, values, unit, color, more) {
-  return { mode: "lines", ...series(name, values, unit), line: { color, shape: "hvh", width: 2.5 }, ...more };
+  return {
+    mode: "lines",
+    ...series(name, values, unit),
+    line: { color, shape: "hvh", width: 2.5 },
+    ...more,
+  };
 }
 
 // Prices against the power offered up to each.
@@ -59,7 +107,24 @@ export function curve(name, cents, totalKw, color) {
   return { name, x, y, mode: "lines", line: { color, shape: "vh", width: 2.5 } };
 }
 
+// The curve of pairs that each have a price and a power.
+export function stack(name, pairs, color, sign = 1) {
+  const totals = running(pairs.map((pair) => sign * pair.power_kw));
+  return {
+    ...curve(
+      name,
+      pairs.map((pair) => pair.price_cents),
+      totals,
+      color,
+    ),
+    mode: "lines+markers",
+  };
+}
+
 export function running(values) {
   let total = 0;
-  return values.map((value) => (total += value));
+  return values.map((value) => {
+    total += value;
+    return total;
+  });
 }

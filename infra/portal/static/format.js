@@ -1,40 +1,37 @@
-// Words, numbers and times in the reader's language, on the market's clock.
+// Words and numbers in the reader's language.
 
 import { ROMANIAN } from "./romanian.js";
 
-export const language = localStorage.getItem("wattbus-language") ?? (navigator.language.startsWith("ro") ? "ro" : "en");
-const locale = language === "ro" ? "ro-RO" : "en-GB";
-let timeZone = "UTC";
+const preferred = navigator.language.startsWith("ro") ? "ro" : "en";
+export const language = localStorage.getItem("wattbus-language") ?? preferred;
+export const locale = language === "ro" ? "ro-RO" : "en-GB";
 
-export const useTimeZone = (name) => (timeZone = name);
-export const t = (text) => (language === "ro" && Object.hasOwn(ROMANIAN, text) ? ROMANIAN[text] : text);
+// `values` fill the text's {places}.
+export function t(text, values = {}) {
+  const words = language === "ro" && Object.hasOwn(ROMANIAN, text) ? ROMANIAN[text] : text;
+  return words.replace(/{(\w+)}/g, (place, name) => values[name] ?? place);
+}
+
 export const term = (value) => t(value.replaceAll("_", " "));
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-function scaled(unit, minimumFractionDigits, maximumFractionDigits) {
-  const format = new Intl.NumberFormat(locale, { minimumFractionDigits, maximumFractionDigits });
-  return (value) => (value == null ? "–" : format.format(value / unit));
+export function scaled(decimals, minimumFractionDigits) {
+  const format = new Intl.NumberFormat(locale, {
+    minimumFractionDigits,
+    maximumFractionDigits: decimals,
+  });
+  return (value) => (value == null ? "–" : format.format(value / 10 ** decimals || 0));
 }
 
-export const money = scaled(100, 2, 2);
-export const mw = scaled(1e3, 1, 3);
-export const mwh = scaled(1e6, 1, 3);
+export const money = scaled(2, 2);
+export const mw = scaled(3, 1);
+export const mwh = (wh) => mw(wh == null ? wh : Math.round(wh / 1000));
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
+export const perMwh = (view) => `${view.market.currency}/MWh`;
+export const inCurrency = (cents, view) => `${money(cents)} ${view.market.currency}`;
 
-const when = (options) => (ms) => new Date(ms).toLocaleString(locale, { timeZone, ...options });
-export const clock = when({ hour: "2-digit", minute: "2-digit" });
-export const moment = when({ day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
-
-export function instant(ms) {
-  return when({ dateStyle: "medium", timeStyle: "short" })(ms);
-}
-
-export function shifted(day, days) {
-  return new Date(Date.parse(day) + days * 86400000).toISOString().slice(0, 10);
-}
-
-// From the digits themselves, so that no binary fraction ever rounds a price.
-export function whole(text, decimals, name) {
-  const match = text.trim().match(new RegExp(`^(-?)(\\d{1,10})(?:[.,](\\d{1,${decimals}}))?$`));
-  if (!match) throw new Error(`${name}: ${t("expected a number, with decimals up to")} ${decimals}`);
-  return Number(match[1] + match[2] + (match[3] ?? "").padEnd(decimals, "0"));
+// What power for some minutes is worth at a price, in cents, with halves away from zero.
+export function worth(priceCents, powerKw, minutes) {
+  const exact = BigInt(priceCents) * BigInt(powerKw) * BigInt(minutes);
+  return Number((exact + (exact < 0n ? -30000n : 30000n)) / 60000n);
 }

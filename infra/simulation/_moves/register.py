@@ -8,11 +8,12 @@ from infra.invented import invented_eic, registration
 from infra.simulation._cast import CENTRAL, PRODUCERS, REGULATED, TRADERS, TSO
 from infra.simulation._moves._move import move
 from infra.simulation._world import REASON, World
-from schemas.calendar import ONE_DAY, days_of, month_of
+from schemas.calendar import HOUR, ONE_DAY, days_of, month_of
 from schemas.messages import registrations, registry
 from schemas.messages.access import SetAccess
 from schemas.messages.base import Submission
 from schemas.messages.emergency import MARKETS, MarketSuspension, SuspendMarkets
+from schemas.messages.people import DecideApproval, IssueToken, RevokeToken, TokenRights
 from schemas.messages.priority_group import FormPriorityGroup
 from schemas.messages.registrations import Registration
 from schemas.messages.registry import EntryKind, Role
@@ -206,3 +207,20 @@ def set_access(world: World) -> Iterator[Submission]:
     yield world.make(
         SetAccess, holder=holder, revoked=world.chance(0.5), regulator=holder != "COAL"
     )
+
+
+@move(IssueToken, before=0.2, after=0.1)
+def issue_token(world: World) -> Iterator[Submission]:
+    terms = {"rights": world.one(*TokenRights), "expires_ms": world.now + world.one(0, 99) * HOUR}
+    yield world.make(IssueToken, "COAL", person=world.one("desk", "robot"), **terms)
+
+
+@move(RevokeToken, before=0.1, after=0.1)
+def revoke_token(world: World) -> Iterator[Submission]:
+    yield world.make(RevokeToken, "COAL", person=world.one("desk", "robot"))
+
+
+@move(DecideApproval, after=0.1)
+def decide_approval(world: World) -> Iterator[Submission]:
+    """Nothing waits here: the companies act with their own credentials, and need no approval."""
+    yield world.make(DecideApproval, request_id="none", approved=world.chance(0.5))

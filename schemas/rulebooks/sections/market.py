@@ -21,6 +21,7 @@ class MarketRules(Section):
     minutes: Minutes
     area_eics: dict[str, Eic]
     operator_eics: dict[str, Eic]
+    second_approval: bool = False
 
     @model_validator(mode="after")
     def _names_everyone(self) -> Self:

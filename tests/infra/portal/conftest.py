@@ -8,6 +8,7 @@ from infra.market import trial_market
 from infra.settings import Settings
 from schemas.calendar import instant_of
 from schemas.messages.base import SetClock
+from tests.infra.portal.screen import browser, visit  # noqa: F401
 from tests.infra.portal.site import Site, invoice_for_sales
 from tests.scene import rules
 

@@ -1,61 +1,15 @@
 """The dashboard in Chromium."""
 
-import re
-import shutil
-from pathlib import Path
-
 import pytest
 from openpyxl import load_workbook
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from infra.portal.publications import PUBLIC
+from streams.catalogue import INBOX
+from streams.catalogue.names import dashed
+from tests.infra.portal.screen import card, click, confirm, dialog, fill, go, inspect
 from tests.infra.portal.site import NEXT, OPEN
 
-STATIC = Path(__file__).parents[3] / "infra" / "portal" / "static"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 CHARTED = "name => document.querySelector(`[aria-label='${name}'] .chart`)?.data?.at(-1).y"
-
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=next(found, None), args=QUIET)
-
-
-@pytest.fixture
-def visit(site, browser):
-    """Opens the dashboard as a holder. No test may see an error, or a request to another host."""
-    context, trouble = browser.new_context(locale="en-GB"), []
-    context.on("request", lambda r: site.url in r.url or trouble.append(r.url))
-    context.on("weberror", lambda event: trouble.append(event.error))
-    context.on("console", lambda m: "Content Security" in m.text and trouble.append(m.text))
-
-    def as_holder(code, tab):
-        page = context.new_page()
-        page.goto(f"{site.url}/#token={site.credentials(code)['token']}" if code else site.url)
-        page.get_by_role("link", name=tab, exact=True).click()
-        expect(page.get_by_role("heading", level=1)).to_have_text(tab)
-        return page
-
-    yield as_holder
-    context.close()
-    assert trouble == []
-
-
-def card(page, name):
-    return page.get_by_role("region", name=name, exact=True)
-
-
-def order_on(page, side, price, power):
-    ticket = card(page, "New intraday order")
-    ticket.get_by_label("Side").select_option(side)
-    ticket.get_by_label("Price").fill(price)
-    ticket.get_by_label("Quantity").fill(power)
-    ticket.get_by_role("button").click()
-    return ticket.locator("output")
 
 
 def test_an_order_entered_on_the_page_trades_and_moves_the_public_chart(site, visit):
@@ -74,9 +28,10 @@ def test_an_order_entered_on_the_page_trades_and_moves_the_public_chart(site, vi
     before = watcher.wait_for_function(CHARTED, arg=name).json_value()
 
     page.get_by_label("Interval").select_option("21")
-    expect(card(page, "New intraday order").get_by_role("button")).to_contain_text(f"{OPEN}, 20:00")
-    expect(order_on(page, "buy", "4321,099", "1.5")).to_contain_text("decimals up to 2")
-    expect(order_on(page, "buy", "4321,09", "1.5")).to_have_text("Accepted")
+    ticket = card(page, "New intraday order")
+    fill(ticket, price="4321.09", quantity="1.5")
+    click(ticket, "Review for 3 Oct, 20:00\u201321:00")
+    confirm(page)
 
     expect(card(page, "Your trades").locator("tbody tr").first).to_contain_text(f"{price:,.2f}")
     watcher.wait_for_function(f"name => ({CHARTED})(name).length > {len(before)}", arg=name)
@@ -111,8 +66,7 @@ def test_markup_stays_text_on_the_page_and_a_formula_in_a_sheet(site, visit):
 
 
 def test_a_template_is_filled_in_and_uploaded_and_an_invoice_explained(site, visit, tmp_path):
-    page = visit("EMBER", "Trading")
-    page.get_by_role("button", name="Day after").click()
+    page = visit("EMBER", "Offers")
     expect(page.get_by_label("Day", exact=True)).to_have_value(str(NEXT))
     upload, path = card(page, "Upload a file"), tmp_path / "offer.xlsx"
     with page.expect_download() as download:
@@ -125,7 +79,7 @@ def test_a_template_is_filled_in_and_uploaded_and_an_invoice_explained(site, vis
     upload.locator("[type=file]").set_input_files(path)
     upload.get_by_role("button", name="Preview").click()
     expect(upload.get_by_text("Nothing was submitted.")).to_be_visible()
-    expect(upload.get_by_role("cell", name="243.000")).to_be_visible()  # 24 hours of 10.125 MW
+    expect(upload.get_by_role("cell", name="243.0")).to_be_visible()  # 24 hours of 10.125 MW
     upload.get_by_role("button", name="Upload", exact=True).click()
     expect(card(page, "Your day-ahead offers").locator("td").nth(2)).to_have_text("24")
 
@@ -136,22 +90,122 @@ def test_a_template_is_filled_in_and_uploaded_and_an_invoice_explained(site, vis
     expect(line.get_by_text("ANRE 283/2020")).to_be_visible()
 
 
-@pytest.mark.parametrize("code", ["HIGHLINE", "TOWNWIRE", "AGENCY"])
-def test_every_card_of_every_page_is_drawn_in_romanian_too(site, visit, code):
-    page = visit(code, "Operations")
-    page.get_by_role("button", name="Română").click()
-    expect(page.get_by_role("heading", level=1)).to_have_text("Operare")
-    for link in page.get_by_role("link").all()[0 if code == "HIGHLINE" else 4 :]:
-        link.click()
-        expect(page.get_by_role("heading", level=1)).to_have_text(link.text_content())
-        expect(page.locator("section > div:empty")).to_have_count(0)
-        assert page.locator(".empty .bad").all_text_contents() == []
+def test_every_kind_of_submission_has_a_form_that_opens_with_all_its_fields(visit):
+    page = visit("MARKET-OPERATOR", "Forms")
+    labels = page.evaluate("""async () => {
+      const found = {};
+      for (const button of document.querySelectorAll("[data-kind]")) {
+        button.click();
+        await Vue.nextTick();
+        const form = document.querySelector("dialog:last-of-type form");
+        found[button.dataset.kind] = form.querySelectorAll(":scope > :is(.field, fieldset)").length;
+        form.closest("dialog").close();
+      }
+      return found;
+    }""")
+    set_by_market = {"submission_id", "sender", "received_ms", "tried_as", "tried_ms"}
+    set_by_market |= {"document_id", "ess_version"}
+    assert labels == {dashed(k): len(k.model_fields.keys() - set_by_market) for k in INBOX.messages}
 
 
-def test_every_text_has_its_romanian():
-    scripts = "".join(path.read_text() for path in STATIC.glob("*.js"))
-    used = {*re.findall(r'\bt\("([^"]+)"\)', scripts)}
-    used |= {words for each in PUBLIC for words in (each.title, each.release.words)}
-    translated = set(re.findall(r'"([^"]+)": "', (STATIC / "romanian.js").read_text()))
-    assert len(used) > 100
-    assert used - translated == set()
+def test_a_form_takes_local_time_and_mw_and_romanian_gets_its_own_reason(site, visit):
+    page = visit("EMBER", "Formulare", "ro-RO")
+    expect(page.locator("[data-kind=post-guarantee]")).to_have_count(0)
+    click(page, "Publică un anunț")
+    form = dialog(page)
+    fill(form, referință="trip", subiect="generation_outage", text="O avarie.")
+    fill(form, început="2025-10-26 03:30", sfârșit="2025-10-05 09:00", indisponibil="1.500")
+    expect(form).to_contain_text("1.500 este ambiguu. Scrieți 1500 sau 1,5.")
+    inspect(page, "form")
+    fill(form, început="2025-10-05 10:00", indisponibil="12,5")
+    click(form, "Verifică")
+    click(dialog(page), "Confirmă")
+    expect(dialog(page)).to_contain_text("Perioada nu este validă")
+    expect(dialog(page).get_by_role("status")).not_to_contain_text("00Z")
+    inspect(page, "rejection")
+    click(dialog(page), "Înapoi")
+    expect(page.locator("dialog")).to_have_count(1)
+    fill(form, sfârșit="2025-10-05 11:00")
+    click(form, "Verifică")
+    click(dialog(page), "Confirmă")
+    expect(dialog(page)).to_contain_text("Acceptat")
+    notice = site.public.messages("/api/topics/publication.notices")[-1]
+    assert (notice["start_ms"], notice["unavailable_kw"]) == (1_759_647_600_000, 12_500)  # 07:00Z
+
+
+READ = """async ([texts, times]) => {
+  const { attempt, parseNumber } = await import("./static/numbers.js");
+  const { parseTime, useTimeZone } = await import("./static/times.js");
+  useTimeZone("Europe/Bucharest");
+  const read = (parse) => (text) => attempt(() => parse(text, 3)).value ?? null;
+  return [texts.map(read(parseNumber)), times.map(read(parseTime))];
+}"""
+# What is typed, and the kW that it is in English and in Romanian.
+NUMBERS = {
+    "1500": (1_500_000, 1_500_000),
+    "1,500": (None, 1_500),
+    "1.500": (1_500, None),
+    "1,5": (None, 1_500),
+    "1,500.25": (1_500_250, None),
+    "1.500,25": (None, 1_500_250),
+    "1 500": (1_500_000, 1_500_000),
+    "1,500,000": (1_500_000_000, None),
+    "15,00.5": (None, None),
+    "-0.001": (-1, None),
+    "1.0001": (None, None),
+    "1e3": (None, None),
+    "": (None, None),
+}
+TIMES = {
+    "2025-10-26 02:30": 1_761_435_000_000,  # 23:30Z
+    "2025-10-26 03:30": None,
+    "2025-10-26 03:30+02:00": 1_761_442_200_000,  # 01:30Z
+    "2025-03-30 03:30": None,
+    "2025-02-30 10:00": None,
+}
+
+
+@pytest.mark.parametrize(("language", "tab"), [("en-GB", "Publications"), ("ro-RO", "Publicații")])
+def test_numbers_and_times_are_read_one_way_or_refused(visit, language, tab):
+    numbers, times = visit("", tab, language).evaluate(READ, [list(NUMBERS), list(TIMES)])
+    assert numbers == [both[language == "ro-RO"] for both in NUMBERS.values()]
+    assert times == list(TIMES.values())
+
+
+ROUND_TRIP = """async (offer) => {
+  const sheets = await import("./static/offer-sheets.js");
+  const starts = Array.from({ length: 100 }, (_, index) => index * 900000);
+  const { steps, blocks } = sheets.cellsOf(offer, 100, 15);
+  const ofLength = (n) => sheets.stepsIn(sheets.stepSheet(steps[n], starts, n), "sell");
+  return [[1, 2, 4].flatMap(ofLength), sheets.blocksIn(sheets.blockSheet(blocks, 100), [])];
+}"""
+
+
+def test_the_offers_tables_keep_hourly_steps_and_profiled_blocks_as_they_were(visit):
+    steps = [
+        {"interval": 97, "length": length, "price_cents": -5, "power_kw": 1_001}
+        for length in (1, 2, 4)
+    ]
+    legs = [{"interval": 3, "power_kw": 100}, {"interval": 5, "power_kw": 2_500}]
+    block = {"order_id": "b", "price_cents": 1, "legs": legs, "parent": "a", "exclusive_group": "g"}
+    page = visit("", "Publicații", "ro-RO")
+    found, blocks = page.evaluate(ROUND_TRIP, {"steps": steps, "blocks": [block]})
+    assert len({step.pop("order_id") for step in found}) == 3
+    assert (found, blocks) == (steps, [block])
+
+
+@pytest.mark.parametrize(
+    ("code", "language", "tabs"),
+    [
+        ("EMBER", "en-GB", "Day-ahead Intraday System Publications Account Forms People"),
+        ("EMBER", "ro-RO", "PZU PPZ Sistem Publicații Tranzacționare Oferte Notificări Cont"),
+        ("HIGHLINE", "ro-RO", "Sarcini Operare Decontare Formulare Persoane"),
+        ("TOWNWIRE", "en-GB", "Worklist Operations"),
+        ("AGENCY", "en-GB", "Worklist Operations Settlement"),
+    ],
+)
+def test_every_page_is_drawn_fits_a_phone_and_passes_axe(visit, code, language, tabs):
+    page = visit(code, tabs.split()[0], language)
+    for tab in tabs.split():
+        go(page, tab)
+        inspect(page, f"{code}-{page.url.partition('#')[2]}".lower(), axe=language == "en-GB")

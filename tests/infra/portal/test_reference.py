@@ -3,7 +3,6 @@
 from playwright.sync_api import expect
 
 from schemas.avro import published
-from tests.infra.portal.test_dashboard import browser  # noqa: F401
 
 
 def test_one_description_reaches_avro_openapi_and_asyncapi(site):
@@ -16,7 +15,7 @@ def test_one_description_reaches_avro_openapi_and_asyncapi(site):
     assert schemas["PlaceOrder"]["properties"]["power_kw"]["examples"] == [2500]
 
 
-def test_a_reader_gets_from_a_route_to_its_fields(site, browser):  # noqa: F811
+def test_a_reader_gets_from_a_route_to_its_fields(site, browser):
     page, asked = browser.new_page(), []
     page.on("request", lambda request: asked.append(request.url))
     page.goto(f"{site.url}/docs")

@@ -22,6 +22,9 @@ PUBLIC_TOPICS = "|".join(topic.name for topic in RESULTS if PUBLIC in topic.read
 POLICY = {
     "/api/(submissions/|files/|snapshot)": SIGNED_IN - {"regulator"},
     "/api/(outbox|invoices|settlement-notes|explanations|register)": SIGNED_IN,
+    "/api/tokens": SIGNED_IN - {"regulator"},
+    "/api/(disputes|payments|ledger|worklist|forms|days/.*/acknowledgements)": SIGNED_IN,
+    "/api/days/.*/guarantee": SIGNED_IN - {"regulator"},
     "/api/credentials/": {"market_operator"},
     "/api/health|/api/days/.*/merit-order": OPERATORS,
     "/api/publications/monthly-report/": OVERSEERS,
@@ -31,13 +34,14 @@ POLICY = {
     r"/api/topics/(settlement\.|system\.|left-bank\.|registrations)": OPERATORS,
     "/api/topics/": OVERSEERS,
     "/(registry|static|docs|openapi|asyncapi|$)": EVERYONE,
-    "/api/(me|market|days|stream|templates|publications)": EVERYONE,
+    "/api/(me|market|products|days|stream|templates|publications)": EVERYONE,
 }
 PLACES = {
     "day": TRADED,
     "month": "2025-10",
     "interval": 10,
     "holder": "EMBER",
+    "person": "desk",
     "number": "EMBER-000001",
     "name": "app.js",
     "id": 1,

@@ -12,7 +12,7 @@ from services.registry.service import STAGE as REGISTRY
 def test_a_tariff_that_is_a_cent_too_high_fails_the_audit(monkeypatch):
     tariff = notes._tariff
     monkeypatch.setattr(notes, "_tariff", lambda lines, cents: tariff(lines, cents + 1))
-    assert try_seed(2).failure[:2] == ("in order", "note")
+    assert try_seed(0).failure[:2] == ("in order", "note")
 
 
 def test_money_that_depends_on_more_than_the_submissions_differs_in_the_second_play(monkeypatch):
@@ -20,7 +20,7 @@ def test_money_that_depends_on_more_than_the_submissions_differs_in_the_second_p
     monkeypatch.setattr(
         notes, "DailyNote", lambda **f: issue(**f | {"currency": f"{next(numbers)}"})
     )
-    assert try_seed(2).failure[:2] == ("disturbed", "same-money")
+    assert try_seed(0).failure[:2] == ("disturbed", "same-money")
 
 
 def test_a_stage_that_raises_is_shrunk_to_the_submissions_that_it_takes(monkeypatch):

@@ -8,6 +8,7 @@ from schemas.messages.dispatch import (
     Activation,
     BalancingNeed,
     InstructionAcknowledged,
+    NeedPreview,
 )
 from streams.catalogue.balancing import ACTIVATIONS
 from tests.scene import DAY, kw, wh
@@ -214,3 +215,15 @@ def test_only_a_priority_unit_declares_priority_production_and_not_for_the_past(
         "not-declarable", AvailabilityDeclaration, OWNER, **fields | {"priority_kw": ()}
     )
     assert answer.field == "priority_kw.0"
+
+
+def test_a_trial_orders_nothing_and_says_what_the_need_would_cost():
+    """10 x 100 + 20 x 200 + 40 x 300 + 50 x 400, and 5 MW are not to be had."""
+    room = three().open()
+    assert room.need(125, trial=True) == []
+    [preview] = room.mail("TSO", NeedPreview)
+    assert (preview.cost_cents, preview.intervals[0].shortfall_kw) == (3_700_000, kw(5))
+    assert room.mail(OWNER, Activation) == []
+    room.need(125)
+    shape = [(each.activation_id, each.power_kw) for each in preview.activations]
+    assert [(each.activation_id, each.power_kw) for each in room.mail(OWNER, Activation)] == shape

@@ -203,3 +203,16 @@ def test_an_upheld_dispute_leads_to_a_corrected_note_and_an_order_for_the_differ
     assert scene.at("2025-07-01 00:00").mail("B", MonthlyNetting)[0].invoiced_cents == cents(
         -12_000
     )
+
+
+def test_an_invoice_of_the_exchange_is_disputed_through_the_note_of_the_day_that_is_named():
+    scene, last = Scene().at("2025-06-29 09:00").join("S", "B"), date(2025, 6, 30)
+    step = StepOrder(order_id="1", interval=1, price_cents=cents(1000), power_kw=kw(10))
+    for sender, side in (("S", "sell"), ("B", "buy")):
+        scene.accept(DayAheadOffer, sender, day=last, side=side, steps=[step])
+    scene.at("2025-06-29 15:00").at("2025-07-01 09:00")
+    [invoice] = [each for each in scene.mail("B", Invoice) if each.charge == "day_ahead_purchases"]
+    grounds = GROUNDS | {"document": invoice.number}
+    assert scene.refuse("no-such-document", RaiseDispute, "B", **grounds).field == "period"
+    scene.accept(RaiseDispute, "B", **grounds | {"period": "2025-06-30 00:00"})
+    assert scene.mail("B", Dispute)[-1].document == "2025-06-30/day_ahead/B/1"

@@ -45,3 +45,13 @@ def test_where_the_rules_allow_it_a_correction_can_be_asked_for_two_months():
     assert scene.mail("A", Dispute)[-1].late
     late = GROUNDS | {"document": "2025-07/1/B"}
     scene.at("2025-10-02 00:00").refuse("too-late", RaiseDispute, "B", **late)
+
+
+def test_a_dispute_by_the_invoices_number_is_that_of_the_statement_behind_it():
+    scene = settled(opened(Scene())).at("2025-08-04 12:00")
+    by_invoice = GROUNDS | {"document": scene.mail("A", Invoice)[0].number}
+    scene.refuse("no-such-document", RaiseDispute, "B", **by_invoice)
+    scene.accept(RaiseDispute, "A", **by_invoice)
+    dispute = scene.mail("A", Dispute)[-1]
+    assert (dispute.document, dispute.status) == ("2025-07/1/A", "open")
+    scene.refuse("already-disputed", RaiseDispute, "A", **by_invoice)
