@@ -171,7 +171,7 @@ def clear(
     from schemas.rulebooks.rulebook import load_rulebook
 
     report = clear_files(
-        orders, capacities, load_rulebook(rules), day_of(day), minutes, on_bus=on_bus
+        orders, capacities, load_rulebook(rules), day_of(day), minutes, on_bus=on_bus, say=say
     )
     show(report, as_json=as_json)
 

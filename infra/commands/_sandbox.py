@@ -31,7 +31,7 @@ def sandbox(
     data: Annotated[Path, Option(help="Its folder, from which it resumes.")] = Path(
         "wattbus-sandbox"
     ),
-    rules: Annotated[str | None, Option(help="moldova, romania or a rulebook's path.")] = None,
+    rules: Annotated[str | None, Option(help="moldova, romania-2025, romania or a file.")] = None,
     speed: Annotated[float, Option(help="How many times as fast as the real clock.")] = 1,
     seed: Annotated[int | None, Option(help="It fixes the weather and the companies.")] = None,
     start: Annotated[str | None, Option(help="A new one's market time; now by default.")] = None,

@@ -129,7 +129,7 @@ def history() -> None:
 
 @rulebook_app.command()
 def change(
-    rules: Annotated[str, Argument(help="moldova, romania, or the path of a rulebook.")],
+    rules: Annotated[str, Argument(help="moldova, romania-2025, romania or a file.")],
     since: Annotated[str, Option("--from", help="The first delivery day, as YYYY-MM-DD.")],
     reason: Annotated[str, Option(help="Such as the regulator's decision.")],
     dry_run: Annotated[bool, Option("--dry-run", help="Only check it.")] = False,

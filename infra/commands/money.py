@@ -24,7 +24,7 @@ def settle(
             help="A folder with positions.csv, activations.csv and system.csv; or an archive."
         ),
     ],
-    rules: Annotated[str | None, Option(help="moldova, romania, or a rulebook's path.")] = None,
+    rules: Annotated[str | None, Option(help="moldova, romania-2025, romania or a file.")] = None,
     month: Annotated[str | None, Option(help="The delivery month, as YYYY-MM.")] = None,
     run: Run = None,
     as_json: AsJson = False,

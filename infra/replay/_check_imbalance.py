@@ -5,11 +5,20 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from infra.replay._bill_patterns import likely_mistake
 from infra.replay.report import Report
 from schemas.calendar import MINUTE, moment_of, time_zone
 from schemas.errors import InputError
-from schemas.files._imbalance_files import Billed, Position, Published, Reader, is_xml
+from schemas.files._imbalance_files import (
+    Billed,
+    Position,
+    Published,
+    Reader,
+    is_same_currency,
+    is_xml,
+)
 from schemas.files.invoices._reading import imbalance_total
+from schemas.files.text import printable
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
 from schemas.units import money_text, mwh_text, rounded, value_of
 
@@ -68,9 +77,17 @@ def check_imbalance(
         reader.notes.append(f"prices of {minutes} minutes are taken as --rules {rules}")
     rulebook, own = load_rulebook(rules), reader.positions(positions, minutes, party)
     _require_every_interval(own, published, positions, minutes, zone)
+    currency = rulebook.on(date.max).market.currency
+    if reader.currency and not is_same_currency(reader.currency, currency):
+        reader.notes.append(f"the prices are in {reader.currency}, but {rules} bills in {currency}")
+    else:
+        reader.currency = currency
     if beyond := len(own.keys() - published.keys()):
+        reader.notes.append(f"{positions.name}: left out for want of a price: {_count(beyond)}")
+    if 2 * sum(map(_has_opposed_signs, own.values())) > len(own):
         reader.notes.append(
-            f"{positions.name}: {beyond:,} intervals have no price and are left out"
+            f"{positions.name}: contracted and metered mostly have opposite signs; "
+            "purchases and consumption should both be negative"
         )
     lines = [_line(at, own[at], each, rulebook, is_pure_trader) for at, each in published.items()]
     if doubtful := sum(line.is_doubtful for line in lines):
@@ -94,7 +111,7 @@ def for_a_person(report: Report) -> Report:
     }
     tables = {
         name: [
-            {"start": row["start"][:16].replace("T", " ")} | {each: row[each] for each in shown}
+            {"start": _short(row["start"])} | {each: row[each] for each in shown}
             for row in report.get(name, ())
         ]
         for name, shown in columns.items()
@@ -103,9 +120,28 @@ def for_a_person(report: Report) -> Report:
     return single | tables
 
 
+def _short(start: str) -> str:
+    """A time without its seconds. The offset tells autumn's repeated hour apart."""
+    return f"{start[:10]} {start[11:16]}{start[19:22]}"
+
+
+def _count(intervals: int) -> str:
+    return f"{intervals:,} interval{'s' * (intervals != 1)}"
+
+
+def _has_opposed_signs(position: Position) -> bool:
+    contracted_wh = position.contracted_wh or 0
+    return contracted_wh * (contracted_wh + position.imbalance_wh) < 0
+
+
 def _require_every_interval(
     own: dict[int, Position], published: dict[int, Published], path: Path, minutes: int, zone: str
 ) -> None:
+    if own.keys().isdisjoint(published):
+        raise InputError(
+            f"{path.name} runs from {_day(min(own), zone)} to {_day(max(own), zone)}, but the "
+            f"prices from {_day(min(published), zone)} to {_day(max(published), zone)}"
+        )
     if gaps := [start for start in published if start not in own]:
         named = ", ".join(_local(start, zone) for start in gaps[:5])
         raise InputError(
@@ -142,17 +178,44 @@ def _with_bill(
     lines: list[Line], invoices: Sequence[Path], reader: Reader, minutes: int, party: str | None
 ) -> tuple[list[Line], int | None]:
     """The lines with what a table bills for each, and the bill's total."""
+    if not invoices:
+        return lines, None
     if all(map(is_xml, invoices)):
-        totals = [imbalance_total(path) for path in invoices]
-        reader.notes += [f"{p.name}: {how}" for p, (_, how) in zip(invoices, totals, strict=True)]
-        return lines, sum(cents for cents, _ in totals) if totals else None
+        checked = _day(lines[0].start, reader.zone), _day(lines[-1].start, reader.zone)
+        return lines, _total_of_documents(invoices, reader, checked)
     if len(invoices) > 1:
         raise InputError("--invoice: expected one table of intervals, or only UBL documents")
     bill = reader.bill(invoices[0], minutes, party)
-    if beyond := len(bill.keys() - {line.start for line in lines}):
-        reader.notes.append(f"{invoices[0].name}: {beyond:,} intervals have no price, so no check")
+    own_wh = {line.start: line.imbalance_wh for line in lines}
+    if beyond := [billed.amount_cents for start, billed in bill.items() if start not in own_wh]:
+        reader.notes.append(
+            f"{invoices[0].name}: left out for want of a price: {_count(len(beyond))}, "
+            f"billed at {money_text(sum(beyond))} in all"
+        )
+    if mistake := likely_mistake(own_wh, bill):
+        reader.notes.append(mistake)
     lines = [replace(line, billed=bill.get(line.start, _NOT_BILLED)) for line in lines]
-    return lines, sum(each.amount_cents for each in bill.values())
+    return lines, sum(bill[start].amount_cents for start in own_wh if start in bill)
+
+
+def _total_of_documents(paths: Sequence[Path], reader: Reader, checked: tuple[date, date]) -> int:
+    """Add up UBL documents, each once, if they are for the days and the currency of the prices."""
+    cents, seen = 0, dict[str, Path]()
+    for path in paths:
+        total = imbalance_total(path)
+        if (key := total.number or str(path.resolve())) in seen:
+            raise InputError(f"{path.name}: {printable(key)} is given twice, as {seen[key].name}")
+        seen[key] = path
+        reader.require_currency(path, total.currency)
+        if total.period and total.period != checked:
+            (first, last), days = total.period, f"the prices for {checked[0]} to {checked[1]}"
+            other_days = f"{path.name}: the bill is for {first} to {last}, but {days}"
+            if last < checked[0] or first > checked[1]:
+                raise InputError(other_days)
+            reader.notes.append(other_days)
+        reader.notes.append(f"{path.name}: {total.how}")
+        cents += total.cents
+    return cents
 
 
 def _report(lines: list[Line], billed_cents: int | None, minutes: int, zone: str) -> Report:
@@ -189,6 +252,10 @@ def _row(line: Line, zone: str) -> dict[str, str]:
         row["difference"] = money_text(line.billed.amount_cents - line.amount_cents)
         row["cause"] = line.cause
     return row
+
+
+def _day(instant: int, zone: str) -> date:
+    return moment_of(instant).astimezone(time_zone(zone)).date()
 
 
 def _local(instant: int, zone: str) -> str:

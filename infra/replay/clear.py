@@ -1,6 +1,7 @@
 """`wattbus clear`: one day-ahead auction."""
 
 from collections import Counter
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import TypeVar
@@ -55,10 +56,14 @@ def clear_files(
     minutes: int | None = None,
     *,
     on_bus: bool = False,
+    say: Callable[[str], None] | None = None,
 ) -> Report:
+    """Clear a file's orders. `say` is told what was left unread or taken for granted."""
     if minutes is not None:
         rulebook = rulebook.with_values("--minutes", {"day_ahead": {"minutes": minutes}})
-    offers = read_orders(orders)
+    offers, currency = read_orders(orders, say), auction_currency(rulebook.on(day))
+    if say and currency != rulebook.on(day).market.currency:
+        say(f"prices are in the auction's currency, {currency}")
     calendar = rulebook.on(day).day_ahead_calendar
     count = calendar.count(day)
     lines = read_capacities(capacities, count) if capacities else {}

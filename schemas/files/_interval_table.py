@@ -1,26 +1,44 @@
 """A table with a row for each interval, which it names by `start` or by `day` and `interval`."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from schemas.calendar import MINUTE, Calendar
+from schemas.calendar import MINUTE, Calendar, instant_of, moment_of, time_zone
 from schemas.errors import InputError
+from schemas.files.romanian import heading_key, plain
 from schemas.files.table import Row, read_table
 
 T = TypeVar("T")
 
 _LENGTHS = (60, 30, 15)
+_WITH_UNIT = re.compile(r"(.+?)[(\[]([^()\[\]]+)[)\]]")
+_OTHER_NAMES = {
+    "amount": "valoare, sumă, value",
+    "balancing": "echilibrare, energie de echilibrare",
+    "deficit_price": "preț deficit, preț de deficit",
+    "imbalance": "dezechilibru, dezechilibrul",
+    "surplus_price": "preț excedent, preț de excedent",
+    "unit": "UM, U.M., unitate de măsură",
+}
 
 
 class IntervalTable:
-    """`zone` is that of its days. `unread` names the columns that mean nothing here."""
+    """`zone` is that of its days, and of its times where they have no offset.
+
+    `unread` names the columns that mean nothing here. `units` has what each heading states.
+    """
 
     def __init__(self, path: Path, zone: str, columns: Sequence[str]) -> None:
-        self.name, self._zone = path.name, zone
+        self.name, self._zone, self.has_local_times = path.name, zone, False
         self._table = read_table(path, (), ("start", "day", "interval", *columns))
+        self.units: dict[str, str] = {}
+        for column in columns:
+            self._find(column)
         self.unread = self._table._unread_headings()
         if not (self.has("start") or self.has("day", "interval")):
             raise self.lacks("a column start, or the columns day and interval")
@@ -33,17 +51,17 @@ class IntervalTable:
         return InputError(f"{self.name}: expected {expected}{others}")
 
     def distinct(self, column: str) -> list[str]:
-        return sorted(set(self._table.parse(lambda row: row.text(column))))
+        return sorted(set(self._parse(lambda row: row.text(column))))
 
     def minutes(self) -> int:
         """The length of its intervals. Numbered ones show it only if their days are whole."""
         if self.has("start"):
-            starts = sorted(set(self._table.parse(lambda row: row.instant("start"))))
+            starts = sorted(set(self._parse(lambda row: self._instant(row, taken=()))))
             steps = Counter((later - start) // MINUTE for start, later in pairwise(starts))
             if steps and (step := min(steps)) in _LENGTHS:
                 return step
             raise InputError(f"{self.name}: expected intervals of 15, 30 or 60 minutes")
-        rows = Counter(self._table.parse(lambda row: row.day("day")))
+        rows = Counter(self._parse(lambda row: row.day("day")))
         if not rows:
             raise InputError(f"{self.name}: expected at least one row")
         [(day, count)] = rows.most_common(1)
@@ -60,22 +78,60 @@ class IntervalTable:
         column = "start" if self.has("start") else "interval"
 
         def take(row: Row) -> None:
-            if (value := value_of(row)) is not None:
-                start = _stamped(row, minutes) if column == "start" else _numbered(row, calendar)
-                if start in found:
-                    raise row.error(column, "this interval is given twice")
-                found[start] = value
+            if (value := value_of(row)) is None:
+                return
+            start = self._instant(row, found) if column == "start" else _numbered(row, calendar)
+            if start % (minutes * MINUTE):
+                rule = f"expected the first instant of an interval of {minutes} minutes"
+                raise row.error(column, rule)
+            if start in found:
+                raise row.error(column, "this interval is given twice")
+            found[start] = value
 
-        self._table.parse(take)
+        self._parse(take)
         if not found:
             raise InputError(f"{self.name}: expected at least one row")
         return dict(sorted(found.items()))
 
+    def _find(self, column: str) -> None:
+        """Find a column by any of its names, and keep the unit that follows the name."""
+        names = {plain(name) for name in _OTHER_NAMES.get(column, column).split(", ")}
+        found = []
+        for place, heading in enumerate(self._table._headings):
+            match = _WITH_UNIT.fullmatch(key := plain(heading)[:100])
+            name, unit = match.groups() if match else (key, "")
+            if name in names or heading_key(name) == plain(column):
+                found.append((place, unit))
+        if len(found) > 1:
+            raise InputError(f"{self.name}: expected one column {column}, found {len(found)}")
+        for place, unit in found:
+            self._table._read_as(column, place)
+            if unit:
+                self.units[column] = unit
 
-def _stamped(row: Row, minutes: int) -> int:
-    if (start := row.instant("start")) % (minutes * MINUTE):
-        raise row.error("start", f"expected the first instant of an interval of {minutes} minutes")
-    return start
+    def _parse(self, function: Callable[[Row], T]) -> list[T]:
+        """Call a function on every row but those of totals."""
+        labels = [c for c in ("start", "day", "interval", "party") if self._table._has(c)]
+
+        def each(row: Row) -> list[T]:
+            cells = {plain(cell).rstrip(":") for cell in row._as_written(tuple(labels))}
+            return [] if cells & {"total", "totalgeneral"} else [function(row)]
+
+        return [value for values in self._table.parse(each) for value in values]
+
+    def _instant(self, row: Row, taken: Container[int]) -> int:
+        """A row's start. Of the two times that autumn repeats, the earlier comes first."""
+        if (local := row._local_time("start")) is None:
+            return row.instant("start")
+        self.has_local_times, zone = True, time_zone(self._zone)
+        first, second = (instant_of(local.replace(tzinfo=zone, fold=fold)) for fold in (0, 1))
+        if _without_zone(moment_of(first).astimezone(zone)) != local:
+            raise row.error("start", f"the clocks of {self._zone} skip this time")
+        return second if first in taken else first
+
+
+def _without_zone(moment: datetime) -> datetime:
+    return moment.replace(tzinfo=None)
 
 
 def _numbered(row: Row, calendar: Calendar) -> int:

@@ -1,6 +1,7 @@
 """An auction's order book and transfer capacities as files."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -8,11 +9,19 @@ from unicodedata import normalize
 
 from schemas.errors import InputError
 from schemas.files.quantities import identifier, power_kw, price_cents
+from schemas.files.romanian import plain
 from schemas.files.table import Row, read_table
 from schemas.messages.terms import Side
 
 ORDER_COLUMNS = ("order_id", "participant", "zone", "kind", "side", "interval", "price", "quantity")
 CAPACITY_COLUMNS = ("from_zone", "to_zone", "interval", "capacity")
+_OTHER_NAMES = {
+    "exclusivegroup": "group",
+    "grupexclusiv": "group",
+    "resolution": "minutes",
+    "rezolutie": "minutes",
+}
+_DURATIONS = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
 
 
 class Kind(StrEnum):
@@ -50,8 +59,13 @@ class OfferRows:
     blocks: list[list[OrderRow]] = field(default_factory=list)
 
 
-def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
-    """The offers by participant, zone and side. The order of the file's rows means nothing."""
+def read_orders(
+    path: Path, say: Callable[[str], None] | None = None
+) -> dict[tuple[str, str, Side], OfferRows]:
+    """The offers by participant, zone and side. The order of the file's rows means nothing.
+
+    `say` is told of the columns that were not read.
+    """
     orders: dict[str, list[OrderRow]] = {}
     reader = _OrderReader()
 
@@ -61,7 +75,13 @@ def read_orders(path: Path) -> dict[tuple[str, str, Side], OfferRows]:
             _check_same_block(order, orders[order.order_id][0])
         orders.setdefault(order.order_id, []).append(order)
 
-    read_table(path, ORDER_COLUMNS, ["parent", "minutes", "group"]).parse(take)
+    table = read_table(path, ORDER_COLUMNS, ["parent", "minutes", "group"])
+    for place, heading in enumerate(table._headings):
+        if (column := _OTHER_NAMES.get(plain(heading))) and not table._has(column):
+            table._read_as(column, place)
+    table.parse(take)
+    if say and (unread := table._unread_headings()):
+        say(f"{path.name}: columns not read: {', '.join(unread)}")
     if not orders:
         raise InputError(f"{path.name}: expected at least one order")
     offers: defaultdict[tuple[str, str, Side], OfferRows] = defaultdict(OfferRows)
@@ -126,7 +146,7 @@ def _order(row: Row) -> OrderRow:
         price_cents(row, "price"),
         power_kw(row, "quantity"),
         row.optional_text("parent"),
-        None if row.is_empty("minutes") else row.integer("minutes"),
+        _minutes(row),
         None if row.is_empty("group") else identifier(row, "group"),
     )
     if order.minutes not in (None, 15, 30, 60):
@@ -136,6 +156,12 @@ def _order(row: Row) -> OrderRow:
     if order.parent and order.kind is Kind.STEP:
         raise row.error("parent", "only a block can have a parent")
     return order
+
+
+def _minutes(row: Row) -> int | None:
+    if row.is_empty("minutes"):
+        return None
+    return _DURATIONS.get(row.text("minutes").upper()) or row.integer("minutes")
 
 
 def _check_same_block(order: OrderRow, first: OrderRow) -> None:

@@ -103,6 +103,14 @@ class Row:
         place = f"{self._layout.name}, line {self.line}, column {column}"
         return InputError(f"{place}, value {value!r}: {rule}")
 
+    def _local_time(self, column: str) -> datetime | None:
+        """The day and time, if the cell has no offset from UTC."""
+        try:
+            moment = datetime.fromisoformat(self._layout.dates.year_first(self._cell(column)))
+        except ValueError:
+            return None
+        return None if moment.tzinfo or not 2000 < moment.year < 2099 else moment
+
     def _as_written(self, columns: tuple[str, ...]) -> tuple[str, ...]:
         cells, places = self._cells, self._layout.places
         return tuple([cells[places[column]] for column in columns])

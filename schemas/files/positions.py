@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from schemas.calendar import instant_text
 from schemas.errors import InputError
 from schemas.files.columns import plain_numbers
 from schemas.files.month_grid import MonthGrid
@@ -29,7 +30,12 @@ def _by_rows(table: Table, month: MonthGrid) -> Positions:
         values = energy_wh(row, "contracted"), energy_wh(row, "metered")
         month.put(parties[identifier(row, "party")], row, values)
 
-    table.parse(take)
+    try:
+        table.parse(take)
+    except InputError:
+        if not any(parties.values()):
+            _refuse_another_month(table, month)
+        raise
     if not parties:
         raise InputError(f"{table.name}: expected at least one party")
     positions = {}
@@ -37,6 +43,20 @@ def _by_rows(table: Table, month: MonthGrid) -> Positions:
         contracted, metered = zip(*month.whole(series, f"{table.name}: party {party}"), strict=True)
         positions[party] = contracted, metered
     return positions
+
+
+def _refuse_another_month(table: Table, month: MonthGrid) -> None:
+    """Say it once, where each row would otherwise be refused for the same cause."""
+    try:
+        starts = table.parse(lambda row: row.instant("start"))
+    except InputError:
+        return
+    first, last = min(starts), max(starts)
+    if last < min(month.places) or first > max(month.places):
+        raise InputError(
+            f"{table.name}: expected the intervals of {month.name}, "
+            f"but its rows run from {instant_text(first)} to {instant_text(last)}"
+        )
 
 
 def _by_columns(table: Table, month: MonthGrid) -> Positions | None:

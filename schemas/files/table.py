@@ -106,7 +106,15 @@ class Table:
         )
 
     def _has(self, column: str) -> bool:
-        return self._layout.places[column] != ABSENT
+        return self._layout.places.get(column, ABSENT) != ABSENT
+
+    @property
+    def _headings(self) -> list[str]:
+        return self._header.headings
+
+    def _read_as(self, column: str, place: int) -> None:
+        """Take the heading at this place for a column, whatever it says."""
+        self._layout.places = {**self._layout.places, column: place}
 
     def _unread_headings(self) -> list[str]:
         headings, read = self._header.headings, self._layout.places.values()

@@ -1,8 +1,10 @@
 """What a UBL invoice or credit note bills for imbalances."""
 
 import re
+from datetime import date
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -16,8 +18,19 @@ _REDISTRIBUTION = re.compile("redistribu")
 _SELF_BILLED = ("389", "261")
 
 
-def imbalance_total(path: Path) -> tuple[int, str]:
-    """In cents before tax, positive if the party receives it; and how that was worked out.
+class BilledTotal(NamedTuple):
+    """`cents` are before tax, and positive if the party receives them. `how` says why."""
+
+    cents: int
+    how: str
+    number: str
+    """With the seller's name, so that two sellers' numbers differ. Empty if there is none."""
+    currency: str | None
+    period: tuple[date, date] | None
+
+
+def imbalance_total(path: Path) -> BilledTotal:
+    """Add up a document's imbalance lines.
 
     The party is the buyer, unless the document says that it is self-billed.
     """
@@ -37,7 +50,23 @@ def imbalance_total(path: Path) -> tuple[int, str]:
     is_seller = root.findtext(f"{{*}}{kind}TypeCode") in _SELF_BILLED or "autofactur" in notes
     receives = is_seller == (kind == "Invoice")
     how = f"{len(lines)} imbalance line(s), taken as money that the party "
-    return int(100 * net) * (1 if receives else -1), how + ("receives" if receives else "pays")
+    number = (root.findtext("{*}ID") or "").strip()
+    seller = root.findtext("{*}AccountingSupplierParty//{*}RegistrationName") or ""
+    return BilledTotal(
+        int(100 * net) * (1 if receives else -1),
+        how + ("receives" if receives else "pays"),
+        number and f"{seller} {kind} {number}".strip(),
+        (root.findtext("{*}DocumentCurrencyCode") or "").strip() or None,
+        _period(root),
+    )
+
+
+def _period(root: etree._Element) -> tuple[date, date] | None:
+    first, last = (root.findtext(f"{{*}}InvoicePeriod/{{*}}{n}Date") for n in ("Start", "End"))
+    try:
+        return date.fromisoformat((first or "")[:10]), date.fromisoformat((last or "")[:10])
+    except ValueError:
+        return None
 
 
 def _root(path: Path) -> etree._Element:

@@ -157,16 +157,24 @@ class LongSteps:
         span: Span,
         spans: Mapping[Period | int, Span],
         ranges: dict[Place, PriceRange],
+        mean: int | None = None,
     ) -> None:
+        """Narrow each interval's range to what the period's span leaves it.
+
+        Where a step at the price fixes the period's `mean`, each interval starts from that.
+        """
+        if span[0] == span[1]:
+            mean = divide(span[0], len(period.intervals))
         lows, highs = (sum(spans[part][end] for part in period.parts) for end in (0, 1))
         for part in period.parts:
             low, high = spans[part]
             low, high = max(low, span[0] - (highs - high)), min(high, span[1] - (lows - low))
             if isinstance(part, Period):
-                self._narrow(part, (low, high), spans, ranges)
+                self._narrow(part, (low, high), spans, ranges, mean)
                 continue
             valid = ranges[self.zone, part]
-            middle = min(max(valid.middle, low), high) if valid.declared else divide(low + high, 2)
+            usual = valid.middle if valid.declared else divide(low + high, 2)
+            middle = min(max(usual if mean is None else mean, low), high)
             ranges[self.zone, part] = replace(valid, low=low, high=high, middle=middle)
 
     def _stakes(self, period: Period, spans: Mapping[Period | int, Span]) -> Iterator[Stake]:

@@ -1,7 +1,7 @@
 """A company checks its bill, and anyone the estimated prices, with no market running."""
 
 import json
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 
 from infra.replay._check_imbalance import check_imbalance
 from infra.replay._estimate import estimate_prices
+from infra.replay.clear import clear_files
 from infra.replay.settle import settle_folder
 from schemas.errors import InputError
 from tests.command import wattbus
@@ -73,14 +74,14 @@ def test_the_intervals_that_differ_from_the_bill_are_listed_with_the_cause(file,
     assert (len(amounts), sum(amounts)) == (100, -2602)
 
 
-def ubl(tmp_path, kind, code, *lines):
+def ubl(tmp_path, kind, code, *lines, head=""):
     items = "".join(
         f"<{kind}Line><LineExtensionAmount>{amount}</LineExtensionAmount>"
         f"<Item><Name>{name}</Name></Item></{kind}Line>"
         for name, amount in lines
     )
     path = tmp_path / f"{code}.xml"
-    body = f"<{kind}TypeCode>{code}</{kind}TypeCode>{items}"
+    body = f"{head}<{kind}TypeCode>{code}</{kind}TypeCode>{items}"
     path.write_text(f'<{kind} xmlns="urn:x">{body}</{kind}>', encoding="utf-8")
     return path
 
@@ -93,6 +94,116 @@ def test_invoices_are_compared_by_the_total_of_their_imbalance_lines(tmp_path, p
     ]
     report = check_imbalance(positions, prices, documents)
     assert (report["billed"], report["agrees"]) == ("-2602.00", True)
+
+
+def period(first, last):
+    return f"<InvoicePeriod><StartDate>{first}</StartDate><EndDate>{last}</EndDate></InvoicePeriod>"
+
+
+@pytest.mark.parametrize(
+    ("head", "copies", "words"),
+    [
+        (
+            "<DocumentCurrencyCode>EUR</DocumentCurrencyCode>",
+            1,
+            "in EUR, but the prices are in RON",
+        ),
+        (period("2025-09-01", "2025-09-30"), 1, "for 2025-09-01 to 2025-09-30, but the prices"),
+        ("<ID>F-7</ID>", 2, "Invoice F-7 is given twice"),
+    ],
+)
+def test_an_invoice_that_is_not_for_these_prices_is_refused(positions, prices, head, copies, words):
+    invoice = ubl(prices.parent, "Invoice", 380, ("Deficit", "2602.00"), head=head)
+    with pytest.raises(InputError, match=words):
+        check_imbalance(positions, prices, [invoice] * copies)
+
+
+# The imbalances of `positions`, as back offices write them.
+SHORT = [{0: -2, 1: 1, 99: -0.5}.get(n, 0) for n in range(100)]
+CLOCK = [
+    f"26.10.2025 {hour:02}:{m:02}" for hour in (0, 1, 2, 3, *range(3, 24)) for m in range(0, 60, 15)
+]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        (
+            "start,Dezechilibru [kWh]",
+            [(at, 1000 * mwh) for at, mwh in zip(CLOCK, SHORT, strict=True)],
+        ),
+        (
+            "start,imbalance,UM",
+            [(at, 1000 * mwh, "kWh") for at, mwh in zip(CLOCK, SHORT, strict=True)],
+        ),
+        ("start,imbalance", [*zip(CLOCK, SHORT, strict=True), ("Total", -1.5)]),
+        (
+            "start,imbalance",
+            [(at, f"{mwh + 1e-14:.14f}") for at, mwh in zip(CLOCK, SHORT, strict=True)],
+        ),
+    ],
+)
+def test_units_local_times_totals_and_a_spreadsheets_noise_are_understood(
+    file, prices, header, rows
+):
+    assert check_imbalance(file("own.csv", header, rows), prices)["amount"] == "-2602.00"
+
+
+def test_what_is_billed_for_days_without_prices_is_kept_out_of_the_comparison(
+    file, positions, prices
+):
+    rows = [("2025-10-26", n, cents) for n, cents in ((1, -2002), (2, -50), (100, -550))]
+    bill = file("bill.csv", "day,interval,amount", [*rows, ("2025-10-27", 1, -999)])
+    report = check_imbalance(positions, prices, [bill])
+    assert (report["billed"], report["agrees"]) == ("-2602.00", True)
+    assert any("1 interval, billed at -999.00" in note for note in report["notes"])
+
+
+@pytest.mark.parametrize(
+    ("billed", "words"),
+    [
+        (lambda n: -n, "opposite sign"),
+        (lambda n: n / 1000, "1,000 times"),
+        (lambda n: n + 4, "CET"),
+    ],
+)
+def test_one_mistake_behind_every_difference_is_named(file, prices, billed, words):
+    own = file("own.csv", "day,interval,imbalance", [("2025-10-26", n, n) for n in range(1, 101)])
+    rows = [("2025-10-26", n, billed(n), 0) for n in range(1, 101)]
+    bill = file("bill.csv", "day,interval,imbalance,amount", rows)
+    assert words in check_imbalance(own, prices, [bill])["notes"][-1]
+
+
+def test_an_order_file_may_use_the_apis_names_and_hears_of_unread_columns(file):
+    header = "order_id,participant,zone,kind,side,interval,price,quantity"
+    header += ",Resolution,exclusive_group,desk"
+    rows = [
+        ("hour", "A", "RO", "step", "sell", 1, 50, 100, "PT60M", "", "x"),
+        *((f"b{n}", "B", "RO", "step", "buy", n, 200, 30, 15, "", "x") for n in (1, 2)),
+        ("half", "B", "RO", "step", "buy", 2, 200, 30, 30, "", "x"),
+        ("later", "B", "RO", "step", "buy", 3, 300, 50, 30, "", "x"),
+        ("small", "E", "RO", "block", "sell", 3, 20, 10, 30, "g", "x"),
+        ("large", "E", "RO", "block", "sell", 3, 20, 20, 30, "g", "x"),
+    ]
+    said = []
+    report = clear_files(
+        file("o.csv", header, rows),
+        None,
+        rules("romania-2025"),
+        date(2025, 10, 27),
+        say=said.append,
+    )
+    # The hourly seller is partly filled, so its price is the hour's.
+    assert [row["price"] for row in report["prices"][:4]] == ["50.00"] * 4
+    assert [block["order_id"] for block in report["blocks"] if block["accepted"]] == ["large"]
+    assert said == ["o.csv: columns not read: desk", "prices are in the auction's currency, EUR"]
+
+
+def test_a_folder_of_another_month_is_refused_in_one_line():
+    with pytest.raises(
+        InputError, match=r"^positions.csv: expected the intervals of 2026-01, but.*$"
+    ):
+        settle_folder(Path(__file__).parents[3] / "examples/month", rules("moldova"), "2026-01")
 
 
 def test_a_moldovan_surplus_beyond_the_control_limit_needs_the_day_ahead_price(file):
@@ -115,7 +226,10 @@ def test_a_moldovan_surplus_beyond_the_control_limit_needs_the_day_ahead_price(f
     ("header", "rows", "words"),
     [
         ("day,interval,imbalance", [("2025-10-26", n, 1) for n in range(1, 26)], "no row for 75"),
-        ("day,interval,imbalance (kWh)", [("2025-10-26", 1, 1)], "not understood: imbalance .kWh"),
+        ("day,interval,imbalance (MW)", [("2025-10-26", 1, 1)], "expected MWh, kWh or Wh"),
+        ("day,interval,imbalance (MWh),UM", [("2025-10-26", 1, 1, "kWh")], "as the headings say"),
+        ("day,interval,imbalance", [("2025-09-26", 1, 1)], "runs from 2025-09-26 to 2025-09-26"),
+        ("start,imbalance", [("30.03.2025 03:15", 1)], "skip this time"),
         ("day,interval,imbalance", [("2025-10-26", 1, 1)] * 2, "given twice"),
         ("party,day,interval,imbalance", [(p, "2025-10-26", 1, 1) for p in "AB"], "one of A, B"),
         ("day,interval,contracted,metered,imbalance", [("2025-10-26", 1, 5, 4, 1)], "metered less"),
