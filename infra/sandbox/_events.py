@@ -81,7 +81,9 @@ def _take(sandbox: Sandbox, request: Request) -> str:
 
 
 def _release(sandbox: Sandbox, request: Request) -> str:
-    sandbox.story.taken.discard(code := _role(request))
+    if (code := _role(request)) not in sandbox.story.taken:
+        return f"{code} was not taken, so nothing changes."
+    sandbox.story.taken.remove(code)
     sandbox.traders.quote_afresh()
     return f"{code}'s bot plays it again."
 

@@ -136,6 +136,9 @@ class Sandbox:
         for submission, answer in zip(own, answers, strict=True):
             if not answer.accepted:
                 self._refused(submission, answer)
+            elif isinstance(submission, Notification) and submission.sender in MAKERS:
+                by_party = self.story.notified.setdefault(submission.day, {})
+                by_party[submission.sender] = submission.lines
         return answers
 
     def submit(self, submissions: list[Submission]) -> list[Answer]:
@@ -230,6 +233,8 @@ class Sandbox:
             [
                 *self._changed(self.plan(plan.day), cast.PARTIES, evening=False),
                 *plan.balancing_offers(),
+                # Today's rate opens the book of the auction that comes next.
+                *bank.exchange_rates(plan.day + ONE_DAY, plan.rules),
             ]
         )
 
@@ -245,9 +250,26 @@ class Sandbox:
             if self.story.follows_demo and plan.rules.scheduling.returns_in_kind:
                 # The central supplier has answered for the solar park since the demo's month.
                 each = each.but(lines=tuple(e for e in each.lines if e.reference != cast.SOLAR))
+            each = self._repeating_final_intervals(each, plan)
             if self._notified.get((plan.day, each.sender)) != each.lines:
                 self._notified[plan.day, each.sender] = each.lines
                 yield each.but(submission_id=f"{plan.day}-notification-{self.now}")
+
+    def _repeating_final_intervals(self, new: Notification, plan: SandboxDay) -> Notification:
+        """Leave what is final as it was accepted, or the market would reject the whole day.
+
+        Where trading goes on until an interval is final, its last trades come too late to notify.
+        """
+        accepted = self.story.notified.get(plan.day, {}).get(new.sender)
+        if not accepted:
+            return new
+        final_until = self.now + plan.rules.scheduling.final_minutes_before * MINUTE
+        final = sum(start <= final_until for start in plan.rules.calendar.starts(plan.day))
+        lines = (
+            line.but(power_kw=old.power_kw[:final] + line.power_kw[final:])
+            for old, line in zip(accepted, new.lines, strict=True)
+        )
+        return new.but(lines=tuple(lines))
 
     def _meter_and_pay(self) -> None:
         for day in self._in_play(-1):
@@ -264,6 +286,7 @@ class Sandbox:
         self._notified = {key: lines for key, lines in self._notified.items() if key[0] >= day}
         story, yesterday_ms = self.story, self._rules.calendar.at(day - ONE_DAY)
         story.outages = [outage for outage in story.outages if outage.end_ms > yesterday_ms]
+        story.notified = {each: lines for each, lines in story.notified.items() if each >= day}
         story.spikes = {each for each in story.spikes if each >= day}
 
     def settlement_ms(self, month: str) -> int:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from infra.private_files import write_private
 from schemas.errors import InputError
+from schemas.messages.scheduling import NotificationLine
 
 FILE_NAME = "sandbox.json"
 
@@ -24,7 +25,8 @@ class Story(BaseModel):
 
     The companies have done their duties up to `done_ms`. History is played until `live_ms`.
     `taken` are the companies that the user plays. A sandbox that `follows_demo` has its cast
-    registered already, with the left bank and the central supplier.
+    registered already, with the left bank and the central supplier. `notified` has the market
+    makers' last accepted notifications, by day and party.
     """
 
     seed: int
@@ -37,6 +39,7 @@ class Story(BaseModel):
     taken: set[str] = set()
     outages: list[Outage] = []
     spikes: set[date] = set()
+    notified: dict[date, dict[str, tuple[NotificationLine, ...]]] = {}
 
     def save(self, folder: Path) -> None:
         write_private(folder / FILE_NAME, self.model_dump_json(indent=2) + "\n")

@@ -8,11 +8,14 @@ import pytest
 from infra.sandbox._events import carry_out
 from infra.sandbox._pace import Pace
 from infra.sandbox._requests import Request
+from infra.sandbox._story import Story
 from schemas.calendar import MINUTE
 from schemas.errors import InputError
 from schemas.messages.base import Submission
+from schemas.messages.day_ahead import DayAheadOffer, StepOrder
 from schemas.messages.intraday import RequestSnapshot, TradingSnapshot
 from schemas.messages.metering import MeterReadings
+from schemas.messages.scheduling import Notification
 from streams.catalogue import INPUTS
 from streams.catalogue.balancing import ACTIVATIONS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
@@ -149,6 +152,7 @@ def test_a_role_that_is_taken_is_silent_until_it_is_released():
     assert sent() > before
     with pytest.raises(InputError, match=r"expected one of HIGHLINE, .* got 'NOBODY'"):
         set_off(played, "take", "NOBODY")
+    assert set_off(played, "release", "EMBER") == "EMBER was not taken, so nothing changes."
 
 
 def test_the_companies_make_up_their_meters_if_the_user_moves_the_clock():
@@ -193,3 +197,20 @@ def test_speed_and_the_months_end():
     assert "until 2026-07-01 09:45" in set_off(played, "month-end")
     assert settle() == played.instant("2026-07-01 09:45")
     assert "deficit" in {invoice.charge for invoice in played.read(INVOICES)}
+
+
+def test_a_trade_too_late_to_notify_does_not_spoil_the_days_later_notifications():
+    """In Romania an interval's trading ends at the very instant at which it becomes final."""
+    played = Played("2026-06-17", "romania-2025").until("2026-06-17 03:00")
+    played.restart(Story.model_validate_json(played.sandbox.story.model_dump_json()))
+    played.until("2026-06-17 06:00")
+    assert played.refusals == []
+    notified = played.read(INPUTS["scheduling"], Notification)
+    assert notified[-1].received_ms > played.instant("2026-06-17 04:00")
+
+
+def test_in_romania_the_next_auction_takes_offers_from_the_afternoon_before():
+    played = Played("2026-06-17", "romania-2025").until("2026-06-16 14:00")
+    step = StepOrder(order_id="a", interval=1, price_cents=50_000, power_kw=1_000)
+    played.accept(DayAheadOffer, "NEWCOMER", day=date(2026, 6, 18), side="buy", steps=(step,))
+    assert played.refusals == []
