@@ -141,6 +141,12 @@ def edge(text: str) -> Edge:
     return _one(text, {each.value: each for each in Edge}, {})
 
 
+def whole_or_split(text: str) -> str:
+    if folded(text) not in ("whole", "split"):
+        raise ValueError("expected whole or split")
+    return folded(text)
+
+
 def yes_or_no(text: str) -> bool:
     if folded(text) not in _YES | _NO:
         raise ValueError("expected yes or no")

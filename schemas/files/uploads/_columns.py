@@ -8,6 +8,7 @@ from typing import Any
 from schemas.files.auction import Kind
 from schemas.files.uploads import _cell_values as values
 from schemas.files.uploads._headings import Heading, Role, read_heading
+from schemas.files.uploads._words import folded
 from schemas.messages.metering import Quality
 
 Reader = Callable[[str], Any]
@@ -25,6 +26,8 @@ READERS: dict[Role, Reader] = {
     **dict.fromkeys((Role.POINT, Role.PLANT, Role.ZONE, Role.TO_ZONE, Role.REFERENCE), values.code),
     **dict.fromkeys((Role.ORDER_ID, Role.PARENT, Role.LABEL, Role.PARTICIPANT), values.name),
     Role.CONDITION: str,
+    Role.GROUP: values.name,
+    Role.LONG_ROWS: values.whole_or_split,
 }
 # The roles that a column's words give away, whatever its heading is.
 _TELLING = (
@@ -38,6 +41,15 @@ _TELLING = (
 )
 # One such cell is enough, because to overlook it would change what is submitted.
 _WEIGHTY = (Quality.ESTIMATED, Kind.BLOCK)
+# Whole headings, since in longer ones these words mean other things.
+_TERMS = {
+    Role.GROUP: re.compile(r"(id )?(exclusive group|grup exclusiv|group|grup)( id| name)?"),
+    Role.LINK: re.compile(r"link( type)?|legatura"),
+    Role.MINIMUM: re.compile(
+        r"(min(imum)?( quantity| power)?|(cantitate|putere)a? minima|minim)( ?[(\[]?[km]wh?[)\]]?)?"
+    ),
+    Role.LONG_ROWS: re.compile("long rows"),
+}
 _MONEY_VALUE = ("value", "valoare", "valoarea", "wert")
 _PRODUCT = re.compile(r"[HQ] ?\d{1,3}")
 _WITH_SECONDS = re.compile(r":\d\d:(?!00|59)\d\d")
@@ -113,6 +125,9 @@ def _column(
     place: int, heading: Heading, cells: Collection[str], wanted: Collection[Role]
 ) -> Column:
     tags, role = heading.tags, heading.role
+    for term, pattern in _TERMS.items():
+        if term in wanted and pattern.fullmatch(folded(heading.text)):
+            return Column(heading, term, place)
     if cells and all(values.understands(values.yes_or_no, cell) for cell in cells):
         if tags - {"reading", "amount"} == {"estimated"} and Role.QUALITY in wanted:
             return Column(heading, Role.QUALITY, place, reader=_flag(Quality.ESTIMATED, None))

@@ -20,7 +20,10 @@ IDLE = "no quantity"
 
 @dataclass(frozen=True)
 class Pair:
-    """A price and a power in one of the market's intervals, of which it `covers` some minutes."""
+    """A price and a power in one of the market's intervals, of which it `covers` some minutes.
+
+    With a `length` above 1 it is one step for that many intervals.
+    """
 
     line: int
     day: date
@@ -31,6 +34,8 @@ class Pair:
     covers: tuple[int, int]
     order_id: str | None = None
     parent: str | None = None
+    group: str | None = None
+    length: int = 1
 
 
 @dataclass(frozen=True)
@@ -48,20 +53,26 @@ class PairReader:
         _refuse_what_would_be_lost(sheet)
         self.columns = _pair_columns(sheet)
 
-    def read(self, period: Period, columns: PairColumns, *, keep_zero: bool = False) -> list[Pair]:
-        """Power for longer than an interval is repeated in each. An idle pair gives nothing."""
+    def read(
+        self, period: Period, columns: PairColumns, *, keep_zero: bool = False, whole: bool = False
+    ) -> list[Pair]:
+        """Power for longer than an interval is repeated in each, unless the pair is kept `whole`.
+
+        An idle pair gives nothing.
+        """
         sheet, line, pieces = self._sheet, period.line, list(self._timeline.pieces(period))
         quantities = [period.slot] if period.slot else columns.quantities
-        power = power_kw(sheet, period, quantities, pieces[0][2])
+        power = power_kw(sheet, period, quantities, period.minutes if whole else pieces[0][2])
         is_priced = any(line.text(column) for column in columns.prices)
         if power is None or not (power or (keep_zero and is_priced)):
             return []
         currency = self._rulebook.on(pieces[0][0]).market.currency
         price = price_cents(sheet, line, columns.prices, currency)
-        return [
+        pairs = [
             Pair(line.number, day, number, price, power, minutes, (period.start, period.minutes))
             for day, number, minutes in pieces
         ]
+        return [replace(pairs[0], length=len(pairs))] if whole else pairs
 
     def each_period(self, take: Callable[[Period], bool]) -> None:
         """`take` says whether it found anything. A row in which it finds nothing is skipped."""

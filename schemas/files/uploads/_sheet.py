@@ -161,6 +161,8 @@ class Sheet:
             details = [*cells[:5], *["..."] * bool(cells[5:])]
         listed = ", ".join(str(each)[:_SHOWN_CHARACTERS] for each in details if each)
         name = "day" if heading.tags == {"day"} else str(column.role).replace("_", " ")
+        if column.role is Role.CONDITION and "side" in heading.tags:
+            name = "a bid's direction"
         return f"{name}: {listed}" if listed else name
 
     def of(self, role: Role) -> list[Column]:

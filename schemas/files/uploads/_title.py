@@ -25,6 +25,7 @@ STATEMENTS = {
     "resolution": "How many minutes each row or column covers.",
     "stamps": "Whether a time is the start or the end of its interval.",
     "time_zone": "Of times without an offset, such as Europe/Bucharest or UTC.",
+    "long_rows": "whole for one step a half-hour or hour; split for one in each interval.",
     IGNORE: "The headings of columns to leave unread, with | between them.",
 }
 _FROM_TITLE = (Role.POINT, Role.PLANT, Role.SIDE, Role.DIRECTION, Role.QUALITY, Role.RESOLUTION)

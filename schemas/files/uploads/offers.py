@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from schemas.files.auction import Kind
-from schemas.files.uploads._cell_values import is_nothing
 from schemas.files.uploads._headings import Role
 from schemas.files.uploads._pairs import IDLE, Pair, PairColumns, PairReader
 from schemas.files.uploads._periods import Period, Timeline
 from schemas.files.uploads._sheet import Line, Sheet
+from schemas.files.uploads._terms import BidReader, exclusive_group, is_one_step, refuse_conditions
 from schemas.files.uploads.form import UNNAMED, Form, Part
-from schemas.messages.balancing_offers import BalancingOffer, BalancingPair
+from schemas.messages.balancing_offers import BalancingBid, BalancingOffer, BalancingPair
 from schemas.messages.batches import BalancingOffers, DayAheadOffers
 from schemas.messages.day_ahead import BlockLeg, BlockOrder, DayAheadOffer, StepOrder
 from schemas.messages.terms import Side
@@ -21,8 +21,8 @@ from schemas.units import energy_of
 
 _DAY_AHEAD_COLUMNS = ("day", "side", "interval", "price", "quantity")
 _BALANCING_COLUMNS = ("unit", "day", "interval", "price", "quantity")
-_PRICED = frozenset({Role.PRICE, Role.CURRENCY, Role.PARTICIPANT, Role.CONDITION})
-_ALL_OR_NOTHING = ("1", "1.0", "1,0", "100", "100%")
+_PRICED = frozenset({Role.PRICE, Role.CURRENCY, Role.PARTICIPANT, Role.CONDITION, Role.GROUP})
+_SAME_IN_A_BLOCK = {Role.PRICE: "price_cents", Role.PARENT: "parent", Role.GROUP: "group"}
 
 
 @dataclass
@@ -31,14 +31,20 @@ class _Side:
     blocks: dict[str, list[Pair]] = field(default_factory=dict)
 
 
+@dataclass
+class _UnitOffer:
+    pairs: list[Pair] = field(default_factory=list)
+    bids: list[tuple[Pair, BalancingBid]] = field(default_factory=list)
+
+
 class _DayAhead:
     def __init__(self, sheet: Sheet, rulebook: Rulebook) -> None:
         self._sheet, self._rulebook = sheet, rulebook
         amounts = [*sheet.of(Role.AMOUNT), *sheet.of(Role.PRICE)]
         side = [] if any(each.heading.tags & set(Side) for each in amounts) else [Role.SIDE]
         sheet.require(Role.TIME, *side, Role.PRICE, Role.AMOUNT, expected=_DAY_AHEAD_COLUMNS)
-        timeline = Timeline(sheet, lambda day: rulebook.on(day).day_ahead_calendar)
-        self._reader = PairReader(sheet, rulebook, timeline)
+        self._timeline = Timeline(sheet, lambda day: rulebook.on(day).day_ahead_calendar)
+        self._reader = PairReader(sheet, rulebook, self._timeline)
         self._sides: defaultdict[tuple[date, Side, str], _Side] = defaultdict(_Side)
 
     def parts(self) -> list[Part]:
@@ -50,11 +56,16 @@ class _DayAhead:
             subject = side if zone == self._rulebook.on(day).market.zone else f"{side} in {zone}"
             _count(self._sheet, f"{subject}, steps", offer.steps)
             for name, legs in offer.blocks.items():
-                _count(self._sheet, f"{subject}, block {name}", legs)
+                group = f" of the exclusive group {legs[0].group}" if legs[0].group else ""
+                _count(self._sheet, f"{subject}, block {name}{group}", legs)
         return [_offer(*place, offer) for place, offer in sorted(self._sides.items())]
 
     def _take(self, period: Period) -> bool:
-        found = [(columns, self._reader.read(period, columns)) for columns in self._reader.columns]
+        day, *_ = next(self._timeline.pieces(period))
+        whole = not self._is_block(period.line) and is_one_step(
+            self._sheet, period, day, self._rulebook
+        )
+        found = [(c, self._reader.read(period, c, whole=whole)) for c in self._reader.columns]
         for columns, pairs in found:
             if pairs:
                 self._add(period, self._side(period.line, columns), pairs)
@@ -71,7 +82,7 @@ class _DayAhead:
 
     def _add(self, period: Period, side: Side, pairs: list[Pair]) -> None:
         sheet, line = self._sheet, period.line
-        _refuse_conditions(sheet, line)
+        refuse_conditions(sheet, line)
         order_id, parent = self._order_id(line), sheet.value(line, Role.PARENT)
         is_block = self._is_block(line)
         if parent and not is_block:
@@ -81,12 +92,14 @@ class _DayAhead:
                 column = (sheet.of(Role.ORDER_ID) or sheet.of(Role.KIND))[0]
                 raise sheet.error(line, column, "a block needs an order_id that joins its rows")
             order_id = f"block-{line.number}"
-        for pair in (replace(each, order_id=order_id, parent=parent) for each in pairs):
+        is_offered = bool(self._rulebook.on(pairs[0].day).day_ahead.max_exclusive_blocks)
+        group = exclusive_group(sheet, line, is_block=is_block, is_offered=is_offered)
+        for pair in (replace(e, order_id=order_id, parent=parent, group=group) for e in pairs):
             zone = sheet.value(line, Role.ZONE) or self._rulebook.on(pair.day).market.zone
             offer = self._sides[pair.day, side, zone]
             same = offer.blocks.setdefault(str(order_id), []) if is_block else offer.steps
             same.append(pair)
-            for role, name in ((Role.PRICE, "price_cents"), (Role.PARENT, "parent")):
+            for role, name in _SAME_IN_A_BLOCK.items():
                 if is_block and getattr(pair, name) != getattr(same[0], name):
                     rule = f"a block has one {role}, and line {same[0].line} gives another"
                     raise sheet.error(line, sheet.of(role)[0], rule)
@@ -109,22 +122,13 @@ class _DayAhead:
         return kind is Kind.BLOCK or column is not None
 
 
-def _refuse_conditions(sheet: Sheet, line: Line) -> None:
-    for column in sheet.of(Role.CONDITION):
-        text = line.text(column)
-        is_ratio = column.heading.text.lower().startswith(("mar", "min"))
-        if text and not is_nothing(text) and not (is_ratio and text in _ALL_OR_NOTHING):
-            rule = (
-                "this market's offers have no such term, so it cannot be honoured; "
-                f"state 'ignore={column.label}' to send them without it"
-            )
-            raise sheet.error(line, column, rule)
-
-
 def _count(sheet: Sheet, subject: str, pairs: Sequence[Pair]) -> None:
     for pair in pairs:
-        energy_wh = energy_of(pair.power_kw, pair.minutes)
-        sheet.report.count(pair.day, subject, pair.minutes, [pair.interval], energy_wh)
+        minutes = pair.minutes * pair.length
+        intervals = range(pair.interval, pair.interval + pair.length)
+        name = subject if pair.length == 1 else f"{subject} of {minutes} minutes"
+        energy_wh = energy_of(pair.power_kw, minutes)
+        sheet.report.count(pair.day, name, pair.minutes, intervals, energy_wh)
 
 
 def _step_ids(pairs: Sequence[Pair]) -> Iterator[str]:
@@ -147,6 +151,7 @@ def _offer(day: date, side: Side, zone: str, offer: _Side) -> Part:
             interval=pair.interval,
             price_cents=pair.price_cents,
             power_kw=pair.power_kw,
+            length=pair.length,
         )
         for order_id, pair in zip(_step_ids(pairs), pairs, strict=True)
     )
@@ -156,8 +161,16 @@ def _offer(day: date, side: Side, zone: str, offer: _Side) -> Part:
         lines[f"blocks.{index}"] = rows[0].line
         lines |= {f"blocks.{index}.legs.{leg}": pair.line for leg, pair in enumerate(rows)}
         legs = tuple(BlockLeg(interval=pair.interval, power_kw=pair.power_kw) for pair in rows)
-        price, parent = rows[0].price_cents, rows[0].parent
-        blocks.append(BlockOrder(order_id=name, price_cents=price, legs=legs, parent=parent))
+        first = rows[0]
+        blocks.append(
+            BlockOrder(
+                order_id=name,
+                price_cents=first.price_cents,
+                legs=legs,
+                parent=first.parent,
+                exclusive_group=first.group,
+            )
+        )
     submission = DayAheadOffer(
         submission_id=UNNAMED,
         day=day,
@@ -175,26 +188,46 @@ def _balancing(sheet: Sheet, rulebook: Rulebook) -> Iterator[Part]:
     reader = PairReader(sheet, rulebook, Timeline(sheet, lambda day: rulebook.on(day).calendar))
     if sided := next((each for each in reader.columns if each.side), None):
         raise sheet.refusal(f"column {sided.prices[0].label}: a unit's offer has no side")
-    offers: defaultdict[tuple[date, str], list[Pair]] = defaultdict(list)
+    bid_reader = BidReader(sheet, rulebook)
+    offers: defaultdict[tuple[date, str], _UnitOffer] = defaultdict(_UnitOffer)
 
     def take(period: Period) -> bool:
-        pairs = [p for each in reader.columns for p in reader.read(period, each, keep_zero=True)]
+        keep_zero = not bid_reader.is_directed(period.line)
+        pairs = [p for c in reader.columns for p in reader.read(period, c, keep_zero=keep_zero)]
         for pair in pairs:
-            _refuse_conditions(sheet, period.line)
-            offers[pair.day, sheet.required(period.line, Role.PLANT)].append(pair)
+            bid = bid_reader.bid(period, pair)
+            offer = offers[pair.day, sheet.required(period.line, Role.PLANT)]
+            if bid is None:
+                offer.pairs.append(pair)
+            elif period.minutes < pair.minutes:
+                rule = f"a bid is for whole intervals of {pair.minutes} minutes"
+                raise sheet.error(period.line, sheet.of(Role.TIME)[-1], rule)
+            else:
+                offer.bids.append((pair, bid))
         return bool(pairs)
 
     reader.each_period(take)
-    for (day, unit), found in sorted(offers.items()):
-        if not (rows := _without_idle(sheet, reader.whole_intervals(found))):
+    bid_reader.finish()
+    for (day, unit), offer in sorted(offers.items()):
+        rows = _without_idle(sheet, reader.whole_intervals(offer.pairs))
+        if not (rows or offer.bids):
             continue
         _count(sheet, unit, rows)
+        for row, bid in offer.bids:
+            group = f" of the {bid.link} group {bid.group}" if bid.group else ""
+            _count(sheet, f"{unit}, bids {bid.direction}{group}", [row])
         pairs = tuple(
             BalancingPair(interval=p.interval, price_cents=p.price_cents, power_kw=p.power_kw)
             for p in rows
         )
-        lines = {"": found[0].line} | {f"pairs.{n}": pair.line for n, pair in enumerate(rows)}
-        yield Part(BalancingOffer(submission_id=UNNAMED, unit=unit, day=day, pairs=pairs), lines)
+        bids = tuple(bid for _, bid in offer.bids)
+        lines = {f"pairs.{n}": pair.line for n, pair in enumerate(rows)}
+        lines |= {f"bids.{n}": row.line for n, (row, _) in enumerate(offer.bids)}
+        first = (offer.pairs or [offer.bids[0][0]])[0].line
+        submission = BalancingOffer(
+            submission_id=UNNAMED, unit=unit, day=day, pairs=pairs, bids=bids
+        )
+        yield Part(submission, {"": first, **lines})
 
 
 def _without_idle(sheet: Sheet, pairs: list[Pair]) -> list[Pair]:
@@ -219,7 +252,7 @@ DAY_AHEAD_OFFERS = Form(
         {"day": day, "side": "sell", "interval": number, "kind": "step"}
         for number in range(1, rules.day_ahead_calendar.count(day) + 1)
     ),
-    _PRICED | {Role.SIDE, Role.KIND, Role.ORDER_ID, Role.PARENT, Role.ZONE},
+    _PRICED | {Role.SIDE, Role.KIND, Role.ORDER_ID, Role.PARENT, Role.ZONE, Role.LONG_ROWS},
 )
 BALANCING_OFFERS = Form(
     "balancing-offers",
@@ -229,5 +262,5 @@ BALANCING_OFFERS = Form(
     (),
     _balancing,
     lambda day, rules: ({"day": day, "interval": n + 1} for n in range(rules.calendar.count(day))),
-    _PRICED | {Role.PLANT},
+    _PRICED | {Role.PLANT, Role.LINK, Role.MINIMUM},
 )

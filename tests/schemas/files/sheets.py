@@ -8,7 +8,7 @@ from schemas.errors import InputError
 from schemas.files.uploads import FORMS
 from tests.scene import rules
 
-RULES = {name: rules(name) for name in ("moldova", "romania")}
+RULES = {name: rules(name) for name in ("moldova", "romania", "romania-2025")}
 
 
 def read(kind, content, market="moldova", **stated):
