@@ -23,11 +23,13 @@ def check_quantity(power_kw: int, rules: IntradayRules) -> None:
         most, got = mw_text(rules.max_order_kw), mw_text(power_kw)
         reason = f"expected at most {most} MW in one order, got {got}"
         raise rules.error("order-too-large", reason, "power_kw")
+    check_step(power_kw, "power_kw", rules)
+
+
+def check_step(power_kw: int, field: str, rules: IntradayRules) -> None:
     if power_kw % rules.quantity_step_kw:
         step, got = mw_text(rules.quantity_step_kw), mw_text(power_kw)
-        raise rules.error(
-            "quantity-step", f"expected a multiple of {step} MW, got {got}", "power_kw"
-        )
+        raise rules.error("quantity-step", f"expected a multiple of {step} MW, got {got}", field)
 
 
 def check_slices(order: Order, rules: IntradayRules) -> None:

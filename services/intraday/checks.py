@@ -16,7 +16,7 @@ from schemas.messages.intraday import (
 from schemas.rulebooks.sections import IntradayRules, Rules
 from schemas.standings import exposure
 from schemas.units import energy_of, money_text
-from services.intraday._limits import check_own_limit, check_quantity, check_slices
+from services.intraday._limits import check_own_limit, check_quantity, check_slices, check_step
 from services.intraday._size import first_excess
 from services.intraday.state import IntradayState
 
@@ -79,6 +79,7 @@ def check_conditions(request: PlaceOrder, now: int, rules: IntradayRules) -> Non
     if request.peak_kw is not None:
         require_offered(rules.iceberg_orders, "iceberg orders", rules, "peak_kw")
         _require_resting(request, "peak_kw", rules)
+        check_step(request.peak_kw, "peak_kw", rules)  # Each slice can become a trade.
     if request.expires_ms is not None:
         require_offered(rules.good_till_time_orders, "good-till-time orders", rules, "expires_ms")
         _require_resting(request, "expires_ms", rules)

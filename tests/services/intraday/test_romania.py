@@ -25,6 +25,7 @@ def test_trading_opens_at_three_the_day_before_and_closes_an_hour_before_deliver
     ("code", "price", "megawatts", "more"),
     [
         ("quantity-step", 500, 1.05, {}),
+        ("quantity-step", 500, 1, {"peak_kw": 50}),
         ("order-too-large", 500, 999.1, {}),
         ("price-off-scale", -49_995.01, 1, {}),
         ("no-such-product", 500, 1, {"length": 2}),
