@@ -92,10 +92,11 @@ def as_successor(root: Node, area_eic: str) -> Node:
     new.sourceline = root.element.sourceline
     _copy_to_successor(root, new, _HEADER)
     if not root.all("Domain"):
-        areas = [each.get("v", "") for each in root.element.iter("{*}InArea", "{*}OutArea")]
+        areas = list(root.element.iter("{*}InArea", "{*}OutArea"))
         domain = etree.SubElement(new, f"{_NEW}domain.mRID")
-        domain.text = areas[0] if areas and area_eic not in areas else area_eic
-        domain.sourceline = new.sourceline
+        domain.text, domain.sourceline = area_eic, new.sourceline
+        if areas and all(each.get("v") != area_eic for each in areas):
+            domain.text, domain.sourceline = areas[0].get("v", ""), areas[0].sourceline
     return Node(new)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from schemas.calendar import instant_text
 from schemas.files.iec62325.periods import by_interval
 from schemas.files.iec62325.reading import Node
 from schemas.messages.scheduling import MAX_LINES, LineKind, NotificationLine
@@ -64,7 +65,11 @@ def read_schedule(root: Node, party: str, register: Register, rulebook: Rulebook
     day = rulebook.day_of(period.span()[0])
     rules = rulebook.on(day)
     if period.span() != (rules.calendar.at(day), rules.calendar.end_of(day)):
-        raise period.error(f"expected one whole day in {rules.market.time_zone}")
+        # The day that holds most of the period is the one that was meant.
+        meant = rulebook.day_of(sum(period.span()) // 2)
+        start, end = map(instant_text, (rules.calendar.at(meant), rules.calendar.end_of(meant)))
+        whole = f"one whole day in {rules.market.time_zone}"
+        raise period.error(f"expected {whole}, such as {meant} from {start} to {end}")
     codes = codes_on(day, register, rules)
     subject = root.optional("subject_MarketParticipant.mRID")
     (subject or root.one("sender_MarketParticipant.mRID")).expect(codes.parties.get(party, party))

@@ -70,6 +70,8 @@ def test_it_is_taken_and_answered_in_the_version_that_came(scene, version):
         ('<MeasurementUnit v="MAW"/>', "", "expected an element MeasurementUnit"),
         ('<MessageType v="A01"/>', "", "ScheduleMessage: expected an element MessageType"),
         (MD, "10YRO-TEL------P", f"expected {MD}"),
+        (f'<InArea v="{MD}"/><OutArea v="{MD}"/>', '\n\n<InArea v="X"/>', "line 3, Domain"),
+        ("T21:00Z", "T00:00Z", "such as 2025-06-16 from 2025-06-15T21:00:00Z to 2025-06-16T21:00"),
     ],
 )
 def test_a_fault_is_named_in_the_senders_own_terms(scene, old, new, words):
