@@ -73,6 +73,10 @@ class Book:
         levels = sorted(self._sides[side].items())
         return [Level(from_cents(cents), from_kw(power_kw)) for cents, power_kw in levels]
 
+    def __eq__(self, other: object) -> bool:
+        """Books with the same levels are equal, whatever their `sequence`."""
+        return self._sides == other._sides if isinstance(other, Book) else NotImplemented
+
     def __repr__(self) -> str:
         return f"Book(bids={self.bids}, asks={self.asks})"
 

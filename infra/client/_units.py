@@ -51,6 +51,8 @@ def from_ms(instant: int, zone: ZoneInfo) -> datetime:
 def to_ms(when: datetime | str, zone: ZoneInfo) -> int:
     """A time without an offset is the market's local time, if that names one instant."""
     moment = datetime.fromisoformat(when) if isinstance(when, str) else when
+    if not isinstance(moment, datetime):
+        raise ValueError(f"value {when!r}: expected a datetime, or text such as '2026-10-03 18:00'")
     if moment.tzinfo:
         return instant_of(moment)
     first, second = (instant_of(moment.replace(tzinfo=zone, fold=fold)) for fold in (0, 1))

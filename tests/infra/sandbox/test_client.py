@@ -11,7 +11,7 @@ from decimal import Decimal
 import pytest
 import pytest_asyncio
 
-from infra.client import Client, MarketError, NewOrder, RejectedError, UnavailableError
+from infra.client import Book, Client, MarketError, NewOrder, RejectedError, UnavailableError
 from tests.infra.sandbox.line import Line
 
 DAY = date(2025, 6, 17)
@@ -49,6 +49,14 @@ async def until(view, condition):
             await view.changed()
 
 
+def test_books_are_compared_by_their_levels():
+    def book(sequence, power_kw):
+        level = {"side": "buy", "price_cents": 100, "power_kw": power_kw}
+        return Book().apply({"sequence": sequence, "levels": [level]})
+
+    assert book(1, 500) == book(2, 500) != book(2, 600)
+
+
 def test_it_imports_none_of_the_heavy_libraries():
     code = "import sys, infra.client; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
@@ -80,6 +88,7 @@ async def test_what_would_be_rounded_or_guessed_is_not_sent(me):
         ("2025-10-26 03:00", "comes twice"),
         ("2025-03-30 03:00", "is skipped"),
         ("2025-06-17 08:30", "interval of 60 minutes"),
+        (DAY, "expected a datetime"),
     ]:
         with pytest.raises(ValueError, match=problem):
             await me.product(start)
