@@ -10,7 +10,7 @@ import { editableTime, moment, withLocalTimes } from "./times.js";
 import { el } from "./vue.js";
 
 const SHOWN_ROWS = 1000;
-const TONES = { overdue: "bad", paid: "good", prepaid: "good", upheld: "good", rejected: "bad" };
+const TONES = { overdue: "bad", paid: "good", upheld: "good", rejected: "bad" };
 const status = (value) => toned(TONES[value] ?? "", term(value));
 const amount = (heading, view, cents) =>
   numeric(`${heading}, ${view.market.currency}`, (each) => money(cents(each)));

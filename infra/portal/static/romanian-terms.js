@@ -134,7 +134,7 @@ export const TERMS = {
   "payment order": "ordin de plată",
   "peak load forecast": "prognoza sarcinii de vârf",
   penalties: "penalități",
-  prepaid: "achitat prin note zilnice",
+  prepaid: "decontat prin note zilnice",
   "price difference": "diferență de preț",
   priority: "producție prioritară",
   "priority energy": "energie prioritară",
