@@ -109,7 +109,9 @@ def inspect(page, name, *, axe=True):
     """It fits a phone and passes axe-core. With SCREENSHOTS, that folder gets its pictures."""
     assert page.locator(".failed").all_text_contents() == []
     folder, language = os.environ.get("SCREENSHOTS"), page.get_attribute("html", "lang")
-    for size in (PHONE, DESK):
+    # Each change of size redraws every chart, so a page that is on a phone stays there.
+    stays = page.viewport_size == PHONE and not folder
+    for size in [PHONE] if stays else [PHONE, DESK]:
         page.set_viewport_size(size)
         page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
         if folder:

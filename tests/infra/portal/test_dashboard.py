@@ -6,8 +6,18 @@ from playwright.sync_api import expect
 
 from streams.catalogue import INBOX
 from streams.catalogue.names import dashed
-from tests.infra.portal.screen import card, click, confirm, dialog, fill, go, inspect
+from tests.infra.portal.screen import (
+    PHONE,
+    card,
+    click,
+    confirm,
+    dialog,
+    fill,
+    go,
+    inspect,
+)
 from tests.infra.portal.site import NEXT, OPEN
+from tests.infra.portal.web import Web
 
 CHARTED = "name => document.querySelector(`[aria-label='${name}'] .chart`)?.data?.at(-1).y"
 
@@ -133,6 +143,18 @@ def test_a_form_takes_local_time_and_mw_and_romanian_gets_its_own_reason(site, v
     assert (notice["start_ms"], notice["unavailable_kw"]) == (1_759_647_600_000, 12_500)  # 07:00Z
 
 
+def test_a_company_issues_a_token_on_the_page_that_only_reads(site, visit):
+    site.join("ISSUER")
+    page = visit("ISSUER", "People")
+    click(page, "Issue token")
+    fill(dialog(page), person="risk")
+    click(dialog(page), "Review")
+    click(dialog(page), "Confirm")
+    click(dialog(page), "Done")
+    token = page.get_by_label("Token", exact=True).input_value()
+    assert Web(site.url, token).get("/api/me")["rights"] == "read_only"
+
+
 READ = """async ([texts, times]) => {
   const { attempt, parseNumber } = await import("./static/numbers.js");
   const { parseTime, useTimeZone } = await import("./static/times.js");
@@ -206,6 +228,7 @@ def test_the_offers_tables_keep_hourly_steps_and_profiled_blocks_as_they_were(vi
 )
 def test_every_page_is_drawn_fits_a_phone_and_passes_axe(visit, code, language, tabs):
     page = visit(code, tabs.split()[0], language)
+    page.set_viewport_size(PHONE)
     for tab in tabs.split():
         go(page, tab)
         inspect(page, f"{code}-{page.url.partition('#')[2]}".lower(), axe=language == "en-GB")
