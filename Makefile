@@ -1,10 +1,13 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint format schemas examples
+.PHONY: demo quick test lint format schemas examples
 
 demo: .venv/product
 	$(BIN)/wattbus demo $(ARGS)
+
+quick: .venv/tools
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not bus" $(ARGS)
 
 test: .venv/tools .venv/browser .venv/node
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
@@ -41,6 +44,7 @@ schemas: .venv/product
 
 # Biome and axe-core check the dashboard. Only those who develop it need Node.
 .venv/node: package.json package-lock.json | .venv/tools
+	command -v npm || { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq npm; }
 	npm ci --silent --no-audit --no-fund
 	touch $@
 

@@ -1,4 +1,4 @@
-"""The commands that the README prints for the example files run as printed."""
+"""The commands that the manual prints for the example files run as printed."""
 
 import json
 import re
@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 def printed(monkeypatch):
     monkeypatch.chdir(ROOT)
 
-    def run(command, page="README.md"):
+    def run(command, page="docs/files.md"):
         [line] = re.findall(rf"^wattbus ({command} examples/.*)", Path(page).read_text(), re.M)
         done = wattbus(*dict.fromkeys([*shlex.split(line, comments=True), "--json"]))
         assert done.returncode == 0, done.stderr

@@ -6,8 +6,8 @@ from typer.core import TyperGroup
 
 _GROUPS = {
     "To try it out": "demo sandbox",
-    "For participants": """submit template orders show explain invoice notes compare
-        check-imbalance token""",
+    "For participants": """submit template orders show explain invoices invoice notes
+        compare check-imbalance token""",
     "For the market and transmission operators": """register credentials revoke void need
         start-run approvals rulebook parked retry-parked""",
     "For those who run the servers": """up run provision health confirm-clock backup restore

@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
+from time import sleep
 from typing import Annotated
 
 import typer
@@ -62,6 +63,20 @@ def event(
 ) -> None:
     """Set something off in the running sandbox."""
     _ask(context, name, plant, hours)
+
+
+@app.command()
+def forward(
+    context: typer.Context,
+    until: Annotated[str, Argument(help="On the market's clock, such as 2025-06-30T18:00.")],
+) -> None:
+    """Play at full speed until a later time, and wait until it is there."""
+    from infra.sandbox._requests import Request, ask
+
+    _ask(context, "forward", until)
+    while not (arrival := ask(context.obj, Request("arrival"))):
+        sleep(0.2)
+    print(arrival)
 
 
 @app.command()

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 from typer.core import TyperCommand
 
-from infra.commands.options import AsJson, Key, MarketRules, day_of, say
+from infra.commands.options import AsJson, Key, MarketRules, day_of, month_of, say
 from schemas.errors import InputError, OperationError
 
 app = typer.Typer()
@@ -108,7 +108,26 @@ def _send_fields(
         return print(f"accepted: {with_local_times(warning, zone)}")
     if {"start_ms", "end_ms"} <= message.model_fields.keys():
         return print(report_need(remote(), answer["submission_id"], fields.get("participant")))
-    return print("accepted")
+    print("accepted")
+    for order in answer.get("orders", ()):
+        say(_outcome_text(order))
+    return None
+
+
+def _outcome_text(order: dict[str, Any]) -> str:
+    """What became of an intraday order, with a line for each of its trades."""
+    from schemas.units import money_text, mw_text
+
+    state = f"{order['order_id']}: {order['outcome'].replace('_', ' ')}"
+    if order["open_kw"]:
+        state += f", {mw_text(order['open_kw'])} MW open"
+    if order["reason"]:
+        state += f" ({order['reason']})"
+    trades = (
+        f"  traded {mw_text(fill['power_kw'])} MW at {money_text(fill['price_cents'])}"
+        for fill in order["fills"]
+    )
+    return "\n".join([state, *trades])
 
 
 def _json_file(path: Path) -> dict[str, Any]:
@@ -156,6 +175,31 @@ def template(
             file.write(content)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+
+
+@app.command()
+def invoices(
+    month: Annotated[str | None, Option(help="Only those of this month, as YYYY-MM.")] = None,
+    participant: Annotated[str | None, Option("--of", help="Whose, as an overseer.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List your invoices. A total is positive when you receive it."""
+    from infra.commands.remote import Remote
+    from infra.replay.report import show
+    from schemas.messages.invoicing import Invoice
+    from schemas.units import money_text
+
+    wanted = month and month_of(month)
+    found = Remote().pages("/api/outbox", type="Invoice", latest="true", of=participant)
+    rows = [
+        {"number": each.number, "month": each.month, "charge": each.charge.value}
+        | {"total": money_text(each.sign * each.total_cents), "due_on": str(each.due_on)}
+        for each in map(Invoice.model_validate, found)
+        if wanted in (None, each.month)
+    ]
+    show({"invoices": rows}, as_json=as_json)
+    if not (as_json or rows):
+        print("There are no invoices.")
 
 
 @app.command()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from uuid import uuid4
 
+from infra.commands._local_time import instant_in
 from infra.demo import cast
 from infra.sandbox._day import CAN_FAIL
 from infra.sandbox._play import OFFER_TIME, Sandbox
@@ -16,6 +17,7 @@ from schemas.messages.intraday import CancelOrders, HaltIntraday
 from schemas.messages.terms import MARKET_OPERATOR
 
 _REASON = "Set off in the sandbox"
+_MOST_DAYS_FORWARD = 400
 _ROLES = (*cast.COMPANIES, MARKET_OPERATOR)
 
 
@@ -72,6 +74,24 @@ def _month_end(sandbox: Sandbox, _: Request) -> str:
     return f"Playing at full speed until {until}, when {month} is settled and invoiced."
 
 
+def _forward(sandbox: Sandbox, request: Request) -> str:
+    zone = sandbox.rulebook.on(sandbox.today).market.time_zone
+    instant = instant_in(request.subject, "the time", lambda: zone)
+    if not sandbox.now < instant <= sandbox.now + _MOST_DAYS_FORWARD * 24 * HOUR:
+        raise InputError(
+            f"expected a time after {local_text(sandbox, sandbox.now)}, "
+            f"and within {_MOST_DAYS_FORWARD} days"
+        )
+    sandbox.story.live_ms = instant
+    return f"Playing at full speed until {local_text(sandbox, instant)}."
+
+
+def _arrival(sandbox: Sandbox, _: Request) -> str:
+    """The market's time, or nothing while it is still playing at full speed."""
+    is_there = sandbox.now >= sandbox.story.live_ms
+    return f"It is {local_text(sandbox, sandbox.now)}." if is_there else ""
+
+
 def _take(sandbox: Sandbox, request: Request) -> str:
     code = _role(request)
     if code not in sandbox.story.taken and code != MARKET_OPERATOR:
@@ -101,6 +121,8 @@ _ACTIONS: dict[str, Callable[[Sandbox, Request], str]] = {
     "spike": _spike,
     "failed-auction": _failed_auction,
     "month-end": _month_end,
+    "forward": _forward,
+    "arrival": _arrival,
     "take": _take,
     "release": _release,
 }

@@ -1,6 +1,7 @@
 """Starts a sandbox's market, hands out its credentials, and keeps its companies playing."""
 
 import json
+import shlex
 import ssl
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -175,12 +176,15 @@ def _write_credentials(settings: Settings) -> None:
         request = Request(f"{settings.url}/api/credentials/{code}", headers=headers)
         try:
             with urlopen(request, timeout=2 * TIMEOUT_SECONDS, context=tls) as response:
-                text = json.dumps(json.load(response), indent=2) + "\n"
+                credentials = json.load(response)
         except OSError as error:
             if isinstance(error, HTTPError) and error.code == 404:  # The user has revoked it.
                 continue
             raise OperationError(f"the portal gave no credentials for {code}: {error}") from None
-        write_private(credentials_of(settings, code), text)
+        path = credentials_of(settings, code)
+        write_private(path, json.dumps(credentials, indent=2) + "\n")
+        url, token = (shlex.quote(credentials[name]) for name in ("url", "token"))
+        write_private(path.with_suffix(".env"), f"export WATTBUS_URL={url} WATTBUS_TOKEN={token}\n")
 
 
 def credentials_of(settings: Settings, code: str) -> Path:
@@ -196,6 +200,7 @@ def _welcome(settings: Settings, sandbox: Sandbox, speed: float) -> str:
         f"  Dashboard, as {NEWCOMER}: {settings.url}/#token={token}\n"
         f"  Reference: {settings.url}/docs\n"
         f"  Your credentials: {newcomer}, with every other role's beside it\n"
+        f"  For the commands, as {NEWCOMER}: . {newcomer.with_suffix('.env')}\n"
         f"  For the commands, as the market operator: . {operator_file(settings)}\n"
         f"  To set something off: wattbus sandbox --data {settings.data} event --help"
     )

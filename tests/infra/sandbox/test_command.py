@@ -68,6 +68,7 @@ def test_an_event_reaches_the_market(sandbox):
         ([], "already running"),
         (["--seed", "5"], "seed is 1, not 5"),
         (["--speed", "nan"], "--speed, value nan"),
+        (["forward", "2025-06-16T12:00"], "expected a time after 2025-06-17"),
         (["event", "outage", "--plant", "EMBER-1"], "expected one of the plants HEARTH-1"),
     ],
 )
