@@ -10,6 +10,7 @@ runs = [
     [name]
     for name in (
         "front_door",
+        "hard_books",
         "intraday",
         "balancing",
         "settlement",

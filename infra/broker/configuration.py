@@ -33,7 +33,6 @@ _LOW_LATENCY = {
     "group.initial.rebalance.delay.ms": 0,
     "group.coordinator.append.linger.ms": 0,
     "add.partitions.to.txn.retry.backoff.ms": 1,
-    "transaction.partition.verification.enable": "false",
     # After a crash the node waits out its own former session before it serves again.
     "broker.heartbeat.interval.ms": 250,
     "broker.session.timeout.ms": 4000,

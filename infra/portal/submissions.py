@@ -1,6 +1,7 @@
 """A route for each submission that an inbox may carry."""
 
 import asyncio
+import json
 from collections.abc import Iterator
 from functools import partial
 from typing import TypeVar
@@ -57,9 +58,19 @@ async def _submit(kind: type[Submission], call: Call) -> web.Response:
     return as_json(answer, status_of(answer))
 
 
+def _refuse_repeated_keys(pairs: list[tuple[str, object]]) -> None:
+    """Of two prices in one object, a parser would keep the last without a word."""
+    seen = set()
+    for name, _ in pairs:
+        if name in seen:
+            raise ValueError(f"the key {name[:80]!r} is given twice")
+        seen.add(name)
+
+
 def read_submission(kind: type[_S], body: bytes, key: str | None) -> _S:
     try:
-        fields = from_json(body, allow_inf_nan=False)
+        fields = from_json(body, allow_inf_nan=False)  # It bounds the nesting, so it goes first.
+        json.loads(body, object_pairs_hook=_refuse_repeated_keys)
     except ValueError as error:
         raise RefusalError(400, "malformed", f"expected JSON: {error}") from None
     if not isinstance(fields, dict):

@@ -12,6 +12,7 @@ from infra.commands._fields import from_pairs
 from infra.commands._local_time import with_local_times
 from infra.commands._submit_help import MESSAGES, example_words, help_page
 from infra.portal.publications import PUBLIC
+from infra.portal.refusal import RefusalError
 from infra.portal.submissions import read_submission
 from schemas.errors import InputError
 from tests.command import wattbus
@@ -100,6 +101,12 @@ def test_pairs_take_money_mw_and_local_time_beside_the_raw_fields(kind, words, f
 def test_what_could_be_misread_is_refused(words, problem):
     with pytest.raises(InputError, match=problem):
         from_pairs(words.split(), MESSAGES["place-order"], zone)
+
+
+def test_a_key_that_is_given_twice_is_refused():
+    body = b'{"order_id": "a", "price_cents": 100, "price_cents": 200}'
+    with pytest.raises(RefusalError, match="'price_cents' is given twice"):
+        read_submission(MESSAGES["change-order"], body, "key")
 
 
 def test_a_reason_is_told_on_the_markets_clock():

@@ -84,6 +84,7 @@ def _grouped(number: str) -> str:
 def _particulars(invoice: Invoice, document: Document) -> Iterator[str]:
     yield f"Data emiterii / Issued on: {invoice.issued_on}"
     yield f"Luna de facturare / Billing month: {invoice.month}"
+    yield "Punctul desparte zecimalele / A point marks the decimals"
     if document.corrects:
         yield f"Corectează factura / Corrects invoice: {', '.join(document.corrects)}"
     if document.self_billed:
