@@ -41,7 +41,12 @@ def table_of(title: str, rows: Sequence[Mapping[str, Any]]) -> "Table":
     table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD)
     for name in rows[0]:
         numeric = _all_numbers(row[name] for row in rows)
-        table.add_column(_heading(name), justify="right" if numeric else "left", overflow="fold")
+        table.add_column(
+            _heading(name),
+            justify="right" if numeric else "left",
+            overflow="fold",
+            no_wrap=name == "number",  # People copy an invoice's number into the next command.
+        )
     for row in rows:
         table.add_row(*(Text(_cell(value)) for value in row.values()))
     return table
