@@ -91,7 +91,7 @@ def retry_parked(
     print(f"{stage} has nothing parked" + ("." if partition is None else " in that partition."))
 
 
-def _versions(remote: "Remote") -> list["MarketRulebook"]:
+def rulebook_versions(remote: "Remote") -> list["MarketRulebook"]:
     from schemas.messages.rule_changes import MarketRulebook
 
     found: dict[int, MarketRulebook] = {}
@@ -111,7 +111,7 @@ def _print_changes(old: "Rulebook", new: "Rulebook", since: date) -> None:
 @rulebook_app.command("show")
 def show_rulebook() -> None:
     """Print the whole rulebook as TOML, with every parameter's history."""
-    print(_versions(_remote())[-1].text, end="")
+    print(rulebook_versions(_remote())[-1].text, end="")
 
 
 @rulebook_app.command()
@@ -120,7 +120,7 @@ def history() -> None:
     from schemas.files.text import printable
     from schemas.rulebooks._versions import rulebook_of
 
-    first, *later = versions = _versions(_remote())
+    first, *later = versions = rulebook_versions(_remote())
     print(printable(f"1. {first.source}"))
     for before, each in zip(versions, later, strict=False):
         print(printable(f"{each.version}. {each.source}, from {each.since}: {each.reason}"))
@@ -139,7 +139,7 @@ def change(
     from schemas.rulebooks._versions import from_given, given_text, rulebook_of
 
     first_day, text, remote = day_of(since, "--from"), given_text(rules), _remote()
-    current = rulebook_of(_versions(remote)[-1])
+    current = rulebook_of(rulebook_versions(remote)[-1])
     fields = {"text": text, "source": Path(rules).name[:200], "since": first_day, "reason": reason}
     remote.submit("change-rulebook", fields | {"trial": dry_run}, key)
     print(f"From {first_day}, {rules} {'would change' if dry_run else 'changes'}:")

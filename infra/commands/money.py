@@ -122,24 +122,31 @@ def compare(
 ) -> None:
     """Show what moved for a participant between two runs of a month."""
     from infra._stored_rulebook import rulebook_in_force
+    from infra.commands._upkeep import rulebook_versions
     from infra.compare import compare_runs
     from infra.replay.report import show
     from infra.service import bus_of
     from infra.settings import load_settings
     from schemas.messages.settlement import Statement
+    from schemas.rulebooks._versions import rulebook_of
     from streams.catalogue import outbox
     from streams.catalogue.settlement import STATEMENTS
 
     settings = load_settings(rules=rules, kafka=kafka)
-    with opened(archive, kafka) as stored:
-        statements = stored.all(
-            STATEMENTS if archive else outbox(participant), Statement, month_of(month)
-        )
-        rulebook = (
-            stored.repeat(month).rulebook
-            if archive
-            else rulebook_in_force(bus_of(settings), settings)
-        )
+    if portal := portal_for(archive, kafka):
+        found = portal.pages("/api/outbox", type="Statement", month=month_of(month), of=participant)
+        statements = [Statement.model_validate(each) for each in found]
+        rulebook = rulebook_of(rulebook_versions(portal)[-1])
+    else:
+        with opened(archive, kafka) as stored:
+            statements = stored.all(
+                STATEMENTS if archive else outbox(participant), Statement, month_of(month)
+            )
+            rulebook = (
+                stored.repeat(month).rulebook
+                if archive
+                else rulebook_in_force(bus_of(settings), settings)
+            )
     show(compare_runs(statements, participant, month, runs, rulebook), as_json=as_json)
 
 

@@ -17,7 +17,9 @@ from confluent_kafka.serialization import MessageField, SerializationContext
 
 from infra.invented import invented_eic
 from schemas.messages.base import Tick
+from schemas.messages.charges import StatementLine
 from schemas.messages.scheduling import ScheduleDocument
+from schemas.messages.settlement import Statement
 from streams.codec import decode, encode
 from tests.command import wattbus
 from tests.infra.portal.site import NEXT, TRADED
@@ -141,6 +143,32 @@ def test_a_party_gets_its_own_notes_and_explanations_with_its_token(site, run, t
     assert [party.call("GET", path, **each).status for each in asked] == [403, 404, 400, 400, 200]
     assert party.call("GET", "/api/explanations", of="B").status == 403
     assert site.web("HIGHLINE").call("GET", path, annex=9).status == 200
+
+
+def test_a_party_compares_two_runs_with_its_token(site, run):
+    party = site.join("TWICE")
+    first, second = (
+        Statement(
+            participant="TWICE",
+            month="2025-05",
+            run=number,
+            issued_ms=1_751_400_000_000,
+            basis="measured",
+            invoiced=False,
+            lines=(StatementLine(charge="deficit", energy_wh=-1_000_000, amount_cents=amount),),
+            imbalance_wh=(),
+            imbalance_cents=(),
+        )
+        for number, amount in ((1, -1000), (2, -1250))
+    )
+    with site.market.client() as client:
+        client.publish("settlement", [first, second])
+    with party.stream("outbox", **{"from": "start"}) as events:
+        take(events, 2, "Statement")
+    done = run("TWICE", "compare", "TWICE", "--month", "2025-05", "--json")
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["difference"] == "-2.50"
+    assert run("EMBER", "compare", "TWICE", "--month", "2025-05").returncode == 2
 
 
 def test_show_prints_what_the_callers_role_may_read(run):
