@@ -20,6 +20,7 @@ lint: .venv/tools .venv/node
 	node_modules/.bin/biome ci --error-on-warnings
 
 format: .venv/tools .venv/node
+	$(BIN)/ruff check --select I --fix --quiet
 	$(BIN)/ruff format
 	node_modules/.bin/biome check --write
 
