@@ -17,7 +17,10 @@ Zone = Callable[[], str]
 
 
 def from_pairs(words: Sequence[str], kind: type[Record], zone: Zone) -> dict[str, Any]:
-    """A name with dots, such as version.code, sets a field of a record."""
+    """Read FIELD=VALUE words as a submission's fields.
+
+    A name with dots, such as version.code, sets a field of a record.
+    """
     given: dict[str, Any] = {}
     for path, equals, text in (word.partition("=") for word in words):
         place, known = given, fields_of(kind)
@@ -56,7 +59,10 @@ def _named(known: Sequence[FormField], name: str) -> FormField | None:
 def in_raw_units(
     given: Mapping[str, Any], known: Sequence[FormField], zone: Zone, path: str = ""
 ) -> dict[str, Any]:
-    """What has the message's own name is left as it is, for the market to judge."""
+    """Convert fields in people's units, such as MW, to the message's own units.
+
+    A field that is given under the message's own name is left as it is, for the market to judge.
+    """
     fields: dict[str, Any] = {}
     for name, value in given.items():
         field = _named(known, name)

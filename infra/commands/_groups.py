@@ -19,7 +19,7 @@ _GROUP_OF = {name: title for title, names in _GROUPS.items() for name in names.s
 
 
 class ByUser(TyperGroup):
-    """A command that no group names is an analyst's."""
+    """Lists the commands in --help by who uses them. One in no group is listed for analysts."""
 
     def list_commands(self, ctx: Any) -> list[str]:
         others = [name for name in self.commands if name not in _GROUP_OF]

@@ -11,7 +11,10 @@ _UTC_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?Z")
 
 
 def instant_in(text: str, name: str, zone_name: Callable[[], str]) -> int:
-    """A time without an offset is the market's, and must be one that its clock shows once."""
+    """Read a time as an instant in milliseconds.
+
+    A time without an offset is the market's, and must be one that its clock shows once.
+    """
     wrong = f"{name}, value {text!r}"
     try:
         moment = datetime.fromisoformat(text) if re.match(r"20\d\d-\d\d-\d\d.\d", text) else None

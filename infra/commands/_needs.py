@@ -8,7 +8,7 @@ from schemas.units import money_text, mw_text
 
 
 def shortfall_text(intervals: Iterable[Mapping[str, Any]]) -> str:
-    """Empty if the need was met."""
+    """A need's shortfall in each interval, in words. Empty if the need was met."""
     return "; ".join(
         f"{mw_text(each['shortfall_kw'])} MW in interval {each['interval']} of {each['day']}"
         for each in intervals
@@ -17,7 +17,7 @@ def shortfall_text(intervals: Iterable[Mapping[str, Any]]) -> str:
 
 
 def report_need(remote: Remote, need_id: str, participant: str | None) -> str:
-    """Of an accepted submission, which is plainly "accepted" only if it left no shortfall."""
+    """What to print for an accepted need: plain "accepted" only if it left no shortfall."""
     query = {"type": "NeedResult,NeedPreview", "need_id": need_id, "of": participant}
     for result in remote.pages("/api/outbox", **query):
         short = shortfall_text(result["intervals"])

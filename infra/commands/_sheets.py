@@ -28,7 +28,10 @@ def send_sheet(
     *,
     dry_run: bool,
 ) -> None:
-    """`words` are the file's name, and then what the sender states as NAME=VALUE."""
+    """Upload a sheet, or with `dry_run` only show how it is read.
+
+    `words` are the file's name, and then what the sender states as NAME=VALUE.
+    """
     path, stated = Path(words[0]), _statements(kind, words[1:])
     content, query = read_bytes(path), {"name": path.name, **stated}
     if not dry_run:
@@ -73,7 +76,7 @@ def _preview(found: dict[str, Any]) -> Iterator[str]:
 
 
 def _caveats(found: dict[str, Any], most_gaps: int) -> Iterator[str]:
-    """A portal of release 0.3.0 answers with none of these."""
+    """What an upload left unread, assumed or skipped. A portal of release 0.3.0 gives none."""
     if unread := found.get("unread_columns"):
         yield f"Columns not read: {some_of(unread)}"
     yield from found.get("notes", ())

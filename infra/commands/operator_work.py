@@ -49,7 +49,7 @@ def _today() -> str:
 
 
 def _version_on(code: str, day: object) -> dict[str, Any]:
-    """Empty if the register has none, or the caller may not see it."""
+    """A participant's entry on a day. Empty if it has none, or the caller may not see it."""
     try:
         return dict(_remote().get("/api/register", of=code, day=day)["participant"])
     except InputError:

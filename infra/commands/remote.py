@@ -19,7 +19,10 @@ _PATIENCE_SECONDS = 300
 
 
 class Remote:
-    """In the folder from which a market was started, it is the market operator by default."""
+    """The portal of a running market, as the commands call it.
+
+    In the folder from which a market was started, it is the market operator by default.
+    """
 
     def __init__(self) -> None:
         self._settings = connected(load_settings())
@@ -59,7 +62,7 @@ class Remote:
         body: bytes | None = None,
         key: str | None = None,
     ) -> bytes:
-        """A refusal is bad input, with every fault on a line of its own."""
+        """Send a request and return its reply. A refusal raises InputError, a fault a line."""
         settings = self._settings
         given = urlencode({name: value for name, value in query.items() if value is not None})
         request = Request(f"{str(settings.url).rstrip('/')}{path}?{given}", body)

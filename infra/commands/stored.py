@@ -35,7 +35,10 @@ def opened(path: Path | None, kafka: str | None) -> Iterator["Archive"]:
 
 
 def portal_for(path: Path | None, kafka: str | None) -> "Remote | None":
-    """A participant's Kafka login cannot read a run's input, so a token leads to the portal."""
+    """The portal, if the user has a token and named no archive or broker.
+
+    A participant needs it, because its Kafka login cannot read a run's input.
+    """
     from infra.commands.remote import Remote
     from infra.settings import load_settings
 

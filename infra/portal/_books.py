@@ -47,7 +47,7 @@ def _month(call: Call) -> str:
 
 
 def _disputes(call: Call) -> list[Dispute]:
-    """A document that was accepted in silence has a record too, but was never disputed."""
+    """The disputes that concern the caller, without the documents accepted in silence."""
     query = Query(DISPUTES, period=_month(call), latest=True, above={"reason": ""})
     return [
         each for each in call.portal.mirror.select(Dispute, query) if _concerns(call.holder, each)
@@ -55,7 +55,7 @@ def _disputes(call: Call) -> list[Dispute]:
 
 
 def _payments(call: Call) -> list[PaymentOrder]:
-    """Without a month, those that are open or recent."""
+    """A month's payment orders or, without a month, those that are open or recent."""
     mirror, month = call.portal.mirror, _month(call)
     recent = call.portal.rulebook.day_of(call.portal.now) - _RECENT
     since = Query(PAYMENTS, latest=True, above={"due_on": month or str(recent)})

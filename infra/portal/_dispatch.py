@@ -40,7 +40,7 @@ def routes() -> Iterator[Route]:
 
 
 def _acknowledgements(call: Call) -> dict[str, int]:
-    """An instruction's id begins with its day."""
+    """When each of a day's instructions was acknowledged. Their ids begin with the day."""
     fields = {} if call.holder.clearance in OPERATORS else {"provider": call.holder.code}
     kind = InstructionAcknowledged
     query = Query(ACTIVATIONS, [kind.__name__], fields=fields, key_contains=f"{call.day()}.")
@@ -85,7 +85,10 @@ def _can_run(station: Station, slot: Slot, now: int) -> bool:
 def _ladder(
     station: Station, capacity: _Capacity, slot: Slot, product: Product, direction: Direction
 ) -> Ladder:
-    """The published capacity also reflects priority output and curtailment."""
+    """What a unit can still be ordered to give in one interval, product and direction.
+
+    It is capped by the published capacity, which also reflects priority output and curtailment.
+    """
     ordered_kw = sum(
         trade.power_kw
         for trade in station.trades

@@ -32,6 +32,6 @@ def _forms(call: Call) -> list[dict[str, object]]:
 
 
 def _stage_of(kind: type[Message]) -> str:
-    """What every stage or none reads is the gateway's."""
+    """The one stage that reads a kind of submission, or the gateway if several or none do."""
     readers = [name for name, topic in INPUTS.items() if kind in topic.messages]
     return readers[0] if len(readers) == 1 else "gateway"

@@ -23,7 +23,10 @@ def routes() -> Iterator[Route]:
 
 
 async def _snapshot(call: Call) -> web.Response:
-    """The intraday stage takes it, since no reader sees two topics at the same point."""
+    """The caller's trading snapshot, and the offsets from which to follow on.
+
+    The intraday stage takes it, since no reader sees two topics at the same point.
+    """
     mirror, own = call.portal.mirror, outbox(call.holder.code)
     own_offset, depth_offset = mirror.end(own), mirror.end(DEPTH_CHANGES)
     request = RequestSnapshot(submission_id=f"snapshot-{uuid4()}")

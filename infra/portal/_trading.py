@@ -73,7 +73,7 @@ def _products_of(call: Call, day: date) -> Iterator[Fields]:
 
 
 def _last_prices(call: Call, day: date) -> dict[tuple[int, int], int]:
-    """A cancelled trade is followed by its negative, and neither counts."""
+    """Each contract's last price, leaving out cancelled trades and their reversals."""
     trades = call.portal.mirror.read(INTRADAY_PRICES, IntradayPrice, str(day))
     ids = {trade.trade_id for trade in trades}
     return {
@@ -97,7 +97,7 @@ def _position_kw(call: Call, day: date, minutes: int) -> Counter[int]:
 
 
 async def _guarantee(call: Call) -> Fields:
-    """The body is the offer, as it would be submitted."""
+    """What the day-ahead offer in the request's body would reserve of the guarantee."""
     day, code = call.day(), call.holder.code
     offer = await asyncio.to_thread(read_submission, DayAheadOffer, await call.body(), None)
     rules = call.portal.rulebook.on(day)

@@ -37,7 +37,10 @@ MAX_ITEMS = 200  # Of each list.
 
 @dataclass
 class Item:
-    """`actions` has the kinds of submission that clear it, each with the fields that are known."""
+    """One thing that waits for the caller.
+
+    `actions` has the kinds of submission that clear it, each with the fields that are known.
+    """
 
     subject: str
     party: str = ""
@@ -131,7 +134,7 @@ def _of_order(order: PaymentOrder, actions: dict[str, dict[str, Any]]) -> Item:
 
 
 def _readings(call: Call) -> Iterator[Item]:
-    """The market operator may send readings for a grid operator; nobody else may."""
+    """Each point's missing day, which only its grid operator or the market operator may send."""
     for gaps in _visible(call, METER_GAPS, MeterGaps):
         is_own = gaps.grid_operator == call.holder.code
         may_send = is_own or call.holder.clearance is Clearance.MARKET_OPERATOR

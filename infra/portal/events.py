@@ -68,7 +68,10 @@ async def _stream(call: Call) -> web.StreamResponse:
 
 
 async def _write(request: web.Request, response: web.StreamResponse, data: bytes) -> None:
-    """A timer costs as much as a write, so only a write that may have to wait gets one."""
+    """Write to a stream, and cut off a reader that takes too long.
+
+    A timer costs as much as a write, so only a write that may have to wait gets one.
+    """
     transport = request.transport
     if not transport or transport.get_write_buffer_size() + len(data) < _NEVER_WAITS_BYTES:
         return await response.write(data)
@@ -80,7 +83,7 @@ async def _write(request: web.Request, response: web.StreamResponse, data: bytes
 
 
 def _events(feed: Feed, topics: list[Topic], offsets: list[int]) -> Iterator[str]:
-    """Moves the offsets on."""
+    """The events that follow these offsets. It advances `offsets` as it goes."""
     for place, topic in enumerate(topics):
         for stored in feed.since(topic, offsets[place]):
             offsets[place] = stored.offset + 1

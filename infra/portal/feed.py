@@ -16,7 +16,10 @@ _PLACES_REMEMBERED = 16
 
 
 class Feed:
-    """Readers who are at the same place in a topic, as nearly all are, share one query."""
+    """Hands the mirror's new messages to the open streams.
+
+    Readers who are at the same place in a topic, as nearly all are, share one query.
+    """
 
     def __init__(self, mirror: Mirror) -> None:
         self.closed = False

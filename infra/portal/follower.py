@@ -27,7 +27,10 @@ log = logging.getLogger(__name__)
 
 
 class Follower:
-    """`positions` says how far it has read each topic that is `watched`, transactions' ends too."""
+    """Copies the bus's topics into the mirror.
+
+    `positions` says how far it has read each `watched` topic, counting transaction markers.
+    """
 
     def __init__(self, bus: Bus, mirror: Mirror) -> None:
         self.watched: frozenset[Topic] = frozenset()
@@ -43,8 +46,9 @@ class Follower:
         self._wanted_until = 0.0
 
     def hurry(self) -> None:
-        """Someone is waiting. Otherwise it rests between fetches, each of which costs the broker
-        a look at every topic.
+        """Fetch without resting for a while, because a request is waiting.
+
+        Otherwise it rests between fetches, each of which costs the broker a look at every topic.
         """
         self._wanted_until = time.monotonic() + _ATTENTION_SECONDS
         self._wanted.set()

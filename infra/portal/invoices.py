@@ -58,7 +58,10 @@ def _list(call: Call) -> list[dict[str, object]]:
 
 
 def _payment(invoice: Invoice, order: PaymentOrder | None, today: date) -> dict[str, object]:
-    """The exchange's invoices have no order of their own: they are paid on the daily notes."""
+    """An invoice's status, and how much of it is unpaid.
+
+    The exchange's invoices have no order of their own: they are paid on the daily notes.
+    """
     open_cents = 0 if invoice.prepaid else order.open_cents if order else abs(invoice.total_cents)
     if not open_cents:
         status = "prepaid" if invoice.prepaid else "paid"

@@ -52,7 +52,9 @@ class Stored(NamedTuple):
 
 @dataclass(frozen=True)
 class Query:
-    """`period` is a day or a month. `latest` leaves only the last message for each key.
+    """Which of a topic's messages to read from the mirror.
+
+    `period` is a day or a month. `latest` leaves only the last message for each key.
 
     The result ends with the message that takes it past `max_bytes`. `fields` must equal their
     values, and those in `above` exceed them.
@@ -73,7 +75,7 @@ class Query:
 
 
 class Mirror:
-    """One thread adds, and any may read."""
+    """A copy of the topics in SQLite, for queries. One thread adds to it, and any may read."""
 
     def __init__(self, path: Path) -> None:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -33,7 +33,10 @@ _FIRST_TICK_SECONDS = 2
 
 
 class Portal:
-    """Only the event loop's thread may call it."""
+    """What the routes share: the mirror, market time, access, and the way to submit.
+
+    Only the event loop's thread may call it.
+    """
 
     def __init__(self, context: Context, settings: Settings) -> None:
         self.bus, self.rulebook, self.settings = context.bus, context.rulebook, settings
@@ -61,7 +64,7 @@ class Portal:
             self.rulebook = rulebook_of(stored)
 
     def take(self, batch: Sequence[Arrived]) -> None:
-        """Hear of what the mirror has just stored."""
+        """Act on the messages that the mirror has just stored, such as answers and ticks."""
         today, access_changed = self.rulebook.day_of(self.now), False
         for _, _, _, message in batch:
             if isinstance(message, Answer):
@@ -97,7 +100,10 @@ class Portal:
         return answer
 
     async def _exchange(self, holder: Holder, submission_id: str, payload: bytes) -> Answer:
-        """Requests under one id take turns, since their bodies and answers may differ."""
+        """Write a submission to its inbox, and wait for its answer.
+
+        Requests under one id take turns, since their bodies and answers may differ.
+        """
         key = f"{holder.code}/{submission_id}"
         while earlier := self._awaited.get(key):
             await asyncio.wait([earlier])
@@ -119,7 +125,7 @@ class Portal:
             del self._awaited[key]
 
     async def await_first_tick(self) -> None:
-        """A new market's first request may overtake it, and would be told that it is 1970."""
+        """Wait for a new market's first tick. A request before it would see the year 1970."""
         deadline = time.monotonic() + _FIRST_TICK_SECONDS
         while not (self.now or self.simulated) and time.monotonic() < deadline:
             await asyncio.sleep(0.01)

@@ -124,7 +124,7 @@ def _value(call: Call, name: str, kinds: Sequence[type[Message]]) -> str | int:
 
 
 def _rows(found: Sequence[Stored]) -> list[list[object]]:
-    """A column for each field. A series or a nested record stays JSON."""
+    """Messages as rows, with a column for each field. A series or nested record stays JSON."""
     records = [{"type": stored.type, **json.loads(stored.json)} for stored in found]
     names = list(dict.fromkeys(["type", *(name for record in records for name in record)]))
     cells = ([record.get(name) for name in names] for record in records)

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 
 class RefusalError(Exception):
-    """It is sent in the form of a rejected answer. `errors` lists every fault, if several."""
+    """A request that the portal refuses. The reply has the form of a rejected answer.
+
+    `errors` lists every fault, if there are several.
+    """
 
     def __init__(self, status: int, code: str, reason: str, errors: Sequence[str] = ()) -> None:
         super().__init__(reason)

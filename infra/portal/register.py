@@ -23,7 +23,10 @@ def routes() -> Iterator[Route]:
 
 
 def _entry(call: Call) -> dict[str, object]:
-    """A distribution operator sees of another only the points in its own grid, and no unit."""
+    """A participant's entry in the register, with its units and points.
+
+    A distribution operator sees of another only the points in its own grid, and no unit.
+    """
     caller, register = call.holder.code, Register()
     if (code := call.text("of", caller)) != caller:
         require(call.holder, OPERATORS | {Clearance.DISTRIBUTION_OPERATOR}, "another's entry")

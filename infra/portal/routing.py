@@ -43,7 +43,7 @@ class Call:
         return int(text)
 
     def choice(self, name: str, *options: str) -> str:
-        """The first is the default."""
+        """A parameter that must be one of these options. The first is the default."""
         if (text := self.text(name, options[0])) not in options:
             raise bad_value(name, text, " or ".join(options))
         return text
@@ -83,7 +83,10 @@ Handler = Callable[[Call], object]
 
 @dataclass(frozen=True)
 class Route:
-    """`parameters` describes those of the query. `takes` is a message, or a file's media type."""
+    """One route of the API: its handler, who may call it, and its description.
+
+    `parameters` describes those of the query. `takes` is a message, or a file's media type.
+    """
 
     method: str
     path: str

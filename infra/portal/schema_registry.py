@@ -40,7 +40,7 @@ def error_body(status: int, reason: str) -> dict[str, object]:
 
 
 def _subject_versions(call: Call) -> list[Version]:
-    """By the record-name strategy, or the topic-record-name strategy."""
+    """A subject's versions. It may be named by record, or by topic and record."""
     subject = call.text("subject")
     return [each | {"subject": subject} for each in subjects().get(subject.rpartition("-")[2], ())]
 

@@ -59,7 +59,7 @@ async def _submit(kind: type[Submission], call: Call) -> web.Response:
 
 
 def _refuse_repeated_keys(pairs: list[tuple[str, object]]) -> None:
-    """Of two prices in one object, a parser would keep the last without a word."""
+    """Refuse a JSON object that repeats a key. A parser would silently keep the last."""
     seen = set()
     for name, _ in pairs:
         if name in seen:

@@ -149,7 +149,10 @@ def _count_parts(batches: Iterable[Batch]) -> int:
 async def _send(
     call: Call, upload: Upload, batches: list[Batch], *, try_all: bool = False
 ) -> list[Answer]:
-    """The oldest day goes first and alone: a deadline or a reused key shows there, if anywhere."""
+    """Submit an upload's batches, and return their answers.
+
+    The oldest day goes first and alone: a deadline or a reused key shows there, if anywhere.
+    """
     first = await call.portal.submit(call.holder, batches[0])
     if first.code == "id-reused":
         reason = f"nothing of {upload.name} was taken: its key was used for another file"

@@ -34,7 +34,10 @@ class Published(NamedTuple):
 
 
 class Position(NamedTuple):
-    """`contracted_wh` includes balancing energy. It is None where only the imbalance is given."""
+    """A party's imbalance in one interval.
+
+    `contracted_wh` includes balancing energy. It is None where only the imbalance is given.
+    """
 
     imbalance_wh: int
     contracted_wh: int | None
@@ -48,7 +51,9 @@ class Billed(NamedTuple):
 
 @dataclass
 class Reader:
-    """`zone` is that of days and of times without an offset.
+    """Reads the positions, prices and bill that `wattbus check-imbalance` is given.
+
+    `zone` is that of days and of times without an offset.
 
     `notes` gathers what the user should know. `currency` is that of the prices, if they say.
     """
@@ -185,7 +190,7 @@ def is_xml(path: Path) -> bool:
 
 
 def is_same_currency(one: str, other: str) -> bool:
-    """Both countries call their money lei."""
+    """Whether two names can mean one currency. "lei" is either RON or MDL."""
     return one == other or {one, other} in ({"lei", "RON"}, {"lei", "MDL"})
 
 

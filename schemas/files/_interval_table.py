@@ -28,7 +28,9 @@ _OTHER_NAMES = {
 
 
 class IntervalTable:
-    """`zone` is that of its days, and of its times where they have no offset.
+    """A table with a row for each interval, named by its start or by a day and a number.
+
+    `zone` is that of its days, and of its times where they have no offset.
 
     `unread` names the columns that mean nothing here. `units` has what each heading states.
     """

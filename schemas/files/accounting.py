@@ -18,7 +18,7 @@ Parsed = TypeVar("Parsed")
 
 
 class LossPart(StrEnum):
-    """The four constant ones are those of ANRE 75/2002, annex 1, 2."""
+    """The parts of the grid's losses. The four constant ones are in ANRE 75/2002, annex 1, 2."""
 
     NO_LOAD = "no_load"
     CORONA = "corona"
@@ -29,7 +29,7 @@ class LossPart(StrEnum):
 
 @dataclass(frozen=True)
 class MonthFiles:
-    """Parties go by the files' own names."""
+    """What a month's files hold. Parties have the names that the files give them."""
 
     flows: list[tuple[str, FlowKind, int]]
     supplies: list[tuple[str, str, int]]

@@ -15,7 +15,7 @@ HEADER = {"format": "wattbus-archive", "version": 1}
 
 
 def write_archive(path: Path, messages: Iterable[Message]) -> None:
-    """Other characters are escaped, so that no editor or reader can change a name."""
+    """Write messages as lines of JSON, escaped to ASCII so that no editor alters a name."""
     try:
         with path.open("w", encoding="ascii") as file:
             print(json.dumps(HEADER), file=file)

@@ -47,13 +47,16 @@ class OrderRow:
 
     @property
     def offer(self) -> tuple[str, str, Side]:
-        """The rows that share this belong to one offer."""
+        """The participant, zone and side. Rows that share them belong to one offer."""
         return self.participant, self.zone, self.side
 
 
 @dataclass
 class OfferRows:
-    """Steps stand in the order of their curves. Each block is its rows, by interval."""
+    """The rows of one offer.
+
+    Steps stand in the order of their curves. Each block is its rows, by interval.
+    """
 
     steps: list[OrderRow] = field(default_factory=list)
     blocks: list[list[OrderRow]] = field(default_factory=list)
@@ -97,7 +100,10 @@ def read_orders(
 
 
 class _OrderReader:
-    """Most cells of a row repeat an earlier row's, and are read only the first time."""
+    """Reads the rows of a file of orders.
+
+    Most cells of a row repeat an earlier row's, and are read only the first time.
+    """
 
     _REPEATED = ("participant", "zone", "kind", "side", "interval", "parent", "minutes", "group")
 
@@ -127,7 +133,7 @@ class _OrderReader:
         )
 
     def _check_zone(self, order: OrderRow) -> None:
-        """A slip in a zone's name would otherwise clear the order in a zone of its own."""
+        """Refuse a second spelling of a zone, which would clear as a zone of its own."""
         first = self._zones.setdefault(normalize("NFKC", order.zone).casefold().rstrip("."), order)
         if first.zone != order.zone:
             rule = f"expected one spelling of a zone, and line {first.row.line} has {first.zone!r}"

@@ -33,7 +33,10 @@ class Layout:
 
 
 class Row:
-    """Each reader returns a cell's value, or raises an InputError that says where and why."""
+    """One row of a table, with a reader for each type of cell.
+
+    Each reader returns a cell's value, or raises an InputError that says where and why.
+    """
 
     __slots__ = ("_cells", "_layout", "line")
 

@@ -68,7 +68,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    """UTF-16 without a mark shows in a zero beside most letters."""
+    """Detect UTF-16 without a byte order mark, by the zero byte beside most letters."""
     start = content[:200]
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if abs(even - odd) <= len(start) // 4:

@@ -92,7 +92,10 @@ def _refuse_repeated(name: str, header: Header, columns: Sequence[str]) -> None:
 
 
 def _looks_like_a_row(line: Header, header: Header, required_count: int) -> bool:
-    """Spreadsheets pad a title to the table's width too, but fill few of its cells."""
+    """Whether a line holds data, and is not a title.
+
+    Spreadsheets pad a title to the table's width too, but fill few of its cells.
+    """
     return (
         line.delimiter == header.delimiter
         and len(line.headings) == len(header.headings)

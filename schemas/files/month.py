@@ -87,7 +87,9 @@ def _prices(path: Path, month: MonthGrid, rulebook: Rulebook) -> Iterator[DayAhe
 
 
 def _figures(path: Path, month: MonthGrid, rules: SettlementRules) -> Iterator[SystemDay]:
-    """Under two prices only the exchanges with other systems count, and they may be left out.
+    """Read the system's figures for each day.
+
+    Under two prices only the exchanges with other systems count, and they may be left out.
 
     The three tests need the system's consumption, which a file's net positions do not give.
     """
@@ -110,7 +112,7 @@ def _figures(path: Path, month: MonthGrid, rules: SettlementRules) -> Iterator[S
 def _balancing(
     path: Path, month: MonthGrid, parties: set[str], rulebook: Rulebook
 ) -> list[BalancingEnergy]:
-    """The file names no units, so each party stands as its own."""
+    """Read the activations. The file names no units, so each party counts as one unit."""
     trades: defaultdict[tuple[date, str], list[BalancingTrade]] = defaultdict(list)
 
     def take(row: Row) -> None:

@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 class MonthGrid:
-    """`places` gives the day and interval of each first instant, in order."""
+    """A month's intervals. `places` maps each one's start to its day and number, in order."""
 
     def __init__(self, month: str, rulebook: Rulebook) -> None:
         self.name = month

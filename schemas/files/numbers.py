@@ -40,7 +40,10 @@ class NumberReader:
         self.plain_mark = "," if delimiter == ";" else "."
 
     def scaled(self, text: str, decimals: int) -> int:
-        """Plain digits with the file's usual mark, which is nearly every cell, take a short cut."""
+        """Read a number in units of its last allowed decimal.
+
+        Nearly every cell is plain digits with the file's usual mark, so those take a short cut.
+        """
         whole, _, part = text.partition(self.plain_mark)
         spare = decimals - len(part)
         digits = whole.removeprefix("-") + part

@@ -72,7 +72,7 @@ def read_opcom_xml(name: str, content: bytes) -> list[PriceCurve]:
 
 
 def _curve(name: str, day: date, prices: _Prices, currency: str, stated: int | None) -> PriceCurve:
-    """The length of an interval follows from their number, since older exports do not state it."""
+    """A day's prices. Older exports state no interval length, so it follows from their count."""
     for minutes in (stated,) if stated else (60, 15, 30):
         starts = Calendar(TIME_ZONE, minutes).starts(day)
         if sorted(prices) == list(range(1, len(starts) + 1)):
@@ -83,7 +83,7 @@ def _curve(name: str, day: date, prices: _Prices, currency: str, stated: int | N
 
 
 def _day(name: str, title: re.Match[str]) -> date:
-    """The English export puts the month first, and the Romanian one the day."""
+    """The title's day. The English export puts the month first, and the Romanian one the day."""
     first, second, year = map(int, title.groups()[1:])
     try:
         return date(year, first, second) if title["english"] else date(year, second, first)

@@ -46,7 +46,7 @@ def _by_rows(table: Table, month: MonthGrid) -> Positions:
 
 
 def _refuse_another_month(table: Table, month: MonthGrid) -> None:
-    """Say it once, where each row would otherwise be refused for the same cause."""
+    """Refuse a file for another month with one error, and not one for each row."""
     try:
         starts = table.parse(lambda row: row.instant("start"))
     except InputError:
@@ -60,7 +60,10 @@ def _refuse_another_month(table: Table, month: MonthGrid) -> None:
 
 
 def _by_columns(table: Table, month: MonthGrid) -> Positions | None:
-    """Parties and instants repeat, so each distinct cell goes through the row reader once."""
+    """Read a plain file quickly, a column at a time. None if it must be read by rows.
+
+    Parties and instants repeat, so each distinct cell goes through the row reader once.
+    """
     if not (columns := table.plain_columns()):
         return None
     try:

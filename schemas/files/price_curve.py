@@ -49,7 +49,7 @@ def to_cents(price: Fraction | int) -> tuple[int, bool]:
 
 
 class DayOfPrices(NamedTuple):
-    """None stands for an interval that the files have no price for."""
+    """A day's price for each interval, or None where the files have none."""
 
     day: date
     minutes: int

@@ -18,7 +18,10 @@ _MAX_MEMBERS = 1_000
 
 
 def read_prices(path: Path, time_zone: str = TIME_ZONE) -> list[PriceCurve]:
-    """`time_zone` is that of a table's times, where they have no offset."""
+    """Read a file of prices in any of the known formats.
+
+    `time_zone` is that of a table's times, where they have no offset.
+    """
     content = read_bytes(path)
     # XML names its own encoding, so it is told by its first mark and not decoded here.
     if content.lstrip(_BEFORE_XML).startswith(b"<"):

@@ -68,7 +68,7 @@ _LOST_IN_WINDOWS_1250 = str.maketrans("șț", "??")
 
 
 def plain(text: str) -> str:
-    """Without case, accents and gaps."""
+    """The text in lower case, without accents and gaps."""
     return _GAPS_AND_ACCENTS.sub("", unicodedata.normalize("NFD", text.casefold()))
 
 
@@ -85,7 +85,7 @@ _ENGLISH_HEADINGS, _ENGLISH_VALUES = _in_english(_HEADINGS), _in_english(_VALUES
 
 
 def heading_key(heading: str) -> str:
-    """The same for every way of naming a column.
+    """A heading's key, which is the same for every way of naming its column.
 
     >>> heading_key("Preț (MDL/MWh)"), heading_key("Order ID"), heading_key("Energy [kWh]")
     ('price', 'orderid', 'energy[kwh]')

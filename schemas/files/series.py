@@ -23,7 +23,10 @@ class Measure(Enum):
 
 @dataclass(frozen=True)
 class Series:
-    """A value is None until it is known and released. `border` runs from one zone to another."""
+    """One published series, with a value for each interval.
+
+    A value is None until it is known and released. `border` runs from one zone to another.
+    """
 
     name: str
     measure: Measure

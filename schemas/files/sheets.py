@@ -16,20 +16,20 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def as_csv(rows: Rows) -> bytes:
-    """In UTF-8 with a mark, without which Excel garbles ș and ț."""
+    """Rows as CSV in UTF-8. Without the byte order mark, Excel would garble ș and ț."""
     text = io.StringIO()
     csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 
 def _inert(cell: object) -> object:
-    """An apostrophe keeps a spreadsheet from running what follows."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if risky and not _NUMBER.fullmatch(str(cell)) else cell
 
 
 def as_xlsx(rows: Rows) -> bytes:
-    """The first row is the header."""
+    """Rows as a workbook. The first row is the header."""
     from openpyxl import Workbook  # A fifth of a second that most commands need not pay.
 
     workbook, content = Workbook(write_only=True), io.BytesIO()

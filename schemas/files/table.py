@@ -31,7 +31,7 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
 def table_of(
     path: Path, content: bytes, required: Sequence[str], optional: Sequence[str] = ()
 ) -> "Table":
-    """The same for a file's content. Of a workbook it takes the one sheet that has the header."""
+    """Like `read_table`, for a file's content. Of a workbook it takes the sheet with the header."""
     if not content.startswith(ZIP_SIGNATURE):
         return Table(path.name, text_of(path, content), required, optional)
     tables, faults = {}, []
@@ -49,7 +49,7 @@ def table_of(
 
 
 def csv_or_workbook(path: Path) -> Path:
-    """A workbook of the same name stands in for a CSV file that is not there."""
+    """The path of a CSV file or, if that is missing, of the workbook with the same name."""
     workbook = path.with_suffix(".xlsx")
     if workbook.exists() and path.exists():
         raise InputError(f"{path}: expected either this or {workbook.name}, found both")
@@ -141,7 +141,10 @@ class Table:
                 line = first + reader.line_num
 
     def _refuse_ragged(self, line: int, cells: list[str]) -> None:
-        """Spare delimiters at the end are harmless, unless a decimal comma may have made them."""
+        """Refuse a row with too few or too many cells.
+
+        Spare delimiters at the end are harmless, unless a decimal comma may have made them.
+        """
         header = self._header
         expected = len(header.headings)
         too_many = len(cells) > expected

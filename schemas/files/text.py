@@ -2,5 +2,5 @@
 
 
 def printable(text: str) -> str:
-    """Control characters are spelled out, so that they are shown and never obeyed."""
+    """The text with its control characters escaped, so that a terminal only shows them."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

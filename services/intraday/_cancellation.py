@@ -20,7 +20,7 @@ from services.intraday.state import IntradayState, match_key
 
 
 def cancel_trade(state: IntradayState, request: CancelTrade) -> Iterator[Message]:
-    """The two orders stay as they are: nothing goes back into the book."""
+    """Reverse both sides of a trade. Its two orders do not go back into the book."""
     match = _find(state, request)
     first, now = match.sides[0], max(request.received_ms, state.now)
     state.matches[match_key(first.trade_id)] = match.but(cancelled=True)
@@ -61,9 +61,10 @@ def _find(state: IntradayState, request: CancelTrade) -> MatchedTrades:
 
 
 def _reverse(state: IntradayState, trade: Trade, now: int, *, is_closed: bool) -> Iterator[Message]:
-    """While the day is open the trade just leaves the guarantee.
+    """Undo one side of a trade, in its owner's position and guarantee.
 
-    After that its note stands and must be paid, and whoever has to pay back owes that as well.
+    While the day is open, the guarantee that the trade used is freed. After that its note stands
+    and must be paid, and whoever has to pay back owes that as well.
     """
     rules = state.rulebook.on(trade.day)
     reversal = trade.but(
@@ -91,7 +92,7 @@ def _price_of(state: IntradayState, trade: Trade) -> IntradayPrice:
 
 
 def _sum_up_again(state: IntradayState, cancelled: IntradayPrice) -> Iterator[IntradaySummary]:
-    """From the hour's other trades. A summary that has gone out is replaced at once."""
+    """Rebuild the hour's summary from its other trades. One already published is replaced."""
     summary = emptied(with_match(None, cancelled))
     contract = match_key(cancelled.trade_id).rpartition("/")[0]
     left = [match.sides[0] for match in state.matches.under(contract) if not match.cancelled]

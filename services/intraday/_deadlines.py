@@ -23,7 +23,7 @@ Handler = Callable[[IntradayState, S], Iterable[Message]]
 
 
 def set_timer(state: IntradayState, request: SetDeadManTimer) -> Iterator[Message]:
-    """A timer can be stopped whatever the rulebook has come to say."""
+    """Start, renew or stop a dead-man timer. Stopping works even if timers are switched off."""
     rules = state.rules_at(request.received_ms).intraday
     state.register.require_entry(request.participant, rules)
     if request.timeout_seconds:
@@ -37,7 +37,7 @@ def set_timer(state: IntradayState, request: SetDeadManTimer) -> Iterator[Messag
 
 
 def end_overdue(state: IntradayState, now: int) -> Iterator[Message]:
-    """A timer fires once, and is then off."""
+    """Expire the orders whose time is up, and fire the timers that are due, each once."""
     due = []
     while state.expiries and state.expiries[0][0] <= now:
         expires_ms, key = heappop(state.expiries)
@@ -54,7 +54,7 @@ def end_overdue(state: IntradayState, now: int) -> Iterator[Message]:
 
 
 def after_deadlines(handler: Handler[S]) -> Handler[S]:
-    """The handler, run once all that was due has ended. A rejection does not bring that back."""
+    """Wrap a handler so that overdue orders end first, and stay ended if it rejects."""
 
     def handle(state: IntradayState, request: S) -> Iterable[Message]:
         now = request.received_ms

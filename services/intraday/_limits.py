@@ -12,7 +12,7 @@ from services.intraday.state import IntradayState
 
 
 def set_limits(state: IntradayState, limits: SetIntradayLimits) -> Iterable[Message]:
-    """They hold for orders from now on, as day-ahead's do (ANRE 283/2020, point 107)."""
+    """Store a participant's own limits for its later orders (as in ANRE 283/2020, point 107)."""
     state.register.require_entry(limits.participant, state.rules_at(limits.received_ms).intraday)
     state.limits[limits.participant] = limits
     return ()
@@ -43,7 +43,7 @@ def check_slices(order: Order, rules: IntradayRules) -> None:
 
 
 def check_own_limit(state: IntradayState, order: Order, rules: IntradayRules) -> None:
-    """An order that is above a limit set later may still shrink."""
+    """Refuse an order that takes its owner above its own limit, unless the order shrinks."""
     own = state.limits.get(order.participant)
     limit_kw = own and (own.sell_kw if order.side is Side.SELL else own.buy_kw)
     if not isinstance(limit_kw, int) or _shrinks(state, order):

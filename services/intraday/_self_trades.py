@@ -12,7 +12,10 @@ _CANCELS_INCOMING = (SelfTrade.CANCEL_INCOMING, SelfTrade.CANCEL_BOTH)
 
 
 class Reach(NamedTuple):
-    """`cancelled` are the owner's resting orders that must go. `is_stopped` if the order must."""
+    """How much of an incoming order can trade, and what self-trade prevention cancels.
+
+    `cancelled` are the owner's resting orders. `is_stopped` cancels the incoming order's remainder.
+    """
 
     tradable_kw: int
     cancelled: list[Order]
@@ -20,7 +23,10 @@ class Reach(NamedTuple):
 
 
 def reach_of(state: IntradayState, order: Order) -> Reach:
-    """An own order counts only if the order would really get to it, by price and time."""
+    """Work out an order's reach, without trading.
+
+    An order of the same owner counts only if this one would get to it, by price and time.
+    """
     own = state.open_orders[order.participant]
     tradable_kw, cancelled = 0, dict[str, Order]()
     for key, _, power_kw in state.books[order.contract].crossing(order.side, order.price_cents):

@@ -11,7 +11,7 @@ from services.intraday.state import IntradayState
 
 
 def first_excess(state: IntradayState, order: Order) -> tuple[int, Excess] | None:
-    """The first of its intervals in which its party would be too large with it."""
+    """The first interval in which an order would take its party above its size limit."""
     rules = state.rulebook.on(order.day)
     if not (group := state.size_limits.group_of(order.participant, order.day, rules)):
         return None

@@ -11,7 +11,10 @@ Match = tuple[str, int, int]
 
 
 class _Half:
-    """One side. A rank is the price, negated for sellers, so the best is always the highest."""
+    """One side of a book.
+
+    A rank is the price, negated for sellers, so the best is always the highest.
+    """
 
     __slots__ = ("levels", "ranks")
 
@@ -21,7 +24,10 @@ class _Half:
 
 
 class Book:
-    """A level holds what each order shows. An iceberg's next slice joins the back of its level."""
+    """One contract's resting orders, by price and then time.
+
+    A level holds what each order shows. An iceberg's next slice joins the back of its level.
+    """
 
     __slots__ = ("_buys", "_icebergs", "_sells")
 

@@ -117,7 +117,10 @@ def check_session(state: IntradayState, request: OrderAction, order: Order, rule
 
 
 def has_party(state: IntradayState, order: Order) -> bool:
-    """In its first interval and in its last, which in Romania can lie in the next national day."""
+    """Whether a party answers for an order's owner in the order's first and last interval.
+
+    In Romania the last can lie in the next national day.
+    """
     rules, owner = state.rulebook.on(order.day), order.participant
     if rules.market.time_zone == rules.market.national_time_zone:
         return state.register.party_of(owner, order.day) is not None
@@ -127,7 +130,10 @@ def has_party(state: IntradayState, order: Order) -> bool:
 
 
 def check_entry(state: IntradayState, order: Order, rules: IntradayRules) -> None:
-    """`order.reserved_cents` is what it has reserved so far."""
+    """Refuse an order that may not enter the book now.
+
+    `order.reserved_cents` is what it has reserved so far.
+    """
     state.register.require_trader(order.participant, order.day, rules)
     if not has_party(state, order):
         reason = f"no party answers for {order.participant} on the national day that this reaches"

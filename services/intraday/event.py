@@ -36,7 +36,10 @@ _OUTCOMES = {
 
 
 class Event:
-    """Call `withdraw` and `enter` as needed, and then `finish` for all that must be published."""
+    """The changes that one action makes to one contract's book.
+
+    Call `withdraw` and `enter` as needed, and then `finish` for all that must be published.
+    """
 
     def __init__(self, state: IntradayState, contract: Contract) -> None:
         day, interval, length = contract
@@ -99,7 +102,7 @@ class Event:
         return self.store(order)
 
     def _trade(self, order: Order, power_kw: int, now: int) -> Order:
-        """The order after so much of it has met the book."""
+        """Match this much of an order against the book, and return the order as it then stands."""
         key = order.key
         for resting_key, price, kw in self._book.place(
             key, order.side, order.price_cents, power_kw
@@ -169,7 +172,10 @@ class Event:
         return reserve_for(order, self._rules.intraday, costs)
 
     def _use_for(self, order: Order, match: IntradayPrice) -> int:
-        """What it owes comes out of what it reserved, so that rounding can never overdraw."""
+        """How much guarantee a trade uses.
+
+        It is never more than the order reserved, so that rounding cannot overdraw the guarantee.
+        """
         costs = self._state.costs(order.participant, order.day)
         energy_wh = energy_of(match.power_kw, match.minutes)
         owed_cents = costs.of_trade(order.side, match.price_cents, energy_wh)

@@ -54,7 +54,7 @@ def pass_time(state: IntradayState, tick: Tick) -> Iterator[Message]:
 
 
 def _markers(state: IntradayState, now: int) -> Iterator[Message]:
-    """Scheduling learns at once that an interval's trades are all there (point 206)."""
+    """Tell scheduling which intervals and days have all their trades (point 206)."""
     lead_ms = state.rules_at(now).intraday.closes_minutes_before * MINUTE
     calendar = state.rules_at(now + lead_ms).intraday_calendar
     day, interval = calendar.locate(now + lead_ms)
@@ -70,7 +70,7 @@ def _markers(state: IntradayState, now: int) -> Iterator[Message]:
 
 
 def _put_away(state: IntradayState, finished: date) -> None:
-    """A finished day leaves memory. What a cancellation needs of it stays on a shelf."""
+    """Take a finished day's positions out of memory, keeping what a cancellation needs."""
     for position in [each for each in state.positions.values() if each.day <= finished]:
         state.closed_positions.put(state.positions.pop(position.key))
     state.known_costs.clear()
@@ -80,7 +80,10 @@ def _put_away(state: IntradayState, finished: date) -> None:
 
 
 def halt(state: IntradayState, request: HaltIntraday) -> Iterator[IntradayStatus]:
-    """Points 191, 214 and 215. While it lasts, orders can only be cancelled or suspended."""
+    """Halt or resume trading (points 191, 214 and 215).
+
+    During a halt, orders can only be cancelled or suspended.
+    """
     require_operator(request, state.rules_at(request.received_ms).intraday)
     yield state.status.put(
         IntradayStatus(halted=request.halted, reason=request.reason, since_ms=request.received_ms)
@@ -93,7 +96,7 @@ def take_guarantee(state: IntradayState, news: Guarantee | Payment) -> Iterable[
 
 
 def cancel_uncovered(state: IntradayState, participant: str) -> Iterator[Message]:
-    """Orders that the guarantee no longer covers go, newest first (point 199)."""
+    """Cancel the orders that the guarantee no longer covers, newest first (point 199)."""
     for order in state.newest_first([participant]):
         if order.reserved_cents and state.standings.is_short(participant):
             yield from withdraw(state, order.but(reason=UNCOVERED), OrderStatus.CANCELLED)
@@ -110,7 +113,7 @@ def take_suspension(state: IntradayState, suspension: Suspension) -> Iterator[Me
 
 
 def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Message]:
-    """Orders go where no party answers for them any more (point 787)."""
+    """Follow a change in the register: cancel the orders left without a party (point 787)."""
 
     def is_uncovered(order: Order) -> bool:
         return order.participant == entry.code and not has_party(state, order)
@@ -124,7 +127,7 @@ def take_entry(state: IntradayState, entry: ParticipantEntry) -> Iterator[Messag
 
 
 def _reserve_again(state: IntradayState, participant: str) -> Iterator[Message]:
-    """A buyer that gains or loses its reverse charge needs less or more of its guarantee."""
+    """Recompute what a participant's orders reserve, as its reverse charge may have changed."""
     for order in state.newest_first([participant]):
         rules, costs = state.rulebook.on(order.day), state.costs(participant, order.day)
         if (cents := reserve_for(order, rules.intraday, costs)) != order.reserved_cents:
@@ -140,7 +143,7 @@ def take_size(state: IntradayState, news: BalancingGuarantee | PartySize) -> Ite
 
 
 def _cancel_oversized(state: IntradayState, code: str) -> Iterator[Message]:
-    """Its group's orders go, newest first, where a limit has fallen or is used elsewhere."""
+    """Cancel a group's orders, newest first, until the rest fit its size limit."""
     days = {session.day for session in state.sessions.values()}
     members = {
         member

@@ -90,7 +90,7 @@ class IntradayState(State):
         return costs
 
     def newest_first(self, participants: Iterable[str]) -> list[Order]:
-        """Their open orders. One that was changed or resumed is as new (point 188)."""
+        """These participants' open orders. A change or resumption makes one new (point 188)."""
         own = (order for code in participants for order in self.open_orders[code].values())
         return sorted(
             own, key=lambda order: (order.arrival, order.priority, order.key), reverse=True

@@ -53,7 +53,10 @@ def place(state: IntradayState, request: PlaceOrder) -> Iterator[Message]:
 
 
 def place_basket(state: IntradayState, basket: PlaceBasket) -> Iterator[Message]:
-    """A rejection undoes the orders before it. What can be checked first is, as that is cheaper."""
+    """Place all of a basket's orders, or none.
+
+    A rejection undoes the orders before it. That is costly, so what can be is checked beforehand.
+    """
     requests, rules = basket.as_orders(), state.rules_at(basket.received_ms).intraday
     require_offered(rules.baskets, "baskets", rules)
     orders, outcomes = [], list[OrderOutcome]()
@@ -120,7 +123,7 @@ def _answered(request: OrderAction, event: Event, order: Order) -> Iterator[Mess
 
 
 def change(state: IntradayState, request: ChangeOrder) -> Iterator[Message]:
-    """Any change is a new time stamp. A suspended order stays suspended."""
+    """Change an order's price or quantity. It loses its time priority, and may stay suspended."""
     order = find_order(state, request, *LIVE)
     rules = state.rulebook.on(order.day).intraday
     if request.price_cents is None and request.power_kw is None:
@@ -148,7 +151,7 @@ def cancel(state: IntradayState, request: CancelOrder) -> Iterator[Message]:
 
 
 def cancel_all(state: IntradayState, request: CancelOrders) -> Iterator[Message]:
-    """It is accepted also if no order matches, and during a halt."""
+    """Cancel the orders that match. This is accepted even if none does, and during a halt."""
     rules = state.rules_at(request.received_ms).intraday
     state.register.require_entry(request.participant, rules)
     if request.interval is not None:
@@ -189,7 +192,7 @@ def resume(state: IntradayState, request: ResumeOrder) -> Iterator[Message]:
 def withdraw_all(
     state: IntradayState, orders: Iterable[Order], status: OrderStatus, reason: str = ""
 ) -> Iterator[Message]:
-    """One event for each contract, so that its depth changes only once."""
+    """Withdraw orders in one event for each contract, so that its depth changes only once."""
     events: dict[Contract, Event] = {}
     for order in orders:
         if order.contract not in events:

@@ -77,7 +77,7 @@ _NEW = f"{{{NAMESPACE}451-2:scheduledocument:5:2}}"
 
 
 def version_of(root: Node) -> str:
-    """Empty for a document of IEC 62325."""
+    """An ESS message's version, or an empty string for a document of IEC 62325."""
     if root.name != ESS_SCHEDULE:
         return ""
     version = f"{root.element.get('DtdVersion', '')}.{root.element.get('DtdRelease', '')}"
@@ -87,7 +87,10 @@ def version_of(root: Node) -> str:
 
 
 def as_successor(root: Node, area_eic: str) -> Node:
-    """Version 2.3 has no domain. It is the market's, unless the series name only other areas."""
+    """Convert an ESS schedule to the IEC 62325 document that succeeded it.
+
+    Version 2.3 has no domain. It is the market's, unless the series name only other areas.
+    """
     new = etree.Element(f"{_NEW}Schedule_MarketDocument")
     new.sourceline = root.element.sourceline
     _copy_to_successor(root, new, _HEADER)

@@ -37,7 +37,7 @@ _KNOWN = {
 
 
 def advice_on(root_name: str) -> str:
-    """Empty for a document that is not known."""
+    """What an unsupported document is, and what to send instead. Empty if it is not known."""
     if root_name not in _KNOWN:
         return ""
     what, instead = _KNOWN[root_name]

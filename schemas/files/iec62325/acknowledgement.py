@@ -28,7 +28,10 @@ _QUOTED = {"mRID": ".{1,60}", "revisionNumber": "[1-9][0-9]{0,2}"}
 
 
 def acknowledgement(answer: Answer, received: Node | None, sender: Party, receiver: Party) -> bytes:
-    """`received` is None if the document could not be parsed. The title is the submission's id."""
+    """Write an answer as an acknowledgement document.
+
+    `received` is None if the document could not be parsed. The title is the submission's id.
+    """
     fields: list[Field] = [
         ("mRID", mrid(ACKNOWLEDGEMENT, answer.key, answer.received_ms)),
         ("createdDateTime", timestamp(answer.received_ms)),

@@ -26,7 +26,7 @@ class Step(NamedTuple):
 
     @property
     def resolution_ms(self) -> int:
-        """A point of curve type A03 can hold for several times this."""
+        """The period's resolution. A point of curve type A03 can hold for several times this."""
         period = self.point.element.getparent()
         assert period is not None
         return _milliseconds(Node(period).one("resolution"))

@@ -151,7 +151,10 @@ def parse(content: bytes, *kinds: str) -> Node:
 
 
 def _only_names_its_dtd(root: Node, parser: etree.XMLParser) -> bool:
-    """ESS messages name a DTD, which is never opened. They must declare and use no entity."""
+    """Whether this is an ESS message whose DOCTYPE only names its DTD.
+
+    The DTD is never opened, and the message must declare and use no entity.
+    """
     info: Any = root.element.getroottree().docinfo
     declared = info.internalDTD
     has_own = declared is not None and (declared.entities() or declared.elements())

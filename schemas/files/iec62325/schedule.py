@@ -32,7 +32,7 @@ _BUSINESS_TYPES = {
 
 @dataclass(frozen=True)
 class Schedule:
-    """Each line's label is the id of its series."""
+    """A schedule document as notification lines. Each line's label is the id of its series."""
 
     document_id: str
     revision: int
@@ -123,7 +123,7 @@ def _line(series: Node, party: str, day: date, codes: Codes, rules: Rules) -> No
 
 
 def _exchange(line: NotificationLine, series: Node, party: str, codes: Codes) -> NotificationLine:
-    """Energy goes from the out party to the in party."""
+    """Make a line an exchange with the other party. The out party sells to the in party."""
     seller, buyer = (
         _owner_of(series.one(f"{end}_MarketParticipant.mRID"), codes.parties, "party")
         for end in ("out", "in")

@@ -36,7 +36,10 @@ Field = tuple[str, "str | int | Eic | list[Field] | None"]
 
 
 def document(kind: str, version: str, fields: Iterable[Field]) -> bytes:
-    """`version` ends the namespace, as in 451-1:acknowledgementdocument:8:1."""
+    """Write an XML document of one kind.
+
+    `version` ends the namespace, as in 451-1:acknowledgementdocument:8:1.
+    """
     namespace = NAMESPACE + version
     root = etree.Element(f"{{{namespace}}}{kind}", nsmap={None: namespace})  # type: ignore[dict-item]
     _fill(root, namespace, fields)

@@ -12,7 +12,10 @@ _CITED_IN_WORDS = re.compile(r": correction of ([A-Z0-9_-]+-\d{6,})")
 
 @dataclass(frozen=True)
 class Document:
-    """It is `self_billed` when the operator, as the buyer, has drawn it up for the seller."""
+    """An invoice as its documents present it: who sells, who buys, and what it corrects.
+
+    It is `self_billed` when the operator, as the buyer, has drawn it up for the seller.
+    """
 
     seller: Company
     buyer: Company

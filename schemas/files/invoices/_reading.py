@@ -19,7 +19,10 @@ _SELF_BILLED = ("389", "261")
 
 
 class BilledTotal(NamedTuple):
-    """`cents` are before tax, and positive if the party receives them. `how` says why."""
+    """The total of the imbalance lines of one invoice or credit note.
+
+    `cents` are before tax, and positive if the party receives them. `how` says why.
+    """
 
     cents: int
     how: str

@@ -65,7 +65,7 @@ def invoice_pdf(invoice: Invoice, items: Sequence[Item]) -> bytes:
 
 @cache
 def _load_fonts() -> None:
-    """The standard PDF fonts lack Romanian and Cyrillic letters."""
+    """Register our fonts, as the standard PDF fonts lack Romanian and Cyrillic letters."""
     for name in (_PLAIN, _BOLD):
         registerFont(TTFont(name, font_files[name]))
 

@@ -51,7 +51,7 @@ def _rows(invoice: Invoice, items: Sequence[Item]) -> Iterator[list[str | Decima
 
 
 def invoice_csv(invoice: Invoice, items: Sequence[Item]) -> bytes:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    """An invoice as CSV. An apostrophe keeps a spreadsheet from running text as a formula."""
     text = io.StringIO()
     csv.writer(text).writerows(
         [

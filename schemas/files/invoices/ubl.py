@@ -118,7 +118,7 @@ def _party(company: Company) -> Element:
 
 
 def _vat_id(company: Company) -> str:
-    """It begins with its country's code (BR-CO-09), which Moldova's own form leaves out."""
+    """A tax id with its country's code in front (BR-CO-09). Moldova's own form has none."""
     tax_id = company.tax_id.replace(" ", "").upper()
     if company.postal_address and not tax_id[:2].isalpha():
         return company.postal_address.country + tax_id
@@ -174,7 +174,10 @@ def _tax_total(invoice: Invoice) -> Element:
 
 
 def _line(number: int, line: InvoiceLine, invoice: Invoice, kind: str) -> Element:
-    """A month's intervals have no one price, so a line is one piece and names its energy."""
+    """An invoice line in UBL.
+
+    A month's intervals have no one price, so a line is one piece and names its energy.
+    """
     energy = _GROUP.AdditionalItemProperty(
         _FIELD.Name("Energy, MWh"), _FIELD.Value(decimal_text(line.energy_wh, 6))
     )

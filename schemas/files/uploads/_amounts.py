@@ -31,7 +31,7 @@ def unit_or_usual(sheet: Sheet, line: Line, column: Column, usual: Unit | None) 
 
 
 def refuse_splitting(sheet: Sheet, period: Period, column: Column, market_minutes: int) -> None:
-    """How energy was spread within its period is not known, and is never guessed."""
+    """Refuse energy for longer than an interval, since its spread would be a guess."""
     if period.minutes > market_minutes:
         raise InputError(
             f"{sheet.name}, line {period.line.number}: "
@@ -65,7 +65,7 @@ def power_kw(
 
 
 def price_cents(sheet: Sheet, line: Line, columns: Sequence[Column], currency: str) -> int:
-    """Where a price stands in two currencies, the market's own counts."""
+    """A row's price. Where it is given in two currencies, the market's own counts."""
     moneys = {column: sheet.money(line, column) for column in columns}
     own = [c for c, money in moneys.items() if money is None or _is_in(money, currency)]
     if not own and (money := moneys[columns[0]]):

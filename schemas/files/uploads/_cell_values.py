@@ -115,7 +115,7 @@ def order_kind(text: str) -> Kind:
 
 
 def line_kind(text: str) -> LineKind | Side:
-    """A sale or a purchase is an exchange."""
+    """The kind of notification line that a cell names. A sale or a purchase is an exchange."""
     if (name := english_value(text) or plain(text)) in tuple(LineKind):
         return LineKind(name)
     for kind, pattern in (
@@ -199,7 +199,7 @@ def zone(text: str) -> str:
 
 
 def unit_within(text: str) -> Unit | None:
-    """A register may be named with its unit, as in Active import (kW)."""
+    """The unit in a register's name, as in Active import (kW), if it has one."""
     return find_unit(folded(text))[0]
 
 

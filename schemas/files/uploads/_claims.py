@@ -44,7 +44,10 @@ class Numbered(NamedTuple):
 
 @dataclass(eq=False)
 class Claims:
-    """`day` is the delivery day where a column gives it apart from the times."""
+    """What a row's columns say about its time.
+
+    `day` is the delivery day where a column gives it apart from the times.
+    """
 
     day: tuple[Column, date] | None = None
     times: list[Timed] = field(default_factory=list)
@@ -53,7 +56,10 @@ class Claims:
 
 
 class ClaimReader:
-    """Rows that have the same cells in their time columns share one `Claims`."""
+    """Reads the time columns of a sheet's rows.
+
+    Rows that have the same cells in their time columns share one `Claims`.
+    """
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet, self._columns = sheet, sheet.of(Role.TIME)
@@ -91,7 +97,10 @@ class ClaimReader:
         return found
 
     def _read_slots(self) -> Iterator[tuple[int, When]]:
-        """H0 to H23, and hours with 3A and 3B among them, go by the clock and not by count."""
+        """The interval that each heading names, where each interval has a column.
+
+        H0 to H23, and hours with 3A and 3B among them, go by the clock and not by count.
+        """
         slots = self._sheet.of(Role.SLOT)
         names = [each.heading.slot for each in slots]
         halves = any(name[-1] in "ab" and ":" not in name for name in names)
@@ -178,7 +187,7 @@ class ClaimReader:
             yield Timed(column, edge, day, stamp.clock or 0, zone, stamp.is_nearly)
 
     def _any_day(self, line: Line) -> date:
-        """An end such as 08:15 may take its day from the start in another column."""
+        """The first day in any of a row's time columns, for a time such as 08:15 that has none."""
         days = (self._when(line, column).stamp.day for column in self._columns)
         if day := next(filter(None, days), None):
             return day
@@ -203,7 +212,7 @@ class ClaimReader:
         claims.numbers.append(Numbered(column, number, number, minutes, zone))
 
     def _join_numbers(self, claims: Claims, line: Line) -> None:
-        """An hour and its quarter name one interval, and a first and a last interval a range."""
+        """Join an hour and its quarter into one interval, or a first and a last into a range."""
         numbers = claims.numbers
         hour = next((each for each in numbers if _is_hour(each.column)), None)
         quarter = next((each for each in numbers if each.column is self._quarter), None)
@@ -246,7 +255,7 @@ def _is_hour(column: Column, *more: str) -> bool:
 
 
 def _has_time_of_day(column: Column, when: When | ValueError) -> bool:
-    """A day is still a day if a spreadsheet has added 00:00 to it."""
+    """Whether a cell gives a time of day. The 00:00 that a spreadsheet adds to a day is none."""
     if isinstance(when, ValueError) or when.stamp.clock is None:
         return False
     is_plain_day = column.heading.tags == {"day"} and when.stamp.day and not when.stamp.zone

@@ -81,7 +81,10 @@ class Column:
 def settle_columns(
     headings: Sequence[str], cells: Sequence[Collection[str]], wanted: Collection[Role]
 ) -> list[Column]:
-    """`cells` has each column's different values. One that is not read gets no role."""
+    """Decide what each column holds, from its heading and its cells.
+
+    `cells` has each column's different values. One that is not read gets no role.
+    """
     columns = [
         _column(place, read_heading(text), cells[place], wanted)
         for place, text in enumerate(headings)
@@ -104,7 +107,7 @@ def settle_columns(
 
 
 def _names_orders(column: Column, cells: Sequence[Collection[str]]) -> bool:
-    """A column ID does, unless it only numbers the rows."""
+    """Whether a column headed ID holds order ids, and does not just number the rows."""
     return column.heading.tags == {"id"} and not all(map(str.isdigit, cells[column.place]))
 
 
@@ -152,7 +155,10 @@ def _column(
 def _role(
     named: Role | None, told: Role | None, tags: frozenset[str], wanted: Collection[Role]
 ) -> Role | None:
-    """The cells decide where a heading can mean several things: Type, Unit, Sens, Interval."""
+    """A column's role, from what its heading names and what its cells suggest.
+
+    The cells decide where a heading can mean several things: Type, Unit, Sens, Interval.
+    """
     if told and named in (None, Role.KIND, Role.AMOUNT, Role.MEASURE, Role.SIDE, Role.DIRECTION):
         return told
     if named is Role.TIME and told is Role.RESOLUTION:
@@ -185,7 +191,7 @@ def _told_by_cells(cells: Collection[str], wanted: Collection[Role]) -> Role | N
 
 
 def _is_length(column: Column, cells: Sequence[Collection[str]], has_slots: bool) -> bool:
-    """Beside time stamps, a column Interval that says 15 in every row gives their length."""
+    """Whether a column Interval gives the rows' length, as 15 beside time stamps does."""
     if column.role is not Role.TIME or column.heading.tags != {"interval"}:
         return False
     several_times = has_slots or any(sum(":" in cell for cell in each) > 1 for each in cells)
@@ -193,7 +199,10 @@ def _is_length(column: Column, cells: Sequence[Collection[str]], has_slots: bool
 
 
 def _settle_slots(columns: list[Column]) -> list[Column]:
-    """Q1 is a quarter-hour, unless it is the quantity that goes with the price P1."""
+    """Decide which headings really name intervals.
+
+    Q1 is a quarter-hour, unless it is the quantity that goes with the price P1.
+    """
     slots = [each for each in columns if each.role is Role.SLOT]
     pairs = {each.heading.number for each in columns if each.role is Role.PRICE}
     bare = sum(each.heading.slot.isdigit() and each.heading.text.isdigit() for each in slots)

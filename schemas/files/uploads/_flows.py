@@ -30,7 +30,7 @@ class Flows:
         self._running: dict[tuple[str, ...], bool] = {}
 
     def _refuse_other_energy(self) -> None:
-        """A column of energy that was not understood may be the other half of the balance."""
+        """Refuse an unread column that would change the readings, such as more energy."""
         sheet = self._sheet
         has_amounts = sheet.of(Role.AMOUNT) or sheet.of(Role.SLOT)
         for column in (each for each in sheet.columns if each.role is None):
@@ -109,7 +109,7 @@ class Flows:
         return self._sheet.error(line, column, rule)
 
     def finish(self) -> None:
-        """Once all rows are read, their signs may show that the direction is in doubt."""
+        """Once all rows are read, refuse the file if their signs leave the direction in doubt."""
         sheet, signs = self._sheet, self._signs
         if (Flow.OFFTAKE, False) in signs and (Flow.OFFTAKE, True) in signs:
             raise self._negative(*signs[Flow.OFFTAKE, False], Flow.OFFTAKE)
@@ -126,7 +126,10 @@ class Flows:
             sheet.report.note("Positive readings are taken as injection, and negative as offtake.")
 
     def may_be_running_total(self, line: Line, column: Column) -> bool:
-        """Exports put both indexes and intervals' energy under Reading, and under 1.8.0."""
+        """Whether a cell could be a meter's index, and not an interval's energy.
+
+        Exports put both indexes and intervals' energy under Reading, and under 1.8.0.
+        """
         texts = tuple(line.text(each) for each in self._sheet.of(Role.DIRECTION))
         if texts not in self._running:
             found = (find_register(folded(text)) for text in texts)

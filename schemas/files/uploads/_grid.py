@@ -30,7 +30,10 @@ class _Found:
 
     @property
     def rank(self) -> tuple[bool, bool, int, int]:
-        """Titles and rows name roles too, but a header has no date or decimal among its cells."""
+        """How likely this header is to be the real one. The highest rank wins.
+
+        Titles and rows name roles too, but a header has no date or decimal among its cells.
+        """
         is_plain = not any(map(_DATE_OR_DECIMAL.match, self.header.headings))
         return (
             is_plain and len(self.roles) > 1,
@@ -97,7 +100,10 @@ def _headers(lines: list[Header]) -> Iterator[_Found]:
 
 
 def _joined(upper: Header, lower: Header) -> Header:
-    """A heading that was merged over several columns stands only in the first of them."""
+    """Join two lines of headings into one.
+
+    A heading that was merged over several columns stands only in the first of them.
+    """
     width = max(len(upper.headings), len(lower.headings))
     above, below = ([*line.headings, *[""] * width][:width] for line in (upper, lower))
     headings, spanning = [], ""
@@ -108,7 +114,7 @@ def _joined(upper: Header, lower: Header) -> Header:
 
 
 def grid_of(name: str, content: bytes) -> Grid:
-    """Of a workbook it takes the one sheet that has times and quantities."""
+    """Open an upload as a table. Of a workbook it takes the sheet with times and quantities."""
     if root := _XML_ROOT.match(content):
         advice = advice_on(root[1].decode()) or "this is XML or HTML; expected CSV or XLSX"
         raise InputError(f"{name}: {advice}")

@@ -53,7 +53,10 @@ class Role(StrEnum):
 
 @dataclass(frozen=True)
 class Heading:
-    """`number` is that of a pair, as in Price 2. `slot` names an interval, as Q17 or 04:15 do."""
+    """What a column's heading says.
+
+    `number` is that of a pair, as in Price 2. `slot` names an interval, as Q17 or 04:15 do.
+    """
 
     text: str
     role: Role | None = None

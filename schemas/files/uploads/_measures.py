@@ -20,7 +20,7 @@ class Dimension(StrEnum):
 
 @dataclass(frozen=True)
 class Unit:
-    """`size` is in Wh for energy, and in W for power."""
+    """A unit of measure. `size` is in Wh for energy, and in W for power."""
 
     dimension: Dimension
     size: int
@@ -32,7 +32,7 @@ class Unit:
 
 @dataclass(frozen=True)
 class Money:
-    """`factor` turns a price in it into whole units of the currency for a MWh."""
+    """A price's unit. `factor` converts a price to whole units of the currency for a MWh."""
 
     currency: str
     factor: Fraction = Fraction(1)

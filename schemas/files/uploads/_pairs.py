@@ -56,7 +56,9 @@ class PairReader:
     def read(
         self, period: Period, columns: PairColumns, *, keep_zero: bool = False, whole: bool = False
     ) -> list[Pair]:
-        """Power for longer than an interval is repeated in each, unless the pair is kept `whole`.
+        """Read a period's price and quantity, as a pair for each of the market's intervals.
+
+        Power for longer than an interval is repeated in each, unless the pair is kept `whole`.
 
         An idle pair gives nothing.
         """
@@ -75,7 +77,7 @@ class PairReader:
         return [replace(pairs[0], length=len(pairs))] if whole else pairs
 
     def each_period(self, take: Callable[[Period], bool]) -> None:
-        """`take` says whether it found anything. A row in which it finds nothing is skipped."""
+        """Call `take` on each period. A row for which it only returns false is reported as idle."""
         periods = self._timeline.periods(self._sheet.lines)
         found = zip(periods, self._sheet.each(periods, take), strict=True)
         idle = {period.line.number for period in periods}
@@ -83,7 +85,10 @@ class PairReader:
             self._sheet.report.skip(line, IDLE)
 
     def whole_intervals(self, pairs: Sequence[Pair]) -> list[Pair]:
-        """Quarter-hours make an hour's pair only if all of them have the same price and power."""
+        """Join pairs that are shorter than the market's interval.
+
+        Quarter-hours make an hour's pair only if all of them have the same price and power.
+        """
         whole, parts = [], defaultdict[Hashable, list[Pair]](list)
         for pair in pairs:
             if pair.covers[1] >= pair.minutes:
@@ -105,7 +110,7 @@ class PairReader:
 
 
 def _refuse_what_would_be_lost(sheet: Sheet) -> None:
-    """Unread columns that seem to hold another pair, or to call rows off."""
+    """Refuse unread columns that seem to hold another pair, or to mark rows cancelled."""
     unread = [each for each in sheet.columns if each.role is None and each.heading.tags]
     filled = [c for c in unread if sheet.cells[c.place] and "aside" not in c.heading.tags]
     price, quantity = (
@@ -130,7 +135,10 @@ def _side(column: Column) -> Side | None:
 
 
 def _pair_columns(sheet: Sheet) -> list[PairColumns]:
-    """Columns belong together by the side and number in their headings, or else by their order."""
+    """Match each price column with its quantity column.
+
+    Columns belong together by the side and number in their headings, or else by their order.
+    """
     groups: defaultdict[tuple[Side | None, int], tuple[list[Column], list[Column]]]
     groups = defaultdict(lambda: ([], []))
     for column in sheet.of(Role.PRICE):

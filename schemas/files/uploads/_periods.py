@@ -40,7 +40,10 @@ class _NoSuchTimeError(InputError):
 
 
 class Timeline:
-    """`national_zone` is given for readings, which meters stamp by the country's own clocks."""
+    """Places a sheet's rows in time, and in the market's intervals.
+
+    `national_zone` is given for readings, which meters stamp by the country's own clocks.
+    """
 
     def __init__(
         self, sheet: Sheet, calendar_on: Callable[[date], Calendar], national_zone: str = ""
@@ -72,7 +75,10 @@ class Timeline:
         return self._only_reading(entries)
 
     def _count_numbers(self, entries: list[Entry]) -> None:
-        """Numbers are the market's intervals, unless they count a whole day in other steps."""
+        """Decide how long the numbered intervals are.
+
+        Numbers are the market's intervals, unless they count a whole day in other steps.
+        """
         days: defaultdict[date, set[int]] = defaultdict(set)
         for claims in {each.claims for each in entries}:
             if claims.day and len(claims.numbers) == 1 and not (claims.times or claims.length):
@@ -96,7 +102,10 @@ class Timeline:
         )
 
     def _only_reading(self, entries: list[Entry]) -> list[Period]:
-        """Where the file leaves the edge or the time zone open, only one choice may fit it."""
+        """Place the rows by the one interpretation of their times that fits.
+
+        Where the file leaves the edge or the time zone open, only one choice may fit it.
+        """
         times = [time for claims in {each.claims for each in entries} for time in claims.times]
         edges = self._edges(entries) if any(t.edge is None for t in times) else [None]
         zones = [self._calendar.zone]
@@ -166,7 +175,7 @@ class Timeline:
         return not any(self._sheet.number(entry.line, column) for column in columns)
 
     def _spans(self, entry: Entry, edge: Edge | None, zone: str) -> list[Span]:
-        """Those that fit every column: one, or two in the hour that autumn repeats."""
+        """The spans that fit all of a row's time columns: one, or two in autumn's repeated hour."""
         claims, line = entry.claims, entry.line
         starts, ends = ([t for t in claims.times if (t.edge or edge) is each] for each in Edge)
         options: list[tuple[Column, list[Span]]] = []
@@ -261,7 +270,10 @@ class Timeline:
         return Span(start, (number.last - number.first + 1) * minutes)
 
     def _settle_repeated_hour(self, placed: list[tuple[Entry, list[Span]]]) -> None:
-        """Of two rows with the same time, the one that comes first is before the clocks change."""
+        """Place the rows of the hour that occurs twice in autumn.
+
+        Of two rows with the same time, the one that comes first is before the clocks change.
+        """
         by_series: defaultdict[Hashable, list[int]] = defaultdict(list)
         for index, (entry, _) in enumerate(placed):
             by_series[entry.series].append(index)

@@ -99,7 +99,7 @@ class _Readings:
                 self._put(interval.parts.setdefault(part, {}), point, flow, value)
 
     def _energy_wh(self, period: Period, column: Column, market_minutes: int) -> Exact | None:
-        """Within one of the market's intervals, over which power is repeated."""
+        """A cell's energy in one market interval. Power for a longer time is repeated in each."""
         if (number := self._sheet.number(period.line, column)) is None:
             return None
         usual = MWH if self._flows.is_in_own_terms(column) else None
@@ -130,7 +130,7 @@ class _Readings:
             self._paired.add(point)
 
     def _refuse_running_totals(self) -> None:
-        """A register that never falls, and rises by little of what it holds, is an index."""
+        """Refuse values that look like a meter's index: they never fall, and rise slowly."""
         for series in self._registers.values():
             values = [value for _, value in sorted(series.items())]
             counts = [value.wh or 0 for value in values]
@@ -190,7 +190,10 @@ class _Readings:
         return total.numerator, max(qualities, key=_SUREST_FIRST.index), line.number
 
     def _net_of_flows(self, point: str, flows: dict[Flow, _Value]) -> Exact | None:
-        """An empty cell beside a filled one is zero only where a point never fills both."""
+        """The net energy into the grid, or None for a gap.
+
+        An empty cell beside a filled one is zero only where a point never fills both.
+        """
         read = {flow: value.wh for flow, value in flows.items() if value.wh is not None}
         if not read or (len(read) < len(flows) and point in self._paired):
             return read.get(Flow.NET)

@@ -24,7 +24,10 @@ def ranges(numbers: Iterable[int]) -> str:
 
 @dataclass
 class Report:
-    """`notes` has whatever was taken from the market's rules because the file did not say it."""
+    """What the sender is told about how its file was read.
+
+    `notes` has whatever was taken from the market's rules because the file did not say it.
+    """
 
     columns: list[tuple[str, str]] = field(default_factory=list)
     unread_columns: list[str] = field(default_factory=list)

@@ -215,7 +215,7 @@ class Sheet:
         return self._known_values[key]
 
     def number(self, line: Line, column: Column) -> Exact | None:
-        """None for an empty cell, or a mark such as n/a."""
+        """A cell's number, or None if it is empty or has a mark such as n/a."""
         if (text := line.cells[column.place]) not in self._known_numbers:
             try:
                 exact = None if is_nothing(text) else self._numbers.fraction(text)
@@ -299,7 +299,7 @@ def _has_year(text: str) -> bool:
 
 
 def _is_total(cells: list[str]) -> bool:
-    """A point may be called TOTAL too, but its rows have a day."""
+    """Whether a row is a total. A point may be called TOTAL too, but its rows have a day."""
     first = next(cell for cell in cells if cell)
     return "total" in tags_of(folded(first)) and not any(
         cell.count(".") == 2 or cell.count("-") == 2 for cell in cells
@@ -307,12 +307,18 @@ def _is_total(cells: list[str]) -> bool:
 
 
 def _is_remark(text: str) -> bool:
-    """Words alone in a row. With a delimiter among them, they may be a row in another layout."""
+    """Whether a row's only text is a remark.
+
+    Words alone in a row. With a delimiter among them, they may be a row in another layout.
+    """
     return (text[0].isalpha() or text[0] in "*#") and not any(mark in text for mark in ";\t")
 
 
 def _may_be_same(one: object, other: object) -> bool:
-    """Lei are MDL or RON, and a column Currency does not say whether it is for a kWh or a MWh."""
+    """Whether two units of price can mean the same.
+
+    Lei are MDL or RON, and a column Currency does not say whether it is for a kWh or a MWh.
+    """
     if not (isinstance(one, Money) and isinstance(other, Money)):
         return False
     currencies = {one.currency, other.currency}

@@ -32,7 +32,7 @@ class Entry:
 
 
 def move_last_midnights(entries: Sequence[Entry]) -> None:
-    """00:00 that follows 23:45 under the same date is the end of that day."""
+    """Read 00:00 as the end of the day where it follows 23:45 under the same date."""
     days: defaultdict[Hashable, list[Entry]] = defaultdict(list)
     for entry in entries:
         if len(times := entry.claims.times) == 1 and times[0].edge is not Edge.START:
@@ -49,7 +49,11 @@ def move_last_midnights(entries: Sequence[Entry]) -> None:
 
 
 def measure_spacing(entries: Sequence[Entry]) -> None:
-    """By the entry's own day if that has enough times, or else its owner's, or else the file's."""
+    """Give each entry the distance between the times around it.
+
+    It is measured in the entry's day if that has enough times, or else in its owner's rows, or
+    else in the whole file.
+    """
     walls: defaultdict[Hashable, set[int]] = defaultdict(set)
     timed = [(each, each.claims.times[0]) for each in entries if each.claims.times]
     for entry, time in timed:
@@ -70,7 +74,10 @@ def _step(walls: set[int]) -> int | None:
 
 
 def shown_edge(entries: Sequence[Entry], market_minutes: int) -> Edge | None:
-    """Times that begin with 00:00 are starts, and those that begin one step later are ends."""
+    """Whether the times are their intervals' starts or ends. None if they do not show it.
+
+    Times that begin with 00:00 are starts, and those that begin one step later are ends.
+    """
     timed = [(each.claims.times[0], each.spacing or market_minutes) for each in entries]
     if any(time.clock == DAY_MINUTES or time.is_nearly for time, _ in timed):
         return Edge.END

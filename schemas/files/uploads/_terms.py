@@ -43,7 +43,10 @@ def _is_filled(line: Line, column: Column) -> bool:
 
 
 def _says_exclusive(column: Column) -> bool:
-    """A heading that says only Group may mean a generator, or a balancing group."""
+    """Whether a heading says that its groups are exclusive.
+
+    A heading that says only Group may mean a generator, or a balancing group.
+    """
     return "condition" in column.heading.tags
 
 
@@ -94,7 +97,10 @@ def is_one_step(sheet: Sheet, period: Period, day: date, rulebook: Rulebook) -> 
 
 
 class BidReader:
-    """In a market that takes bids, a balancing row with a direction is a bid and not a pair."""
+    """Reads the balancing bids of a sheet.
+
+    In a market that takes bids, a balancing row with a direction is a bid and not a pair.
+    """
 
     def __init__(self, sheet: Sheet, rulebook: Rulebook) -> None:
         self._sheet, self._rulebook = sheet, rulebook
@@ -104,7 +110,7 @@ class BidReader:
         self._has_bids = False
 
     def bid(self, period: Period, pair: Pair) -> BalancingBid | None:
-        """None for a plain pair. One that has a bid's terms is refused."""
+        """A row's bid, or None for a plain pair. A plain pair with a bid's terms is refused."""
         sheet, line = self._sheet, period.line
         is_offered = bool(self._rulebook.on(pair.day).balancing.max_bids)
         column = self._direction if is_offered else None

@@ -28,7 +28,10 @@ _EXPECTED = "expected an interval's number, or a time such as 08:00 or 2025-10-3
 
 
 class Stamp(NamedTuple):
-    """`clock` is in minutes after midnight. One that was written as 00:14:59 `is_nearly` 00:15."""
+    """A day, a time of day and a time zone, as far as a cell gives them.
+
+    `clock` is in minutes after midnight. One that was written as 00:14:59 `is_nearly` 00:15.
+    """
 
     day: date | None = None
     clock: int | None = None
@@ -46,7 +49,10 @@ class When(NamedTuple):
 
 
 def read_when(text: str, dates: DateReader, *, is_day: bool, in_hours: bool) -> When:
-    """`in_hours` says that 08-09 is a range of whole hours in this column."""
+    """Read a cell as a time, a range of times or an interval's number.
+
+    `in_hours` says that 08-09 is a range of whole hours in this column.
+    """
     text = re.sub(r"(?<=\d\.) (?=\d)", "", " ".join(text.lower().split()))  # 3. 5. 2026
     if (match := _NUMBER.fullmatch(text)) and not is_day:
         minutes = None if not match[1] else 15 if match[1][0] == "q" else 60
@@ -101,6 +107,9 @@ def instants(day: date, clock: int, zone: str) -> tuple[int, ...]:
 
 
 def end_instants(day: date, clock: int, zone: str) -> tuple[int, ...]:
-    """An interval that ends as the clocks change may be stamped by the old time or the new."""
+    """The instants that an interval's end can mean.
+
+    An interval that ends as the clocks change may be stamped by the old time or the new.
+    """
     by_old_time = (at + MINUTE for at in instants(day, clock - 1, zone))
     return tuple(sorted({*instants(day, clock, zone), *by_old_time}))

@@ -39,7 +39,7 @@ def statements_of(roles: Collection[Role]) -> dict[str, str]:
 
 
 def stated_columns(stated: Mapping[str, str], wanted: Collection[Role]) -> Iterator[Column]:
-    """Each counts as one more column, so a file that says otherwise is refused."""
+    """A column for each value that the sender states, so a file that contradicts it is refused."""
     for name, text in stated.items():
         if name not in (known := statements_of(wanted)):
             raise InputError(f"{name[:60]!r}: expected one of {', '.join(known)}")
@@ -54,7 +54,7 @@ def stated_columns(stated: Mapping[str, str], wanted: Collection[Role]) -> Itera
 
 
 def title_columns(title: Title, wanted: Collection[Role], has_day: bool) -> Iterator[Column]:
-    """From lines such as `Point: P1` or `Day;17.06.2025`."""
+    """A column for each value that the title gives, as in `Point: P1` or `Day;17.06.2025`."""
     for line, cells in title:
         parts = [p.strip() for cell in cells for p in re.split(r": |:$|=", cell) if p.strip()]
         for name, text in zip(parts[::2], parts[1::2], strict=False):

@@ -27,7 +27,10 @@ UNNAMED = "part"  # The id of a part, until its batch gives it one.
 
 
 class Part(NamedTuple):
-    """`lines` gives the file's line for paths such as steps.3, and for the whole under ""."""
+    """One submission that was read from a file.
+
+    `lines` gives the file's line for paths such as steps.3, and for the whole under "".
+    """
 
     submission: Submission
     lines: dict[str, int]
@@ -71,7 +74,10 @@ class Upload:
 
 @dataclass(frozen=True)
 class Form:
-    """`template` gives rows to fill in, under the required columns and then the optional ones."""
+    """One kind of upload: its columns, and how its rows become submissions.
+
+    `template` gives rows to fill in, under the required columns and then the optional ones.
+    """
 
     name: str
     about: str
@@ -85,7 +91,10 @@ class Form:
     def read(
         self, name: str, content: bytes, rulebook: Rulebook, stated: Mapping[str, str] | None = None
     ) -> Upload:
-        """`stated` has what the file leaves out, such as {"point": "P1", "stamps": "end"}."""
+        """Read a file into batches of submissions.
+
+        `stated` has what the file leaves out, such as {"point": "P1", "stamps": "end"}.
+        """
         report = Report()
         try:
             sheet = Sheet(grid_of(name, content), EVERY_SHEET | self._roles, stated or {}, report)

@@ -105,7 +105,7 @@ class _DayAhead:
                     raise sheet.error(line, sheet.of(role)[0], rule)
 
     def _order_id(self, line: Line) -> str | None:
-        """Where each row has an id of its own, it is the block's id that joins them."""
+        """A row's order id. A block's id goes before an id that each row has of its own."""
         columns = self._sheet.of(Role.ORDER_ID)
         for column in (each for each in columns if "block" in each.heading.tags):
             if name := self._sheet.read(line, column):
@@ -132,7 +132,7 @@ def _count(sheet: Sheet, subject: str, pairs: Sequence[Pair]) -> None:
 
 
 def _step_ids(pairs: Sequence[Pair]) -> Iterator[str]:
-    """A row that becomes several steps gives each its own id, with a number added."""
+    """An id for each step. Where a row becomes several steps, a number is added to its id."""
     made, seen = Counter(pair.line for pair in pairs), Counter[int]()
     for number, pair in enumerate(pairs, 1):
         seen[pair.line] += 1
@@ -231,7 +231,10 @@ def _balancing(sheet: Sheet, rulebook: Rulebook) -> Iterator[Part]:
 
 
 def _without_idle(sheet: Sheet, pairs: list[Pair]) -> list[Pair]:
-    """In order. An interval's first pair may be zero: it is what a load keeps whatever happens."""
+    """The pairs in order, without those of zero power.
+
+    An interval's first pair may be zero: it is what a load keeps whatever happens.
+    """
     pairs.sort(key=lambda pair: (pair.interval, pair.price_cents))
     busy = {pair.interval for pair in pairs if pair.power_kw}
     first = {pair.interval: pair for pair in reversed(pairs)}
