@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
@@ -93,3 +93,13 @@ def _raw(value: Any, field: FormField, name: str, zone: Zone, path: str) -> Any:
             f"with a point, no grouping and up to {field.decimals} decimals{series}"
         )
     return int(Decimal(str(value)).scaleb(field.decimals))
+
+
+def as_pairs(values: Mapping[str, Any], known: Sequence[FormField]) -> Iterator[str]:
+    """A message's fields as FIELD=VALUE, with its amounts in money and MW. Nulls are left out."""
+    scaled = {field.name: field for field in known if field.decimals}
+    for name, value in values.items():
+        if name in scaled and isinstance(value, int):
+            yield f"{scaled[name].plain_name}={Decimal(value).scaleb(-scaled[name].decimals):f}"
+        elif value is not None:
+            yield f"{name}={json.dumps(value, ensure_ascii=False)}"

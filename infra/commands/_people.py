@@ -71,15 +71,20 @@ def list_approvals(as_json: AsJson = False) -> None:
     """List what your colleagues have sent that waits for approval."""
     import json
 
+    from infra._forms import fields_of
+    from infra.commands._fields import as_pairs
+    from infra.commands._submit_help import MESSAGES
     from schemas.files.text import printable
 
+    kinds = {message.__name__: message for message in MESSAGES.values()}
     waiting = _remote().get("/api/worklist")["approvals"]
     if as_json:
         return print(json.dumps({"approvals": waiting}))
     for each in waiting:
         who = each["requested_by"] or each["sender"]
         print(printable(f"{each['request_id']}: {each['kind']} from {who}"))
-        print(f"  {printable(each['content'])}")
+        pairs = as_pairs(json.loads(each["content"]), fields_of(kinds[each["kind"]]))
+        print(f"  {printable(' '.join(pairs))}")
     return None if waiting else print("Nothing waits for approval.")
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from infra._forms import fields_of
 from infra.access._senders import ROLES
-from infra.commands._fields import from_pairs
+from infra.commands._fields import as_pairs, from_pairs
 from infra.commands._local_time import with_local_times
 from infra.commands._submit_help import MESSAGES, example_words, help_page
 from infra.portal.publications import PUBLIC
@@ -150,3 +150,9 @@ def test_every_code_of_a_rejection_has_its_romanian():
     codes = {code for path in paths for code in pattern.findall(path.read_text())}
     assert len(codes) > 100
     assert codes - translated("romanian-reasons.js") == set()
+
+
+def test_a_second_person_is_shown_an_amount_in_money_and_not_in_cents():
+    held = {"reference": "ALPHA-000001", "amount_cents": 10_050, "paid_on": None}
+    pairs = as_pairs(held, fields_of(MESSAGES["record-payment"]))
+    assert list(pairs) == ['reference="ALPHA-000001"', "amount=100.50"]
