@@ -35,7 +35,7 @@ const imbalance = {
 };
 
 const month = {
-  title: t("This month, estimated"),
+  title: t("The month, estimated"),
   span: 4,
   on: ["ImbalanceEstimate"],
   load: (view) => own("ImbalanceEstimate", { month: view.day.slice(0, 7) }),
@@ -46,6 +46,7 @@ const month = {
       sum(days.flatMap((day) => day.amount_cents ?? [])),
     ];
     return figures([
+      [t("Month"), view.day.slice(0, 7), ""],
       [t("Surplus"), mwh(sum(energy.filter((wh) => wh > 0))), "MWh"],
       [t("Deficit"), mwh(Math.abs(sum(energy.filter((wh) => wh < 0)))), "MWh"],
       [cents < 0 ? t("You pay") : t("You receive"), money(Math.abs(cents)), view.market.currency],

@@ -9,7 +9,7 @@ import { component, el, onMounted, reactive, shallowRef } from "./vue.js";
 
 const MAX_DAYS = 366;
 const SHOWN_ROWS = 1000;
-const NUMBER = new Intl.NumberFormat(locale, { maximumFractionDigits: 6 });
+const MAX_DECIMALS = 6;
 
 // Each row is an object, by the headings of its columns.
 function rowsOf(figure, view) {
@@ -70,11 +70,22 @@ function asCsv(rows) {
   });
 }
 
+// A column's numbers all have the same decimals, so that 2,000.00 stands under 1,785.81.
+function numbersUnder(heading, rows) {
+  const decimalsOf = (value) => (value ?? 0).toFixed(MAX_DECIMALS).replace(/0+$/, "").split(".")[1];
+  const decimals = rows.reduce((most, each) => Math.max(most, decimalsOf(each[heading]).length), 0);
+  const { format } = new Intl.NumberFormat(locale, {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+  });
+  return numeric(heading, (each) => (each[heading] == null ? "–" : format(each[heading])));
+}
+
 function asTable(rows) {
   const columnOf = (heading) =>
     rows.some((each) => typeof each[heading] === "string")
       ? column(heading, (each) => each[heading])
-      : numeric(heading, (each) => (each[heading] == null ? "–" : NUMBER.format(each[heading])));
+      : numbersUnder(heading, rows);
   const cut = t("These are the first {shown} of {count} rows. The file has all.", {
     shown: SHOWN_ROWS,
     count: rows.length,

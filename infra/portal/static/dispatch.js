@@ -165,7 +165,7 @@ const needs = {
       [
         column(t("Delivery"), (each) => startOf(view, "settlement", each.interval)),
         column(t("Product"), (each) => `${each.product}, ${term(each.direction)}`),
-        numeric("MW", (each) => mw(each.selected_kw)),
+        numeric(`${t("Need")}, MW`, (each) => mw(each.selected_kw + each.shortfall_kw)),
         numeric(t("Shortfall"), (each) =>
           each.shortfall_kw ? toned("loud", mw(each.shortfall_kw)) : "–",
         ),

@@ -1,7 +1,7 @@
 // Invoices down to each amount's formula, daily notes, payments and disputes.
 
 import { download, get, own } from "./api.js";
-import { actions, button, column, empty, numeric, prose, table, toned } from "./elements.js";
+import { actions, button, column, empty, facts, numeric, prose, table, toned } from "./elements.js";
 import { inCurrency, money, mwh, t, term } from "./format.js";
 import { choose } from "./live.js";
 import { OPERATORS } from "./roles.js";
@@ -97,13 +97,26 @@ export const explanation = {
       column(t("Subject"), (item) => item.subject),
       prose(invoice.number, why),
     ];
-    return table(invoice.items, columns, t("Choose an invoice."));
+    const totals = facts([
+      [t("Before tax"), inCurrency(invoice.net_cents, view)],
+      [t("Tax"), inCurrency(invoice.tax_cents, view)],
+      [t("Total"), inCurrency(invoice.total_cents, view)],
+      [t("Payer"), invoice.payer.name],
+    ]);
+    const signs = t("The amounts below are before tax, and negative where the participant pays.");
+    return el(
+      "div",
+      null,
+      totals,
+      el("p", null, signs),
+      table(invoice.items, columns, t("Choose an invoice.")),
+    );
   },
 };
 
 export const notes = {
   title: t("Daily notes"),
-  span: 6,
+  span: 5,
   on: ["DailyNote"],
   load: () => own("DailyNote", { order: "newest", limit: 62 }),
   draw(rows, view) {
@@ -153,7 +166,7 @@ export const disputes = {
 
 export const payments = {
   title: t("Payments"),
-  span: 6,
+  span: 7,
   on: ["PaymentOrder", "Pulse"],
   load: () => newest("payments"),
   draw(rows, view) {
@@ -165,13 +178,14 @@ export const payments = {
       order.open_cents > 0 &&
       isKept(order) &&
       formButton("record-payment", { reference: order.reference, amount_cents: order.open_cents });
-    const heading = OPERATORS.includes(view.me.role)
-      ? t("The participant receives")
-      : t("You receive");
+    const isOperator = OPERATORS.includes(view.me.role);
+    const heading = isOperator ? t("The participant receives") : t("You receive");
     const columns = [
       column(t("Reference"), (order) => order.reference),
+      isOperator && column(t("Participant"), (order) => order.participant),
       column(t("Status"), (order) => status(stateOf(order))),
       amount(heading, view, (order) => order.amount_cents),
+      numeric(t("Unpaid"), (order) => money(order.open_cents || null)),
       column(t("Due"), (order) => order.due_on),
       actions(record),
     ];

@@ -211,11 +211,14 @@ const WORDS = {
   Order: "Ordin",
   "Order {outcome}: {traded} MW traded, {open} MW open.":
     "Ordin {outcome}: {traded} MW tranzacționați, {open} MW rămași.",
+  "Order cancelled: {traded} MW traded now, {open} MW withdrawn.":
+    "Ordin anulat: {traded} MW tranzacționați acum, {open} MW retrași.",
   Orders: "Ordine",
   "Overdue payments": "Plăți restante",
   Parent: "Bloc părinte",
   "Parked messages": "Mesaje puse în așteptare",
   Participant: "Participant",
+  Payer: "Plătitor",
   Payments: "Plăți",
   Peak: "Vârf",
   People: "Persoane",
@@ -316,7 +319,11 @@ const WORDS = {
   "They say you sell": "Vânzarea după contraparte",
   "This day has not been auctioned yet.": "Licitația pentru această zi nu a avut loc încă.",
   "This interval has no open orders.": "Acest interval nu are ordine active.",
-  "This month, estimated": "Luna aceasta, estimat",
+  "The month, estimated": "Luna, estimat",
+  "The amounts below are before tax, and negative where the participant pays.":
+    "Sumele de mai jos sunt fără TVA și sunt negative când participantul plătește.",
+  "The order has changed meanwhile: {now} MW is left of the {before} MW that you saw.":
+    "Ordinul s-a schimbat între timp: au rămas {now} MW din cei {before} MW afișați.",
   "This number is too large.": "Numărul este prea mare.",
   "This product has no price yet to compare yours with.":
     "Acest produs nu are încă un preț de comparație.",
@@ -335,6 +342,8 @@ const WORDS = {
   "To zone": "Spre zona",
   Token: "Cheie de acces",
   Total: "Total",
+  "Before tax": "Fără TVA",
+  Tax: "TVA",
   Trades: "Tranzacții",
   Trading: "Tranzacționare",
   "Type, or paste from a spreadsheet. Prices are in {unit}; the pairs' MW add up.":

@@ -25,11 +25,16 @@ export function shortfall(intervals) {
 
 function orderOutcome(order) {
   const fills = order.fills.map((fill) => `${mw(fill.power_kw)} MW × ${money(fill.price_cents)}`);
-  const text = t("Order {outcome}: {traded} MW traded, {open} MW open.", {
+  const values = {
     outcome: term(order.outcome),
     traded: mw(order.traded_kw),
     open: mw(order.open_kw),
-  });
+  };
+  // A cancelled order's `open_kw` is what it had left. None of that is in the book.
+  const text =
+    order.outcome === "cancelled"
+      ? t("Order cancelled: {traded} MW traded now, {open} MW withdrawn.", values)
+      : t("Order {outcome}: {traded} MW traded, {open} MW open.", values);
   return el(
     "p",
     null,

@@ -78,6 +78,7 @@ async function confirmOrder(title, order, product, request) {
       ],
     ]);
   const warnings = [
+    ...(request.warnings ?? []),
     priceWarning(order.price_cents, product),
     await sizeWarning(order.power_kw),
   ].filter(Boolean);
@@ -177,15 +178,25 @@ const amendment = component(["order", "product", "close"], ({ order, product, cl
     power: editable(order.open_kw, 3),
   });
 
-  function review({ target }) {
+  async function review({ target }) {
     const amounts = amountsIn(model, target);
     if (!amounts) return;
+    const orders = await own("Order", { day: order.day, interval: order.interval });
+    const { open_kw } = orders.find((each) => each.order_id === order.order_id) ?? order;
+    const changed =
+      open_kw !== order.open_kw &&
+      t("The order has changed meanwhile: {now} MW is left of the {before} MW that you saw.", {
+        now: mw(open_kw),
+        before: mw(order.open_kw),
+      });
     // An unchanged quantity is left out, or what has traded meanwhile would be offered again.
     const power = amounts.power_kw !== order.open_kw && { power_kw: amounts.power_kw };
     const fields = { order_id: order.order_id, price_cents: amounts.price_cents, ...power };
-    return confirmOrder(t("Confirm the amendment"), { side: order.side, ...amounts }, product, {
+    const amended = { side: order.side, power_kw: open_kw, ...fields };
+    return confirmOrder(t("Confirm the amendment"), amended, product, {
       kind: "change-order",
       fields,
+      warnings: [changed],
       closed: close,
     });
   }

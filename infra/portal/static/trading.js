@@ -142,7 +142,7 @@ const orders = {
       ),
       column(t("Side"), (order) => side(order.side)),
       price,
-      numeric(t("Open, MW"), (order) => mw(order.open_kw)),
+      numeric(t("Open, MW"), (order) => mw(isLive(order) ? order.open_kw : null)),
       column(t("Status"), (order) => term(order.status)),
       actions((order) => orderButtons(order, productOf(order))),
       column(t("Order"), (order) => order.order_id),

@@ -37,7 +37,8 @@ def personal(site, code, person, rights="trading"):
 
 def test_a_trader_orders_from_the_keyboard_amends_cancels_and_sees_a_halt(site, visit):
     web = site.join("DESK")
-    site.join("MAKER").accept("place-order", **site.order("sell", 22, 900_000, 2_000, length=2))
+    maker = site.join("MAKER")
+    maker.accept("place-order", **site.order("sell", 22, 900_000, 2_000, length=2))
     page = visit(personal(site, "DESK", "morning"), "Trading")
     grid, ticket = card(page, "Open products"), card(page, "New intraday order")
     product = row(grid, "3 Oct, 21:00\u201323:00")
@@ -62,13 +63,22 @@ def test_a_trader_orders_from_the_keyboard_amends_cancels_and_sees_a_halt(site, 
     expect(row(grid, "3 Oct, 22:00\u201323:00").get_by_role("cell").nth(6)).to_have_text("2.0")
 
     click(card(page, "Ladder"), "Amend")
-    send_form(page, price="8,000.50")
+    maker.accept("place-order", **site.order("sell", 22, 900_000, 8_000, length=2))
+    expect(card(page, "Ladder")).to_contain_text("50.0")
+    fill(dialog(page), price="8,000.50")
+    click(dialog(page), "Review")
+    # What traded while the form was open is not offered again: 50 MW for two hours at 8,000.50.
+    for text in ("50.0 MW is left of the 58.0 MW", "800,050.00 MDL"):
+        expect(dialog(page)).to_contain_text(text)
+    confirm(page)
     expect(card(page, "Ladder")).to_contain_text("8,000.50")
     web.accept("place-order", **site.order("buy", 5, 100))
     expect(row(card(page, "Your intraday orders"), "open")).to_have_count(3)  # With the heading.
     inspect(page, "trading")
     click(page, "Cancel all")
-    confirm(page)
+    confirm(page, "50.0 MW withdrawn")
+    cancelled = row(card(page, "Your intraday orders"), "8,000.50")
+    expect(cancelled.get_by_role("cell").nth(3)).to_have_text("\u2013")
     assert {o["status"] for o in web.messages("/api/outbox", type="Order", latest="true")} == {
         "cancelled"
     }
@@ -149,6 +159,9 @@ def test_a_dispatcher_previews_a_need_is_told_its_shortfall_and_follows_it(site,
     inspect(page, "need")
     assert "Accepted" not in confirm(page, "SHORTFALL")
     expect(card(page, "Available upward")).to_contain_text("Nothing can be ordered")
+    expect(row(card(page, "Needs and shortfalls"), "RR, up").first).to_contain_text(
+        f"{available_kw // 1000 + 40:,}."
+    )
 
     given = preview["activations"][0]
     instructions = card(page, "Instructions")
@@ -176,6 +189,9 @@ def test_anyone_sees_a_chart_as_a_table_and_downloads_a_range_of_days(site, visi
     assert [round(float(each["Price, MDL/MWh"]) * 100) for each in rows] == [
         cents for day in days for cents in day["price_cents"]
     ]
+    expect(dialog(page).locator("tbody td:nth-child(4)")).to_have_text(
+        [f"{cents / 100:,.2f}" for day in days for cents in day["price_cents"]]
+    )
 
 
 def test_the_back_office_clears_its_worklist_under_a_second_persons_eyes(site, visit):
@@ -239,9 +255,20 @@ def test_the_back_office_clears_its_worklist_under_a_second_persons_eyes(site, v
     invoice.get_by_role("button").first.click()
     line = row(card(seller, "How the invoice adds up"), "1 Oct").first
     expect(line).to_be_visible()
+    total_cents = site.web("EMBER").get("/api/invoices/EMBER-000001")["total_cents"]
+    expect(card(seller, "How the invoice adds up")).to_contain_text(
+        f"Total{total_cents / 100:,.2f} MDL"
+    )
     inspect(seller, "account")
     click(line, "Dispute")
     expect(dialog(seller).get_by_label("Period")).to_have_value("2025-10-01 00:00")
     expect(dialog(seller).get_by_label("Document")).to_have_value("EMBER-000001")
     go(chief, "Settlement")
+    unpaid = [each for each in site.operator.get("/api/payments") if each["open_cents"] > 100][-1]
+    payment = row(card(chief, "Payments"), unpaid["reference"])
+    click(payment, "Record payment")
+    send_form(chief, "Waits for approval", amount="1")
+    click(clerk, "Approve")
+    confirm(clerk)
+    expect(payment).to_contain_text(f"{(unpaid['open_cents'] - 100) / 100:,.2f}")
     inspect(chief, "settlement", axe=False)
