@@ -6,6 +6,7 @@ from hypothesis import settings
 from infra.broker import EmbeddedBroker
 from infra.market import trial_market
 from infra.settings import Settings
+from tests.command import free_port
 from tests.scene import Scene, rules
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -29,7 +30,8 @@ def on_bus(kafka):
         def start(*services, rulebook=None):
             rulebook = rulebook or rules()
             names = ("gateway", "registry", *services)
-            market = stack.enter_context(trial_market(Settings(kafka=kafka), rulebook, names))
+            own = Settings(kafka=kafka, http_port=free_port())
+            market = stack.enter_context(trial_market(own, rulebook, names))
             return Scene(rulebook, stack.enter_context(market.client())), market
 
         yield start

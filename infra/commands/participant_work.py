@@ -120,7 +120,7 @@ def _outcome_text(order: dict[str, Any]) -> str:
 
     state = f"{order['order_id']}: {order['outcome'].replace('_', ' ')}"
     if order["open_kw"]:
-        state += f", {mw_text(order['open_kw'])} MW open"
+        state += f", {mw_text(order['open_kw'])} MW unfilled"
     if order["reason"]:
         state += f" ({order['reason']})"
     trades = (

@@ -14,6 +14,7 @@ Report = dict[str, Any]
 
 # Laying out a table costs about a millisecond a row, and nobody reads thousands.
 MOST_ROWS = 200
+_COPIED = ("number", "order_id")  # People copy these into their next command.
 
 
 def show(report: Report, *, as_json: bool) -> None:
@@ -45,7 +46,7 @@ def table_of(title: str, rows: Sequence[Mapping[str, Any]]) -> "Table":
             _heading(name),
             justify="right" if numeric else "left",
             overflow="fold",
-            no_wrap=name == "number",  # People copy an invoice's number into the next command.
+            no_wrap=name in _COPIED,
         )
     for row in rows:
         table.add_row(*(Text(_cell(value)) for value in row.values()))

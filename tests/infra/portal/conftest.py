@@ -8,6 +8,7 @@ from infra.market import trial_market
 from infra.settings import Settings
 from schemas.calendar import instant_of
 from schemas.messages.base import SetClock
+from tests.command import free_port
 from tests.infra.portal.screen import browser, visit  # noqa: F401
 from tests.infra.portal.site import Site, invoice_for_sales
 from tests.scene import rules
@@ -36,7 +37,7 @@ class UntilEvening:
 
 @pytest.fixture(scope="package")
 def site():
-    with trial_market(Settings(), rules()) as market:
+    with trial_market(Settings(http_port=free_port()), rules()) as market:
         with market.client() as client, suppress(EnoughError):
             DemoMonth(UntilEvening(client), rules(), 1, lambda _: None).play()
         site = Site(market)

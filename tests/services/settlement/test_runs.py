@@ -47,7 +47,7 @@ def test_an_invoice_is_due_in_seven_working_days(scene):
     assert {invoice.due_on for invoice in scene.read(INVOICES)} == {date(2025, 9, 3)}
 
 
-def test_a_reading_corrected_after_invoicing_is_exactly_the_difference_on_the_next_invoice(on_bus):
+def test_a_reading_corrected_after_invoicing_is_exactly_the_difference_on_a_credit_note(on_bus):
     """Point 697¹. July's third hour was 0.25 MWh less short: 575 lei back."""
     scene = settled(
         opened(on_bus(*UPSTREAM, "metering", "aggregation", "settlement", "invoicing")[0])
@@ -58,16 +58,16 @@ def test_a_reading_corrected_after_invoicing_is_exactly_the_difference_on_the_ne
     assert run(scene).accepted
     settle_august(scene)
     scene.market.wait_for(INVOICES, Billing, lambda found: len(found) == 2)
-    *earlier, august = scene.read(INVOICES)
+    *earlier, august, back = scene.read(INVOICES)
     assert earlier == july
-    assert [(each.month, each.energy_wh, each.net_cents) for each in august.lines] == [
-        ("2025-08", wh(31), cents(31 * 2300)),
-        ("2025-07", wh(-0.25), cents(-575)),
+    assert [(i.number, i.credit_note, i.net_cents, i.tax_cents) for i in (august, back)] == [
+        (f"{SYSTEM_OPERATOR}-000002", False, cents(31 * 2300), cents(14_260)),
+        ("A-000001", True, cents(575), cents(115)),
     ]
-    assert (august.number, august.tax_cents) == (f"{SYSTEM_OPERATOR}-000002", cents(14_145))
-    items = explain_invoice(Archive(scene.market.find), august)
-    assert (len(items), items[-1].amount_cents) == (32, cents(575))
-    assert sum(item.amount_cents for item in items) == -august.net_cents
+    assert [(each.month, each.energy_wh) for each in august.lines] == [("2025-08", wh(31))]
+    archive = Archive(scene.market.find)
+    assert [item.amount_cents for item in explain_invoice(archive, august)] == [cents(-2300)] * 31
+    assert [item.amount_cents for item in explain_invoice(archive, back)] == [cents(575)]
     scene.accept(PostBalancingGuarantee, "TSO", holder="A", amount_cents=cents(70_000))
     scene.accept(CallBalancingGuarantee, "TSO", reference=july[0].number, reason="July is unpaid")
     left = cents(70_000 - 66_240)

@@ -1,0 +1,1 @@
+"""A package, so that its market stops when its last test is done."""
