@@ -108,6 +108,7 @@ def trial_market(
             "rules": str(folder / "rules.toml"),
             "clock": "simulated",
             "log_submissions": False,
+            "answer_first": False,  # A script expects all to be published once it is answered.
         }
         if settings.kafka:
             changes["prefix"] = f"{settings.prefix[:40]}-trial-{secrets.token_hex(4)}"

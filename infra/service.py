@@ -82,8 +82,15 @@ def run_service(
         metrics.keep_writing(metrics_file, show_work)
         ready()
 
-    simulated = settings.clock == "simulated"
-    context = Context(bus, rulebook, simulated, ready=announce, worker=worker, monitor=metrics)
+    context = Context(
+        bus,
+        rulebook,
+        simulated=settings.clock == "simulated",
+        ready=announce,
+        worker=worker,
+        monitor=metrics,
+        answer_first=settings.answer_first,
+    )
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signal_number, lambda *_: context.stop.set())
     # Messages hold no cycles, and the collector would walk the whole state again and again.

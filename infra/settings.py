@@ -24,6 +24,7 @@ class Settings(BaseSettings):
     metrics_port: Annotated[int, Field(ge=1, le=65535)] | None = None
     metrics_host: str = "127.0.0.1"
     log_submissions: bool = True
+    answer_first: bool = True
 
     host: Annotated[str, Field(pattern=r"^[A-Za-z0-9.-]{1,253}$")] = "127.0.0.1"
     http_port: Annotated[int, Field(ge=1, le=65535)] | None = None

@@ -30,6 +30,7 @@ class Context:
     """A service calls `ready` once it is working, and returns on `stop`.
 
     Copies of a stage with several partitions share them if their `worker` numbers differ.
+    Without `answer_first`, an answer is never committed before the other results of its submission.
     """
 
     bus: Bus
@@ -39,3 +40,4 @@ class Context:
     ready: Callable[[], None] = lambda: None
     worker: int = 1
     monitor: Monitor = field(default_factory=Monitor)
+    answer_first: bool = True

@@ -51,8 +51,7 @@ class Runner(Generic[S]):
         self._consumer = self.new_consumer()
         self._followed: set[str] = set()
         self._encode_each_message = False
-        # Whoever moves a simulated clock counts on all being published once it has its answers.
-        self._answered_first = frozenset(() if context.simulated else stage.answered_first)
+        self._answered_first = frozenset(stage.answered_first if context.answer_first else ())
         self._reported_at = 0.0
         self._unreported: dict[tuple[str, int], int] = {}
 

@@ -86,6 +86,7 @@ def run_sandbox(
 def _on_its_own(settings: Settings) -> Settings:
     """Its own broker and secret, though the shell may have a real market's settings."""
     changes = {"clock": "simulated", "kafka": None, "secret": None, "log_submissions": False}
+    changes["answer_first"] = False  # The same seed must give the same story.
     return settings.model_copy(update=changes)
 
 
