@@ -12,12 +12,16 @@ import random
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
+from statistics import median_high
 
 CONTENDERS = Path(__file__).with_name("day_ahead_contenders.py")
 DAY = "2025-10-15"
+WHOLE = "`wattbus clear`, whole"
 COPIES = 10
 LARGEST_SHIFT_CENTS = 500
 
@@ -50,43 +54,47 @@ def copy_of(row: dict[str, str], number: int) -> dict[str, str]:
     }
 
 
-def measure(python: str, engine: str, orders: Path, options: argparse.Namespace) -> Measurement:
-    """The run of median CPU time. Each has a new process, so that its memory is its own."""
+def clearing_call(
+    python: str, engine: str, orders: Path, options: argparse.Namespace
+) -> Measurement:
+    """In a new process, so that its memory is its own."""
     command = [python, str(CONTENDERS), engine, str(orders), str(options.minutes)]
-    runs = []
-    for _ in range(options.runs):
-        done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=options.timeout)
-        runs.append(Measurement(**json.loads(done.stdout.splitlines()[-1])))
-    return sorted(runs)[len(runs) // 2]
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=options.timeout)
+    return Measurement(**json.loads(done.stdout.splitlines()[-1]))
 
 
 def whole_command(orders: Path, options: argparse.Namespace) -> Measurement:
     """`wattbus clear` as a user runs it, from its start to its last byte of JSON."""
     wattbus = Path(sys.executable).with_name("wattbus")
     terms = ["--rules=open", f"--day={DAY}", f"--minutes={options.minutes}", "--json"]
-    runs = []
-    for _ in range(options.runs):
-        with subprocess.Popen(
-            [wattbus, "clear", orders, *terms], stdout=subprocess.PIPE
-        ) as process:
-            report = json.load(process.stdout)
-            usage = os.wait4(process.pid, 0)[2]
-        unit = 1 if sys.platform == "darwin" else 1024
-        seconds, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
-        runs.append(Measurement(seconds, megabytes, float(report["welfare"]), report["optimal"]))
-    return sorted(runs)[len(runs) // 2]
+    with subprocess.Popen([wattbus, "clear", orders, *terms], stdout=subprocess.PIPE) as process:
+        report = json.load(process.stdout)
+        usage = os.wait4(process.pid, 0)[2]
+    unit = 1 if sys.platform == "darwin" else 1024
+    seconds, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
+    return Measurement(seconds, megabytes, float(report["welfare"]), report["optimal"])
 
 
 def compare(book: str, orders: Path, options: argparse.Namespace) -> None:
-    ours = whole_command(orders, options)
-    print_row(book, "`wattbus clear`, whole", ours, ours)
-    print_row(book, "Its clearing call", measure(sys.executable, "wattbus", orders, options), ours)
+    """The engines take turns, since a machine's speed drifts. Each shows its median run."""
+    engines = {
+        WHOLE: partial(whole_command, orders, options),
+        "Its clearing call": partial(clearing_call, sys.executable, "wattbus", orders, options),
+    }
     if options.peer:
-        try:
-            theirs = measure(options.peer, "assume", orders, options)
-            print_row(book, "ASSUME's clearing call", theirs, ours)
-        except subprocess.TimeoutExpired:
-            print(f"| {book} | ASSUME | stopped after {options.timeout} s | | | | |", flush=True)
+        peer = partial(clearing_call, options.peer, "assume", orders, options)
+        engines["ASSUME's clearing call"] = peer
+    runs = defaultdict(list)
+    for _ in range(options.runs):
+        for name, run in list(engines.items()):
+            try:
+                runs[name].append(run())
+            except subprocess.TimeoutExpired:
+                print(f"| {book} | {name} | stopped after {options.timeout} s | | | | |")
+                del engines[name]
+    medians = {name: median_high(runs[name]) for name in engines}
+    for name, run in medians.items():
+        print_row(book, name, run, medians[WHOLE])
 
 
 def print_row(book: str, engine: str, run: Measurement, ours: Measurement) -> None:

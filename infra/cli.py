@@ -195,9 +195,12 @@ def main() -> None:
         if signal_number != signal.SIGHUP or signal.getsignal(signal_number) != signal.SIG_IGN:
             signal.signal(signal_number, signal.default_int_handler)
     # Messages hold no cycles, and walking them all again and again took a quarter of `clear`.
-    gc.set_threshold(500_000, 20, 100)
+    gc.set_threshold(2_000_000, 20, 100)
     # Our matrices are small, so numpy's threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault(
+        "PYDANTIC_DISABLE_PLUGINS", "1"
+    )  # The search reads every package's files.
     atexit.register(gc.freeze)  # Nor is it worth collecting them at the end.
     try:
         app()

@@ -7,8 +7,8 @@ from typing import Any
 import fastavro
 from pydantic import ValidationError
 
+from schemas import messages
 from schemas.avro import published
-from schemas.messages import MESSAGES
 from schemas.messages.base import Message
 
 HEADER_BYTES = 5
@@ -42,7 +42,7 @@ def _writer(message: type[Message]) -> tuple[bytes, Any, bool]:
 @cache
 def _readers() -> dict[bytes, tuple[type[Message], Any]]:
     return {
-        _header(schema): (MESSAGES[name], fastavro.parse_schema(schema))
+        _header(schema): (messages.MESSAGES[name], fastavro.parse_schema(schema))
         for name, versions in published().items()
         for schema in versions
     }

@@ -1,15 +1,16 @@
 """`wattbus clear`: one day-ahead auction."""
 
-from collections import Counter
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
-from typing import TypeVar
 
-from infra.invented import invented_eic
+from pydantic import TypeAdapter
+
+from infra.invented import invented_eic, registration
 from infra.replay.auction_report import auction_report
 from infra.replay.report import Report
-from infra.replay.venue import codes_for, open_market, set_clock, venue
+from infra.replay.venue import codes_for
 from schemas.calendar import MINUTE
 from schemas.errors import InputError, OperationError
 from schemas.files.auction import OfferRows, OrderRow, read_capacities, read_orders
@@ -20,24 +21,19 @@ from schemas.messages.day_ahead import (
     BlockLeg,
     BlockOrder,
     DayAheadOffer,
-    DayAheadPrices,
     StepOrder,
     TransferCapacity,
 )
-from schemas.messages.day_ahead_results import AuctionSummary, OfferResult
-from schemas.messages.day_ahead_session import AuctionSession, SessionOutcome
 from schemas.messages.registry import Role
 from schemas.messages.terms import MAX_INTERVALS, Side
 from schemas.rulebooks.rulebook import Rulebook
+from services.day_ahead._one_auction import OneAuction, Outcome
 from services.day_ahead.currency import auction_currency
 from services.day_ahead.gates import gate_of
-from streams.catalogue import outbox
-from streams.catalogue.day_ahead import AUCTIONS, DAY_AHEAD_PRICES, SESSIONS
-from streams.client import Access, submit_all
-from streams.topic import Topic
 
-OfDay = TypeVar("OfDay", AuctionSession, AuctionSummary, DayAheadPrices, OfferResult)
+log = logging.getLogger(__name__)
 
+_STEPS = TypeAdapter(tuple[StepOrder, ...])  # Twice as fast as making them one by one.
 _COLUMNS = {
     "price_cents": "price",
     "power_kw": "quantity",
@@ -92,19 +88,45 @@ def clear_files(
         )
         for number, ((source, sink), power_kw) in enumerate(lines.items())
     ]
-    gate = gate_of(day, rulebook.on(day))
-    with venue(rulebook, "day-ahead", on_bus=on_bus) as market:
-        everyone = [*codes.values(), agent]
-        open_market(market, gate - MINUTE, day, everyone, Role.TRADER, Role.TRANSMISSION_OPERATOR)
-        answers = zip(market.submit(submissions), offers.values(), strict=True)
+
+    def refuse_rejected(answers: list[Answer]) -> None:
         if refusals := [
             _refusal(answer, rows, calendar.minutes)
-            for answer, rows in answers
+            for answer, rows in zip(answers, offers.values(), strict=True)
             if not answer.accepted
         ]:
             raise InputError("\n".join(map(str, refusals)))
-        submit_all(market, [*borders, set_clock(gate)])
-        return _outcome(market, day, len(zones), Counter(s.participant for s in submissions))
+
+    if on_bus:
+        from infra.replay._auction_on_bus import clear_on_bus as run  # The bus is slow to import.
+    else:
+        run = _clear_here
+    outcome = run(rulebook, day, [*codes.values(), agent], submissions, borders, refuse_rejected)
+    if outcome is None:
+        raise OperationError("the auction found no valid result")
+    return auction_report(*outcome)
+
+
+def _clear_here(
+    rulebook: Rulebook,
+    day: date,
+    codes: Iterable[str],
+    offers: Sequence[DayAheadOffer],
+    borders: Sequence[TransferCapacity],
+    check: Callable[[list[Answer]], None],
+) -> Outcome | None:
+    roles = Role.TRADER, Role.TRANSMISSION_OPERATOR
+    participants = [registration(code, day, *roles).version for code in codes]
+    auction = OneAuction(rulebook, gate_of(day, rulebook.on(day)) - MINUTE, participants)
+    check([auction.submit(offer) for offer in offers])
+    for border in borders:
+        if not (answer := auction.submit(border)).accepted:
+            raise OperationError(f"{border.from_zone} to {border.to_zone} was rejected: {answer}")
+    try:
+        return auction.clear(day)
+    except Exception:  # As in the service, for which any failure is a day without an auction.
+        log.exception("the auction for %s failed", day)
+        return None
 
 
 def _one_auction(
@@ -130,22 +152,6 @@ def _one_auction(
     )
 
 
-def _outcome(market: Access, day: date, zones: int, offers: Counter[str]) -> Report:
-    """Each topic is awaited, since one transaction shows on them at slightly different times."""
-
-    def awaited(topic: Topic, kind: type[OfDay], count: int) -> list[OfDay]:
-        found = market.wait_for(topic, kind, lambda all_: sum(m.day == day for m in all_) >= count)
-        return [message for message in found if message.day == day]
-
-    if awaited(SESSIONS, AuctionSession, 1)[-1].outcome is not SessionOutcome.CLEARED:
-        raise OperationError("the auction found no valid result")
-    return auction_report(
-        awaited(DAY_AHEAD_PRICES, DayAheadPrices, zones),
-        [r for code, count in offers.items() for r in awaited(outbox(code), OfferResult, count)],
-        awaited(AUCTIONS, AuctionSummary, 1)[0],
-    )
-
-
 def _offer(
     name: str, code: str, day: date, zone: str, side: Side, rows: OfferRows, minutes: int
 ) -> DayAheadOffer:
@@ -163,7 +169,7 @@ def _offer(
         zone=zone,
         side=side,
         whole_side=True,
-        steps=tuple(_step(row, minutes) for row in rows.steps),
+        steps=_STEPS.validate_python([_step(row, minutes) for row in rows.steps]),
         blocks=tuple(
             BlockOrder(
                 order_id=legs[0].order_id,
@@ -177,15 +183,15 @@ def _offer(
     )
 
 
-def _step(row: OrderRow, minutes: int) -> StepOrder:
+def _step(row: OrderRow, minutes: int) -> dict[str, object]:
     first, length = _span(row, minutes)
-    return StepOrder(
-        order_id=row.order_id,
-        interval=first,
-        length=length,
-        price_cents=row.price,
-        power_kw=row.power_kw,
-    )
+    return {
+        "order_id": row.order_id,
+        "interval": first,
+        "length": length,
+        "price_cents": row.price,
+        "power_kw": row.power_kw,
+    }
 
 
 def _legs(rows: list[OrderRow], minutes: int) -> tuple[BlockLeg, ...]:

@@ -11,7 +11,7 @@ from schemas.errors import InputError
 from schemas.files.quantities import identifier, total_wh
 from schemas.files.table import Row, read_table
 from schemas.messages.accounting import MAX_DISTRIBUTORS, MAX_ROWS, FlowKind
-from schemas.messages.aggregation import MAX_TOTAL_WH
+from schemas.messages.terms import MAX_TOTAL_WH
 from schemas.units import WH_PER_MWH
 
 Parsed = TypeVar("Parsed")

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from operator import attrgetter
 from pathlib import Path
 from unicodedata import normalize
 
 from schemas.errors import InputError
 from schemas.files.quantities import identifier, power_kw, price_cents
 from schemas.files.romanian import plain
-from schemas.files.table import Row, read_table
+from schemas.files.table import Row, Table, read_table
 from schemas.messages.terms import Side
 
 ORDER_COLUMNS = ("order_id", "participant", "zone", "kind", "side", "interval", "price", "quantity")
@@ -69,33 +70,36 @@ def read_orders(
 
     `say` is told of the columns that were not read.
     """
-    orders: dict[str, list[OrderRow]] = {}
-    reader = _OrderReader()
-
-    def take(row: Row) -> None:
-        order = reader.order(row)
-        if order.order_id in orders:
-            _check_same_block(order, orders[order.order_id][0])
-        orders.setdefault(order.order_id, []).append(order)
-
     table = read_table(path, ORDER_COLUMNS, ["parent", "minutes", "group"])
     for place, heading in enumerate(table._headings):
         if (column := _OTHER_NAMES.get(plain(heading))) and not table._has(column):
             table._read_as(column, place)
+    orders: dict[str, list[OrderRow]] = {}
+    reader = _OrderReader(table)
+
+    def take(row: Row) -> None:
+        order = reader.order(row)
+        if (legs := orders.get(order.order_id)) is None:
+            orders[order.order_id] = [order]
+        else:
+            _check_same_block(order, legs[0])
+            legs.append(order)
+
     table.parse(take)
     if say and (unread := table._unread_headings()):
         say(f"{path.name}: columns not read: {', '.join(unread)}")
     if not orders:
         raise InputError(f"{path.name}: expected at least one order")
     offers: defaultdict[tuple[str, str, Side], OfferRows] = defaultdict(OfferRows)
-    for _, rows in sorted(orders.items()):
+    for rows in map(orders.__getitem__, sorted(orders)):
         if rows[0].kind is Kind.STEP:
             offers[rows[0].offer].steps.append(rows[0])
         else:
             _check_parent(rows[0], orders)
             offers[rows[0].offer].blocks.append(sorted(rows, key=lambda leg: leg.interval))
-    for offer in offers.values():
-        offer.steps.sort(key=lambda step: (step.interval, step.side.sign * step.price))
+    for (_, _, side), offer in offers.items():
+        offer.steps.sort(key=attrgetter("price"), reverse=side is Side.BUY)
+        offer.steps.sort(key=attrgetter("interval"))
     return dict(sorted(offers.items()))
 
 
@@ -107,16 +111,25 @@ class _OrderReader:
 
     _REPEATED = ("participant", "zone", "kind", "side", "interval", "parent", "minutes", "group")
 
-    def __init__(self) -> None:
+    def __init__(self, table: Table) -> None:
+        self._repeated = table._picker(*self._REPEATED)
+        self._numbers = table._picker("price", "quantity")
         self._alike: dict[tuple[str, ...], OrderRow] = {}
         self._zones: dict[str, OrderRow] = {}
+        self._prices: dict[str, int] = {}
+        self._powers: dict[str, int] = {}
 
     def order(self, row: Row) -> OrderRow:
-        cells = row._as_written(self._REPEATED)
+        cells = self._repeated(row._cells)
         if (alike := self._alike.get(cells)) is None:
             order = _order(row)
             self._check_zone(order)
             return self._alike.setdefault(cells, order)
+        price_text, power_text = self._numbers(row._cells)
+        if (price := self._prices.get(price_text)) is None:
+            price = self._prices[price_text] = price_cents(row, "price")
+        if (power := self._powers.get(power_text)) is None:
+            power = self._powers[power_text] = power_kw(row, "quantity")
         return OrderRow(
             row,
             identifier(row, "order_id"),
@@ -125,8 +138,8 @@ class _OrderReader:
             alike.kind,
             alike.side,
             alike.interval,
-            price_cents(row, "price"),
-            power_kw(row, "quantity"),
+            price,
+            power,
             alike.parent,
             alike.minutes,
             alike.group,

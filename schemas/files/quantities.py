@@ -1,9 +1,14 @@
 """Cells that hold prices, power, energy and ids, within the limits of a message."""
 
 from schemas.files.table import Row
-from schemas.messages.aggregation import MAX_TOTAL_WH
-from schemas.messages.settlement_input import MAX_COST_CENTS
-from schemas.messages.terms import MAX_ENERGY_WH, MAX_ID_LENGTH, MAX_POWER_KW, MAX_PRICE_CENTS
+from schemas.messages.terms import (
+    MAX_COST_CENTS,
+    MAX_ENERGY_WH,
+    MAX_ID_LENGTH,
+    MAX_POWER_KW,
+    MAX_PRICE_CENTS,
+    MAX_TOTAL_WH,
+)
 from schemas.units import decimal_text
 
 

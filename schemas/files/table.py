@@ -4,8 +4,9 @@ import csv
 import io
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from schemas.errors import InputError
 from schemas.files.cells import Layout, Row
@@ -115,6 +116,10 @@ class Table:
     def _read_as(self, column: str, place: int) -> None:
         """Take the heading at this place for a column, whatever it says."""
         self._layout.places = {**self._layout.places, column: place}
+
+    def _picker(self, *columns: str) -> Callable[[list[str]], Any]:
+        """A function that takes these columns, as written, from a row's `_cells`."""
+        return itemgetter(*(self._layout.places[column] for column in columns))
 
     def _unread_headings(self) -> list[str]:
         headings, read = self._header.headings, self._layout.places.values()

@@ -1,10 +1,17 @@
-"""The messages on the bus, one module a stage."""
+"""The messages on the bus, one module a stage.
+
+`MESSAGES` has every kind by name. It is built on first use, since a command that needs only a few
+kinds should not wait for all.
+"""
 
 import importlib
 import pkgutil
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from schemas.messages.base import Message
+
+MESSAGES: dict[str, type[Message]]
 
 
 def _concrete(family: type[Message]) -> Iterator[type[Message]]:
@@ -16,7 +23,17 @@ def _concrete(family: type[Message]) -> Iterator[type[Message]]:
         yield from _concrete(member)
 
 
-for _module in pkgutil.iter_modules(__path__):
-    importlib.import_module(f"{__name__}.{_module.name}")
+def _all_messages() -> dict[str, type[Message]]:
+    for module in pkgutil.iter_modules(__path__):
+        importlib.import_module(f"{__name__}.{module.name}")
+    return {kind.__name__: kind for kind in sorted(_concrete(Message), key=lambda k: k.__module__)}
 
-MESSAGES: dict[str, type[Message]] = {each.__name__: each for each in _concrete(Message)}
+
+if not TYPE_CHECKING:  # With it, mypy would let any misspelt name pass.
+
+    def __getattr__(name: str) -> object:
+        if name == "MESSAGES":
+            return globals().setdefault(name, _all_messages())
+        if any(module.name == name for module in pkgutil.iter_modules(__path__)):
+            return importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

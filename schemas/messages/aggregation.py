@@ -8,10 +8,9 @@ from pydantic import Field
 
 from schemas.messages.base import Message, Record, Submission
 from schemas.messages.metering import Unknowns
-from schemas.messages.terms import Code, Day, Month
+from schemas.messages.terms import MAX_TOTAL_WH, Code, Day, Month
 
 MAX_QUOTAS = 5_000
-MAX_TOTAL_WH = 10**15
 
 Total = Annotated[int, Field(ge=0, le=MAX_TOTAL_WH)]
 Grounds = Annotated[str, Field(min_length=1, max_length=1000)]

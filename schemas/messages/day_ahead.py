@@ -187,6 +187,8 @@ class PriceScale(Message):
 
     def to_auction(self, price_cents: int) -> int:
         """OPCOM day-ahead procedure, 6.3.26."""
+        if self.rate_ten_thousandths == RATE_UNIT:
+            return price_cents
         return divide(price_cents * RATE_UNIT, self.rate_ten_thousandths)
 
     def to_market(self, price_cents: int) -> int:

@@ -12,10 +12,8 @@ from schemas.messages.bilateral import BilateralPosition
 from schemas.messages.metering import BorderSum, TrialSum
 from schemas.messages.reserves import ReserveDelivery
 from schemas.messages.scheduling import ContractedPosition
-from schemas.messages.terms import MAX_INTERVALS, Day, Price, SignedEnergy
+from schemas.messages.terms import MAX_COST_CENTS, MAX_INTERVALS, Day, Price, SignedEnergy
 from schemas.messages.trades import ExchangePosition
-
-MAX_COST_CENTS = 10**13
 
 Costs = Annotated[
     tuple[Annotated[int, Field(ge=-MAX_COST_CENTS, le=MAX_COST_CENTS)], ...],

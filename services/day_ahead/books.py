@@ -6,8 +6,10 @@ from datetime import date
 
 from schemas.messages.day_ahead import OfferedCapacity, PriceScale, StandingOffer
 from schemas.rulebooks.sections import Rules
-from services.day_ahead.auction import Block, Book, Capacity, Result, Scale, Step
+from services.day_ahead.auction import Block, Book, Capacity, Result, Scale, Step, clear
+from services.day_ahead.currency import scale_of
 from services.day_ahead.gates import zones_of
+from services.day_ahead.sitting import Sitting
 
 
 @dataclass(frozen=True)
@@ -89,3 +91,14 @@ def book_of(
             for interval, power_kw in enumerate(line.power_kw, 1)
         ],
     )
+
+
+def _run_auction(sitting: Sitting) -> Auction | None:
+    """Clear the offers that stand for a day. None if there are none."""
+    state, day, rules = sitting.state, sitting.day, sitting.rules
+    if not (offers := [offer for offer in state.offers.under(day) if offer.steps or offer.blocks]):
+        return None
+    lines = [c for c in state.capacities.under(day) if not sitting.is_cut(c.from_zone, c.to_zone)]
+    scale = scale_of(state, day)
+    book = book_of(offers, lines, scale, rules)
+    return Auction(day, rules, scale, offers, book, clear(book, rules.day_ahead.time_limit_seconds))

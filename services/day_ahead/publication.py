@@ -51,10 +51,14 @@ def public_results(auction: Auction) -> Iterator[Message]:
 
     ANRE 283/2020, points 115-119 and 125; OPCOM day-ahead procedure, 6.2.28.
     """
-    result = auction.result
     yield from _curves(auction)
     yield from _blocks(auction)
-    yield AuctionSummary(
+    yield _summary(auction)
+
+
+def _summary(auction: Auction) -> AuctionSummary:
+    result = auction.result
+    return AuctionSummary(
         day=auction.day,
         currency=auction_currency(auction.rules),
         welfare_cents=result.welfare_cents,

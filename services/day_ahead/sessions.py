@@ -11,11 +11,9 @@ from schemas.messages.day_ahead_session import (
     NoticeKind,
     SessionOutcome,
 )
-from services.day_ahead.auction import clear
-from services.day_ahead.books import Auction, book_of
+from services.day_ahead.books import Auction, _run_auction
 from services.day_ahead.capacities import watch_capacities
 from services.day_ahead.confirmations import confirm, end_contest_windows
-from services.day_ahead.currency import scale_of
 from services.day_ahead.decoupling import watch_incident
 from services.day_ahead.fallback import fallback_prices
 from services.day_ahead.gates import zones_of
@@ -74,7 +72,7 @@ def _advance(sitting: Sitting) -> Iterator[Message]:
     if not (is_due or screening):
         return
     try:
-        auction = _auction(sitting)
+        auction = _run_auction(sitting)
     except Exception:
         # Whatever went wrong, the day must get its prices (ANRE 283/2020, point 129).
         log.exception("the auction for %s failed", sitting.day)
@@ -89,16 +87,6 @@ def _advance(sitting: Sitting) -> Iterator[Message]:
         yield from _publish(sitting, auction)
     elif is_due:
         yield from _no_auction(sitting, "the auction found no valid result")
-
-
-def _auction(sitting: Sitting) -> Auction | None:
-    state, day, rules = sitting.state, sitting.day, sitting.rules
-    if not (offers := [offer for offer in state.offers.under(day) if offer.steps or offer.blocks]):
-        return None
-    lines = [c for c in state.capacities.under(day) if not sitting.is_cut(c.from_zone, c.to_zone)]
-    scale = scale_of(state, day)
-    book = book_of(offers, lines, scale, rules)
-    return Auction(day, rules, scale, offers, book, clear(book, rules.day_ahead.time_limit_seconds))
 
 
 def _calls_second_auction(sitting: Sitting, auction: Auction | None) -> bool:

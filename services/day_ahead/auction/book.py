@@ -12,7 +12,7 @@ Line = tuple[str, str]
 """One direction of a border, from a zone to a zone."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # A frozen one takes four times as long to make.
 class Step:
     """One price-quantity pair. Any part of it may be filled.
 

@@ -11,7 +11,7 @@ from schemas.messages.day_ahead_session import (
     ResolveIncident,
     ZoneBorder,
 )
-from services.day_ahead import sessions
+from services.day_ahead import books
 from services.day_ahead.auction import InvalidResultError, clear
 from streams.catalogue.day_ahead import (
     AUCTIONS,
@@ -159,6 +159,6 @@ def test_a_coupled_result_that_fails_its_check_leads_to_decoupling(floor, monkey
             raise InvalidResultError("a flow runs to the lower price")
         return clear(book, seconds)
 
-    monkeypatch.setattr(sessions, "clear", fail_if_coupled)
+    monkeypatch.setattr(books, "clear", fail_if_coupled)
     assert floor.run("12:00", "14:15")[-1] == ("14:00", "ExC_04b")
     assert floor.trades() == ISOLATED

@@ -11,7 +11,7 @@ from schemas.messages.day_ahead_session import (
     AbandonAuction,
     ResolveIncident,
 )
-from services.day_ahead import sessions
+from services.day_ahead import books
 from services.day_ahead.auction import InvalidResultError
 from streams.catalogue.day_ahead import (
     DAY_AHEAD_PRICES,
@@ -92,7 +92,7 @@ def test_a_result_that_fails_its_check_is_never_published(monkeypatch):
     def fail(*_):
         raise InvalidResultError("a block loses money")
 
-    monkeypatch.setattr(sessions, "clear", fail)
+    monkeypatch.setattr(books, "clear", fail)
     floor = Floor().scarce().at("12:00")
     assert (floor.trades(), set(floor.prices().basis)) == ([], {"fallback"})
 
