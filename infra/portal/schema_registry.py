@@ -3,6 +3,9 @@
 A subject is a message's full name, such as wattbus.Trade, alone or after a topic's name and a
 hyphen. A serializer that registers or looks up a schema may name any subject, such as its
 topic's, and gets the id if the schema is ours.
+
+Apicurio's Java serializers write the same framing, but ask their own API for the ids. The three
+routes that they need are here too.
 """
 
 import json
@@ -17,6 +20,7 @@ from infra.portal.routing import Call, Handler, Route, as_json
 from schemas.avro.subjects import MEDIA_TYPE, Version, bundle, subjects
 
 _MAX_SCHEMA_BYTES = 500_000
+_APICURIO = "apis/registry/v3"
 _CONFIG, _MODE = {"compatibilityLevel": "BACKWARD_TRANSITIVE"}, {"mode": "READONLY"}
 
 
@@ -76,19 +80,39 @@ def _with_version(pick: Callable[[Version], object]) -> Handler:
     return handle
 
 
-async def _look_up(call: Call) -> object:
+async def _find(call: Call, schema_in: Callable[[bytes], str | bytes]) -> Version | web.Response:
+    """The published version of the schema in a request's body, or the refusal."""
     too_long = _error(42201, f"expected a schema of under {_MAX_SCHEMA_BYTES:,} bytes")
     if (call.request.content_length or 0) >= _MAX_SCHEMA_BYTES:
         return too_long
     if len(body := await call.body()) >= _MAX_SCHEMA_BYTES:
         return too_long
     try:
-        shape = to_parsing_canonical_form(json.loads(json.loads(body)["schema"]))
+        shape = to_parsing_canonical_form(json.loads(schema_in(body)))
     except Exception:  # fastavro has no one type for a bad schema.
         return _error(42201, "Invalid schema")
     unknown = "Schema not found: this registry holds only the market's own, and takes no others"
-    found = _by_shape().get(shape)
-    return found | {"subject": call.text("subject")} if found else _error(40403, unknown)
+    return _by_shape().get(shape) or _error(40403, unknown)
+
+
+async def _look_up(call: Call) -> object:
+    found = await _find(call, lambda body: json.loads(body)["schema"])
+    return found | {"subject": call.text("subject")} if isinstance(found, dict) else found
+
+
+async def _search_versions(call: Call) -> object:
+    found = await _find(call, bytes)
+    if not isinstance(found, dict):
+        return found
+    version = {
+        "artifactId": found["subject"],
+        "artifactType": "AVRO",
+        "version": str(found["version"]),
+        "state": "ENABLED",
+        "contentId": found["id"],
+        "globalId": found["id"],
+    }
+    return {"count": 1, "versions": [version]}
 
 
 def _unwrapped(version: Version) -> object:
@@ -101,6 +125,7 @@ def _places(version: Version) -> object:
 
 def routes() -> Iterator[Route]:
     version = "subjects/{subject}/versions/{version}"
+    content = f"{_APICURIO}/ids/contentIds/{{id}}"
     reads: list[tuple[str, Handler, str]] = [
         ("schemas/types", lambda _: ["AVRO"], "The kinds of schema."),
         ("schemas/ids/{id}", _with_id(dict), "A schema by the id in a record's header."),
@@ -114,6 +139,8 @@ def routes() -> Iterator[Route]:
         ("config/{subject}", lambda _: _CONFIG, "The same for every subject."),
         ("mode", lambda _: _MODE, "It takes no new schemas."),
         ("mode/{subject}", lambda _: _MODE, "The same for every subject."),
+        (content, _with_id(_unwrapped), "A schema by its id, for Apicurio's deserializer."),
+        (f"{content}/references", _with_id(lambda _: []), "None: every schema is whole."),
         ("wattbus.avsc", lambda _: bundle(), "The latest schemas in one file, to generate code."),
     ]
     for path, handler, summary in reads:
@@ -121,3 +148,5 @@ def routes() -> Iterator[Route]:
     for path in ("/registry/subjects/{subject}", "/registry/subjects/{subject}/versions"):
         summary = "The id of a schema that is one of the market's."
         yield Route("POST", path, _look_up, EVERYONE, summary, "schemas", takes=MEDIA_TYPE)
+    path, summary = f"/registry/{_APICURIO}/search/versions", "The same, for Apicurio's serializer."
+    yield Route("POST", path, _search_versions, EVERYONE, summary, "schemas", takes=MEDIA_TYPE)

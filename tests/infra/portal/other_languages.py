@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from schemas.messages.intraday import Order
+from streams.catalogue import outbox
 from tests.infra.portal.site import OPEN
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -17,7 +19,8 @@ COMMANDS = {
 
 @pytest.mark.parametrize("code", COMMANDS)
 def test_the_example_places_an_order_and_reads_its_answer(site, tmp_path, code):
-    web, access = site.join(code), tmp_path / "access.json"
+    site.join(code)
+    access = tmp_path / "access.json"
     access.write_text(json.dumps(site.credentials(code)))
 
     def place(interval):
@@ -26,7 +29,8 @@ def test_the_example_places_an_order_and_reads_its_answer(site, tmp_path, code):
 
     done = place(20)
     assert (done.returncode, done.stdout) == (0, "accepted\n"), done.stderr
-    [order] = web.messages("/api/outbox", type="Order")
-    assert (order["interval"], order["price_cents"], order["power_kw"]) == (20, 1450, 2500)
+    with site.market.client() as client:
+        [order] = client.wait_for(outbox(code), Order, bool)
+    assert (order.interval, order.price_cents, order.open_kw) == (20, 1450, 2500)
     refused = place(99)
     assert (refused.returncode, "rejected: expected an interval" in refused.stderr) == (1, True)

@@ -215,6 +215,19 @@ def test_a_serializer_finds_the_latest_schema_by_either_strategy(site, strategy)
     assert registry.get_compatibility("wattbus.Tick") == "BACKWARD_TRANSITIVE"
 
 
+def test_apicurios_serializer_finds_a_schemas_id_and_its_deserializer_the_schema(site):
+    api, framed = "/registry/apis/registry/v3", encode(Tick(at_ms=5))
+    schema_id = int.from_bytes(framed[1:5])
+    schema = site.public.get(f"{api}/ids/contentIds/{schema_id}")
+    assert site.public.get(f"{api}/ids/contentIds/{schema_id}/references") == []
+
+    def search(schema):
+        return site.public.call("POST", f"{api}/search/versions", json.dumps(schema))
+
+    assert [each["contentId"] for each in search(schema).json["versions"]] == [schema_id]
+    assert (schema["name"], search(schema | {"name": "Other"}).status) == ("Tick", 404)
+
+
 @pytest.mark.parametrize(
     ("method", "path", "token", "code"),
     [
