@@ -10,6 +10,7 @@ from schemas.messages.base import Message
 from schemas.messages.invoicing import Invoice
 from schemas.messages.settlement import SettlementRun, Statement
 from schemas.messages.settlement_input import DayInput, RunInput
+from schemas.rulebooks._settlement_days import settlement_rulebook
 from schemas.rulebooks.rulebook import Rulebook
 from services.settlement.month import SettledMonth, settle_month
 from streams.catalogue.exchange import TRADES
@@ -62,7 +63,8 @@ class Archive:
         run = max(runs, key=lambda each: (each.month, each.run))
         if run.key in self._repeated:
             return self._repeated[run.key]
-        rulebook = Rulebook.from_toml(f"the rulebook of run {run.key}", run.rulebook)
+        as_stored = Rulebook.from_toml(f"the rulebook of run {run.key}", run.rulebook)
+        rulebook = settlement_rulebook(as_stored, run.month)
         days = [
             m.input for m in stored if isinstance(m, RunInput) and m.key.startswith(f"{run.key}/")
         ]

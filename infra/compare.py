@@ -7,6 +7,7 @@ from schemas.calendar import days_of, instant_text
 from schemas.errors import InputError
 from schemas.messages.charges import Charge
 from schemas.messages.settlement import Statement
+from schemas.rulebooks._settlement_days import settlement_rulebook
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text, mwh_text
 
@@ -27,6 +28,7 @@ def compare_runs(
             f"expected two runs of {month} with statements for {participant}, found {found}"
         )
     old, new = (own[run] for run in wanted)
+    rulebook = settlement_rulebook(rulebook, month)
     starts = [start for day in days_of(month) for start in rulebook.on(day).calendar.starts(day)]
     nothing = (0,) * len(starts)
     series = (each or nothing for s in (old, new) for each in (s.imbalance_wh, s.imbalance_cents))

@@ -17,6 +17,7 @@ from schemas.messages.settlement import (
     SystemResult,
 )
 from schemas.messages.settlement_input import RunInput
+from schemas.rulebooks._settlement_days import settlement_rulebook
 from schemas.rulebooks.rulebook import Rulebook
 
 R = TypeVar("R", bound=OfRun | RunInput)
@@ -46,6 +47,11 @@ class Run:
 
     @property
     def rulebook(self) -> Rulebook:
+        """With the calendar of the run's own days."""
+        return settlement_rulebook(self.market_rulebook, self.row.message.month)
+
+    @property
+    def market_rulebook(self) -> Rulebook:
         return rulebook_in(self.row.message.rulebook)
 
     @cached_property

@@ -6,13 +6,11 @@ ANRE 283/2020, points 661-699; OPCOM imbalance procedure, 8, 13 and 14.
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 from infra.audit._figures import MILLION, differences, money, mwh, nearest, sign_of, worth
 from infra.audit._journals import Finding, Journals, Row
 from infra.audit._runs import Run, runs_of
-from schemas.messages.aggregation import MeteredPosition
-from schemas.messages.balancing import BalancingEnergy, BalancingTrade
+from schemas.messages.balancing import BalancingTrade
 from schemas.messages.charges import IMBALANCES, Charge
 from schemas.messages.settlement import ImbalancePrices
 from schemas.messages.settlement_input import DayInput, RunInput
@@ -20,30 +18,6 @@ from schemas.messages.terms import Product
 from schemas.rulebooks.sections import SettlementRules
 
 Amounts = Counter[tuple[str, Charge]]
-
-
-def run_inputs(journals: Journals) -> Iterator[Finding]:
-    """A run reads only what the stages upstream had published."""
-    published: defaultdict[tuple[type, str], list[Any]] = defaultdict(list)
-    for kind in (MeteredPosition, BalancingEnergy):
-        for sent in journals.of("scheduling.input", kind):
-            published[kind, sent.message.key].append(_figures_of(sent.message))
-    for run in runs_of(journals):
-        for row in run.inputs:
-            day = row.message.input
-            # Settlement itself adds what a plant under test drew, where that is missing.
-            metered = () if any(any(plant.withdrawn_wh) for plant in day.trials) else day.metered
-            for read in (*metered, *day.balancing):
-                if _figures_of(read) not in published[type(read), read.key]:
-                    text = f"{run} read a {type(read).__name__} {read.key} that nobody published"
-                    yield Finding(day.day, text, [row])
-
-
-def _figures_of(message: Any) -> Any:
-    """Settlement works out the parties of balancing energy again."""
-    if not isinstance(message, BalancingEnergy):
-        return message
-    return message.but(party="", trades=tuple(each.but(party="") for each in message.trades))
 
 
 def statements(journals: Journals) -> Iterator[Finding]:

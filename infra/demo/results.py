@@ -15,6 +15,7 @@ from schemas.messages.priority import SupportRun
 from schemas.messages.settlement import ImbalancePrices, ResidualNote, Statement
 from schemas.messages.terms import MARKET_OPERATOR, SYSTEM_OPERATOR
 from schemas.messages.trades import Trade
+from schemas.rulebooks._settlement_days import settlement_rulebook
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text, mw_text, mwh_text
 from streams.catalogue.balancing import ACTIVATIONS
@@ -41,6 +42,8 @@ class Results:
     invoices: list[Invoice]
     ledger: list[LedgerEntry]
     residual: ResidualNote
+    lead: int = 0
+    """How many intervals before its first trading day the settled month begins."""
 
     def files(self) -> dict[str, list[Row]]:
         return {
@@ -71,21 +74,32 @@ class Results:
                 }
 
     def _prices(self) -> Iterator[Row]:
+        """By trading days. An hour that the next month settles has no imbalance prices yet."""
         starts = iter(self.starts)
-        for auction, settled in zip(self.day_ahead, self.imbalance_prices, strict=True):
+        settled = [
+            (money_text(deficit), money_text(surplus))
+            for day in self.imbalance_prices
+            for deficit, surplus in zip(
+                day.deficit_price_cents, day.surplus_price_cents, strict=True
+            )
+        ]
+        pairs = iter([*settled[self.lead :], *[("", "")] * self.lead])
+        for auction in self.day_ahead:
             for index, price in enumerate(auction.price_cents):
+                deficit, surplus = next(pairs)
                 yield {
                     "start": instant_text(next(starts)),
                     "day_ahead_price": money_text(price),
                     "volume": mw_text(auction.sold_kw[index]),
-                    "deficit_price": money_text(settled.deficit_price_cents[index]),
-                    "surplus_price": money_text(settled.surplus_price_cents[index]),
+                    "deficit_price": deficit,
+                    "surplus_price": surplus,
                 }
 
     def _imbalances(self) -> Iterator[Row]:
+        lead_ms = self.starts[self.lead] - self.starts[0]
         for statement in self.statements:
             if statement.imbalance_wh:
-                estimated = _estimated(self.estimates, statement)
+                estimated = _estimated(self.estimates, statement, self.lead)
                 for start, energy, cents, (estimated_wh, estimated_cents) in zip(
                     self.starts,
                     statement.imbalance_wh,
@@ -95,7 +109,7 @@ class Results:
                 ):
                     yield {
                         "party": statement.participant,
-                        "start": instant_text(start),
+                        "start": instant_text(start - lead_ms),
                         "imbalance": mwh_text(energy),
                         "amount": money_text(cents),
                         "estimated_imbalance": mwh_text(estimated_wh) if self.estimates else "",
@@ -103,9 +117,12 @@ class Results:
                     }
 
 
-def await_results(market: Access, *, estimated: bool = True) -> None:
+def await_results(
+    market: Access, *, estimated: bool = True, rulebook: Rulebook | None = None
+) -> None:
     """Wait for invoicing and the estimator, which run behind settlement."""
     statements = market.read(STATEMENTS, Statement)
+    lead = _lead_of(rulebook) if rulebook else 0
     operators = {MARKET_OPERATOR, SYSTEM_OPERATOR}
     operators.update(run.central_supplier for run in market.read(SUPPORT, SupportRun))
     market.wait_for(INVOICES, Billing, lambda billed: {b.operator for b in billed} == operators)
@@ -113,7 +130,7 @@ def await_results(market: Access, *, estimated: bool = True) -> None:
     def caught_up(estimates: list[ImbalanceEstimate]) -> bool:
         newest = latest(estimates)
         return all(
-            _estimated(newest, s) == list(zip(s.imbalance_wh, s.imbalance_cents, strict=True))
+            _estimated(newest, s, lead) == list(zip(s.imbalance_wh, s.imbalance_cents, strict=True))
             for s in statements
         )
 
@@ -123,7 +140,7 @@ def await_results(market: Access, *, estimated: bool = True) -> None:
 
 def collect(market: Access, rulebook: Rulebook, *, estimated: bool = True) -> Results:
     """Unless the month is `estimated`, the results have no estimates."""
-    await_results(market, estimated=estimated)
+    await_results(market, estimated=estimated, rulebook=rulebook)
     trades = (trade for trade in market.read(TRADES, Trade) if month_of(trade.day) == MONTH)
     return Results(
         starts=[start for day in days_of(MONTH) for start in rulebook.on(day).calendar.starts(day)],
@@ -140,11 +157,23 @@ def collect(market: Access, rulebook: Rulebook, *, estimated: bool = True) -> Re
         invoices=market.read(INVOICES, Invoice),
         ledger=market.read(LEDGER, LedgerEntry),
         residual=market.read(SYSTEM_RESULTS, ResidualNote)[-1],
+        lead=_lead_of(rulebook),
     )
 
 
-def _estimated(estimates: list[ImbalanceEstimate], statement: Statement) -> list[tuple[int, int]]:
-    """A party that began in mid-month has no estimates for the days before."""
+def _lead_of(rulebook: Rulebook) -> int:
+    first = days_of(MONTH)[0]
+    settled = settlement_rulebook(rulebook, MONTH).on(first).calendar
+    return settled.locate(rulebook.on(first).calendar.at(first))[1] - 1
+
+
+def _estimated(
+    estimates: list[ImbalanceEstimate], statement: Statement, lead: int
+) -> list[tuple[int, int]]:
+    """The estimates, which go by trading days, for the statement's intervals.
+
+    A party that began in mid-month has none for the days before.
+    """
     found = [
         pair
         for estimate in estimates
@@ -152,6 +181,7 @@ def _estimated(estimates: list[ImbalanceEstimate], statement: Statement) -> list
         and estimate.amount_cents
         for pair in zip(estimate.imbalance_wh, estimate.amount_cents, strict=True)
     ]
+    found = found[: len(found) - lead]
     return [(0, 0)] * (len(statement.imbalance_wh) - len(found)) + found
 
 

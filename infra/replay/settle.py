@@ -21,6 +21,7 @@ from schemas.messages.settlement import (
     SystemResult,
 )
 from schemas.messages.terms import MARKET_OPERATOR
+from schemas.rulebooks._settlement_days import by_national_days, in_national_time
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.units import money_text, mwh_text
 from services.settlement.results import results
@@ -31,9 +32,8 @@ from streams.client import Access
 
 def settle_folder(folder: Path, rulebook: Rulebook, month: str, *, on_bus: bool = False) -> Report:
     rulebook, days = with_parameters(rulebook, folder), days_of(month)
-    if (rules := rulebook.on(days[0])).settlement.files_by_national_days:
-        zone = {"time_zone": rules.market.national_time_zone}
-        rulebook = rulebook.with_values(rulebook.source, {"market": zone})
+    if by_national_days(rulebook, month) or rulebook.on(days[0]).settlement.files_by_national_days:
+        rulebook = in_national_time(rulebook)
     files = read_month(folder, month, rulebook)
     codes = codes_for(files.positions)
     request = SettleMonth(submission_id="settle", sender=MARKET_OPERATOR, month=month)

@@ -49,12 +49,17 @@ class OfRun(Message):
 
 
 class ImbalancePrices(OfRun):
-    """The price of a deficit and of a surplus in each interval of a day."""
+    """The price of a deficit and of a surplus in each interval of a day.
+
+    The day begins at `start_ms`, which is before the trading day does where a month is settled
+    by the country's own clocks. It is 0 in runs that stored none, which went by trading days.
+    """
 
     day: date
     minutes: int
     deficit_price_cents: tuple[int, ...]
     surplus_price_cents: tuple[int, ...]
+    start_ms: int = 0
 
     @property
     def key(self) -> str:
@@ -67,6 +72,7 @@ class SystemResult(OfRun):
     `imbalance_wh` has the sign of the rulebook's method: positive when the system is short
     under two prices, and when it is long under a single price. The cost and revenue leave
     congestion out. `unclosed_wh` is what the parties' imbalances do not account for.
+    The day is that of the run's `ImbalancePrices`.
     """
 
     day: date

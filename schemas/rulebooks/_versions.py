@@ -66,6 +66,8 @@ def rulebook_of(stored: MarketRulebook) -> Rulebook:
     for section, parameters in _spelled_out(shipped).items():
         known = sections.setdefault(section, {})
         known[_ARTICLES] = parameters[_ARTICLES] | known.get(_ARTICLES, {})
+    # Months that were billed by trading days stay so, until the operator changes the rule.
+    sections["market"].setdefault("settlement_days", "trading")
     return shipped.with_values(stored.source, sections)
 
 

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,7 @@ class Rulebook:
                 self._add(section, parameters)
         self._changes = sorted({s.since for history in self._settings.values() for s in history})
         self._rules = [self._resolve(day) for day in self._changes or [date.min]]
+        self._check_settlement_days()
 
     def on(self, day: date) -> Rules:
         return self._rules[max(0, bisect_right(self._changes, day) - 1)]
@@ -83,6 +85,17 @@ class Rulebook:
             return load_rulebook("moldova").with_values(source, stored)
         except (ValueError, RecursionError) as error:
             raise InputError(f"{source}: not valid TOML: {error}") from None
+
+    def _check_settlement_days(self) -> None:
+        """Every interval must fall into exactly one month's settlement."""
+        for before, after in pairwise(rules.market for rules in self._rules):
+            if before.settlement_days != "national":
+                continue
+            if (after.settlement_days, after.minutes) != ("national", before.minutes):
+                raise InputError(
+                    f"{self.source}: once market.settlement_days is national, "
+                    "neither it nor market.minutes can change"
+                )
 
     def _in_force(self, day: date) -> dict[tuple[str, str], Setting]:
         return {

@@ -142,6 +142,7 @@ DATASETS = (
         WHEN_SETTLED,
         _imbalance_prices,
         xml.IMBALANCE_PRICES,
+        is_settled=True,
     ),
     Dataset(
         "imbalances",
@@ -150,6 +151,7 @@ DATASETS = (
         WHEN_SETTLED,
         _imbalances,
         xml.IMBALANCE_VOLUMES,
+        is_settled=True,
     ),
     Dataset(
         "financial-balance",

@@ -11,6 +11,7 @@ from typing import Literal, Protocol
 from schemas.calendar import MINUTE, ONE_DAY, Calendar, days_of, instant_text
 from schemas.files.iec62325.transparency import DocumentType, series_document
 from schemas.files.series import Row, Series
+from schemas.rulebooks._settlement_days import settlement_rulebook
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
 from streams.client import M
@@ -96,6 +97,7 @@ class Dataset:
     """One publication, and how it is built.
 
     `build` gives rows, or series if there is an `xml` type. `point` is of ANRE 283/2020.
+    One that `is_settled` goes by the days of settlement, which may not be the trading days.
     """
 
     name: str
@@ -105,9 +107,11 @@ class Dataset:
     build: Callable[[Edition], Iterable[Series] | Iterable[Row]]
     xml: DocumentType | None = None
     per: Literal["day", "month"] = "day"
+    is_settled: bool = False
 
     def rows(self, edition: Edition) -> list[Row]:
         """None before the release."""
+        edition = self._own(edition)
         content = self._content(edition)
         if series := [each for each in content if isinstance(each, Series)]:
             starts = _calendar(edition, series).starts(edition.day)
@@ -115,11 +119,17 @@ class Dataset:
         return [each for each in content if not isinstance(each, Series)]
 
     def document(self, edition: Edition) -> bytes | None:
+        edition = self._own(edition)
         series = [each for each in self._content(edition) if isinstance(each, Series)]
         if not (self.xml and series):
             return None
         calendar = _calendar(edition, series)
         return series_document(self.xml, edition.day, calendar, series, edition.now, edition.rules)
+
+    def _own(self, edition: Edition) -> Edition:
+        if not self.is_settled:
+            return edition
+        return replace(edition, rulebook=settlement_rulebook(edition.rulebook, edition.period[:7]))
 
     def _content(self, edition: Edition) -> list[Series | Row]:
         built: list[Series | Row] = (

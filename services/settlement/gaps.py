@@ -55,7 +55,10 @@ def _meter_gaps(day: DayInput, register: Register, rules: Rules) -> Iterator[str
 
 
 def unapproved(
-    basis: Basis, days: Sequence[DayInput], validations: Iterable[MeteringValidation]
+    basis: Basis,
+    days: Sequence[DayInput],
+    validations: Iterable[MeteringValidation],
+    month: str = "",
 ) -> Iterator[str]:
     """What still lacks the approval that the run needs.
 
@@ -63,7 +66,8 @@ def unapproved(
     """
     for each in validations if basis is not Basis.MEASURED else ():
         if each.status is not ValidationStatus.VALIDATED:
-            yield f"the validation of {each.participant}'s values, which are {each.status}"
+            of = f" of {each.month}" if month and each.month != month else ""
+            yield f"the validation of {each.participant}'s values{of}, which are {each.status}"
     if basis is Basis.FINAL:
         waiting = {each.party for day in days for each in day.metered if each.provisional}
         yield from (f"final quotas for the profile of {party}" for party in sorted(waiting))

@@ -6,7 +6,7 @@ from datetime import date
 from typing import TypeVar
 
 from schemas._responsibility import parties_by_interval, with_parties
-from schemas.calendar import days_of
+from schemas.calendar import days_of, month_of
 from schemas.errors import some_of
 from schemas.messages.aggregation import MeteredPosition, MeteringValidation
 from schemas.messages.balancing import BalancingEnergy
@@ -28,8 +28,10 @@ from schemas.messages.settlement_input import (
 from schemas.messages.trades import ExchangePosition
 from schemas.pricing.imbalances import trial_price
 from schemas.register import Register
+from schemas.rulebooks._settlement_days import by_national_days, in_national_time, trading_days_of
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
+from services.settlement._national_days import national_day, within
 from services.settlement._trials import with_draws
 from services.settlement.gaps import day_gaps, has_activity, unapproved
 
@@ -59,15 +61,27 @@ class _Held:
 def month_input(
     month: str, basis: Basis, messages: Iterable[Message], rulebook: Rulebook
 ) -> list[DayInput]:
-    """Raises if anything is missing. Days on which the market had not begun are left out."""
+    """The days of `settlement_rulebook`'s calendar, less those before the market began.
+
+    Raises if anything is missing.
+    """
     held = _Held(messages, rulebook)
-    days = [_day_input(day, held, rulebook) for day in days_of(month)]
-    gaps = [gap for day in days for gap in day_gaps(day, held.register, rulebook.on(day.day))]
-    validations = [each for each in held.all(MeteringValidation) if each.month == month]
-    if gaps := [*gaps, *unapproved(basis, days, validations)]:
-        rules = rulebook.on(days[0].day).settlement
+    trading = {day: _day_input(day, held, rulebook) for day in trading_days_of(month, rulebook)}
+    needed = list(trading.values())
+    if is_national := by_national_days(rulebook, month):
+        calendar, days = in_national_time(rulebook).on(days_of(month)[0]).calendar, days_of(month)
+        instants = range(calendar.at(days[0]), calendar.end_of(days[-1]))
+        needed = [within(day, instants, rulebook) for day in needed]
+    # What is missing is named by trading day, as it has to be sent.
+    gaps = [gap for day in needed for gap in day_gaps(day, held.register, rulebook.on(day.day))]
+    months = set(map(month_of, trading))
+    validations = [each for each in held.all(MeteringValidation) if each.month in months]
+    if gaps := [*gaps, *unapproved(basis, needed, validations, month)]:
+        rules = rulebook.on(days_of(month)[0]).settlement
         raise rules.error("incomplete-input", f"{month} lacks {some_of(gaps)}", "month")
-    return [day for day in days if has_activity(day)]
+    if is_national:
+        needed = [national_day(day, trading, rulebook) for day in days_of(month)]
+    return [day for day in needed if has_activity(day)]
 
 
 def _day_input(day: date, held: _Held, rulebook: Rulebook) -> DayInput:

@@ -33,6 +33,7 @@ def results(
             minutes=rules.market.minutes,
             deficit_price_cents=tuple(each.deficit_cents for each in priced.prices),
             surplus_price_cents=tuple(each.surplus_cents for each in priced.prices),
+            start_ms=rules.calendar.at(day.day),
         )
         yield system_result(day, priced, run, rules)
     yield ResidualNote(

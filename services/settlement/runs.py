@@ -9,6 +9,7 @@ from schemas.messages.base import Answer, Barrier, Complete, Message, Offset
 from schemas.messages.parking import ParkedMessage, ParkingStatus
 from schemas.messages.settlement import RunRequest, SettlementRun, SettleMonth, StartRun
 from schemas.messages.settlement_input import RunInput
+from schemas.rulebooks._settlement_days import settlement_rulebook
 from schemas.rulebooks.rulebook import Rulebook
 from services.settlement.inputs import month_input
 from services.settlement.month import settle_month
@@ -111,7 +112,8 @@ def run_month(state: SettlementState, run: PinnedRun) -> Iterator[Message]:
         rules = state.rulebook.on(days_of(run.month)[-1]).settlement
         raise rules.error("unreadable-input", reason, "month")
     days = month_input(run.month, run.basis, run.messages, state.rulebook)
-    settled = settle_month(run.month, days, state.rulebook)
+    rulebook = settlement_rulebook(state.rulebook, run.month)
+    settled = settle_month(run.month, days, rulebook)
     last = state.last_runs.get(run.month)
     record = SettlementRun(
         month=run.month,
@@ -126,5 +128,5 @@ def run_month(state: SettlementState, run: PinnedRun) -> Iterator[Message]:
     )
     state.last_runs[run.month] = record.but(rulebook="", offsets=())  # Only its number is needed.
     yield from (RunInput(month=record.month, run=record.run, input=day) for day in days)
-    yield from results(days, settled, record, state.rulebook)
+    yield from results(days, settled, record, rulebook)
     yield record

@@ -4,10 +4,13 @@ import re
 
 from confluent_kafka import Message as KafkaRecord
 
+from schemas.calendar import month_of
 from schemas.messages.base import Barrier, Complete, Message
 from schemas.messages.parking import ParkedMessage
 from schemas.messages.settlement import SettleMonth, StartRun
 from schemas.messages.settlement_input import ReportSystemDay
+from schemas.rulebooks._settlement_days import trading_days_of
+from schemas.rulebooks.rulebook import Rulebook
 from services.settlement.runs import (
     PinnedRun,
     SettlementState,
@@ -51,11 +54,12 @@ class SettlementRunner(Runner[SettlementState]):
             return message
         offsets = self.bus.ends(*SOURCES)
         sources = {self.bus.name(topic): topic for topic in SOURCES}
-        month, whole = message.month.encode(), (REGISTER, DAY_AHEAD_PRICES)
+        [state] = self.states.values()
+        wanted, whole = _key_prefixes(message.month, state.rulebook), (REGISTER, DAY_AHEAD_PRICES)
         latest: dict[tuple[Topic, bytes], tuple[int | None, bytes]] = {}
         for row in self.bus.records(offsets):
             topic, key = sources[row.topic() or ""], row.key() or b""
-            if topic in whole or key.startswith(month):
+            if topic in whole or key.startswith(wanted):
                 latest[topic, key] = row.offset(), payload_of(row)
             self.context.monitor.beat()
         messages, unreadable = [], []
@@ -63,7 +67,7 @@ class SettlementRunner(Runner[SettlementState]):
             try:
                 messages.append(decode_from(topic, payload))
             except UnreadableError as error:
-                if not _is_of_another_month(key, month):
+                if not _is_of_another_month(key, wanted):
                     name = key[:100].decode(errors="replace")
                     unreadable.append(f"{topic.name}, key {name!r}, offset {offset}: {error}")
         return PinnedRun(
@@ -74,8 +78,14 @@ class SettlementRunner(Runner[SettlementState]):
         )
 
 
-def _is_of_another_month(key: bytes, month: bytes) -> bool:
-    return bool(re.match(rb"\d{4}-\d\d", key)) and not key.startswith(month)
+def _key_prefixes(month: str, rulebook: Rulebook) -> tuple[bytes, ...]:
+    """Keys begin with a day, or with a month and a slash. A run may need the day before too."""
+    first = trading_days_of(month, rulebook)[0]
+    return month.encode(), str(first).encode(), f"{month_of(first)}/".encode()
+
+
+def _is_of_another_month(key: bytes, wanted: tuple[bytes, ...]) -> bool:
+    return bool(re.match(rb"\d{4}-\d\d", key)) and not key.startswith(wanted)
 
 
 def serve(context: Context) -> None:

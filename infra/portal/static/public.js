@@ -353,7 +353,11 @@ const imbalancePrices = {
       steps(`${t("Deficit")}, ${status}`, found.deficit_price_cents, 100, RED),
       steps(`${t("Surplus")}, ${status}`, found.surplus_price_cents, 100, GREEN),
     ];
-    return { traces, starts: view.facts.starts_ms.settlement, y: perMwh(view) };
+    // A month that is settled by the country's own clocks has other days than trading has.
+    const starts = settled?.start_ms
+      ? settled.deficit_price_cents.map((_, i) => settled.start_ms + i * settled.minutes * 60_000)
+      : view.facts.starts_ms.settlement;
+    return { traces, starts, y: perMwh(view) };
   },
 };
 

@@ -1,10 +1,11 @@
 """The [market] section of a rulebook."""
 
-from typing import Annotated, Self
+from datetime import date
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from schemas.calendar import holiday_country, time_zone
+from schemas.calendar import Calendar, holiday_country, time_zone
 from schemas.messages.terms import RESERVED_CODES
 from schemas.rulebooks.sections.base import Minutes, Section
 
@@ -22,6 +23,18 @@ class MarketRules(Section):
     area_eics: dict[str, Eic]
     operator_eics: dict[str, Eic]
     second_approval: bool = False
+    settlement_days: Literal["trading", "national"] = "trading"
+
+    @model_validator(mode="after")
+    def _national_days_begin_first(self) -> Self:
+        """A run waits only for its month's last trading day, which must cover the month's end."""
+        if self.settlement_days == "national":
+            zones = self.national_time_zone, self.time_zone
+            national, trading = (Calendar(zone, self.minutes) for zone in zones)
+            winter_and_summer = date(2025, 1, 1), date(2025, 7, 1)
+            if any(national.at(day) > trading.at(day) for day in winter_and_summer):
+                raise ValueError("expected national days that begin no later than trading days")
+        return self
 
     @model_validator(mode="after")
     def _names_everyone(self) -> Self:
