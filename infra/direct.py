@@ -28,10 +28,15 @@ class DirectMarket:
         self._queue: deque[tuple[str, Message]] = deque()
 
     def submit(self, submissions: Sequence[Submission]) -> list[Answer]:
+        return self.submit_as("", submissions)
+
+    def submit_as(self, person: str, submissions: Sequence[Submission]) -> list[Answer]:
+        """Submit in the name of one of the sending company's people."""
         answers = []
         for submission in submissions:
             sender = submission.sender or MARKET_OPERATOR
-            self._queue.append(("gateway", Arrival(sender=sender, submission=submission)))
+            arrival = Arrival(sender=sender, submission=submission, person=person)
+            self._queue.append(("gateway", arrival))
             self._work()
             if (key := f"{sender}/{submission.submission_id}") not in self._answers:
                 raise OperationError(f"{key} waits for a stage that is not running")

@@ -37,6 +37,16 @@ def moment_of(instant: int) -> datetime:
     return _EPOCH + instant * _MILLISECOND
 
 
+def _instants_showing(local: datetime, zone: ZoneInfo) -> list[int]:
+    """The instants at which a zone's clocks show this time, the earlier first.
+
+    There is none in the hour that spring skips, and there are two in the one that autumn repeats.
+    """
+    first, second = (instant_of(local.replace(tzinfo=zone, fold=fold)) for fold in (0, 1))
+    is_skipped = first > second  # PEP 495: in a gap, fold 0 gives the later instant.
+    return [] if is_skipped else sorted({first, second})
+
+
 def instant_text(instant: int) -> str:
     """ISO 8601 in UTC, with milliseconds only where there are any."""
     precision = "milliseconds" if instant % 1000 else "seconds"

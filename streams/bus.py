@@ -41,6 +41,8 @@ class _Sparing(logging.Filter):
         self._quiet_until = 0.0
 
     def filter(self, record: logging.LogRecord) -> bool:
+        if record.getMessage().endswith("Coordinator load in progress: retrying"):
+            return False  # A broker that has just started hands out producer ids a moment later.
         if not record.getMessage().startswith("FAIL"):
             return True
         if record.getMessage().endswith("transport failure (after 0ms in state DOWN)"):

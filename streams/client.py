@@ -8,6 +8,7 @@ from confluent_kafka import TopicPartition
 
 from schemas.errors import InputError, OperationError
 from schemas.messages.base import Answer, Message, Offset, Submission
+from schemas.messages.people import PERSON_HEADER
 from schemas.messages.terms import MARKET_OPERATOR
 from streams.bus import TIMEOUT_SECONDS, Bus
 from streams.catalogue import INBOX, outbox, routes
@@ -59,7 +60,13 @@ class Client:
         self._consumer.close()
 
     def submit(self, submissions: Sequence[Submission]) -> list[Answer]:
-        keys = self.send(submissions)
+        return self._await_answers(self.send(submissions))
+
+    def submit_as(self, person: str, submissions: Sequence[Submission]) -> list[Answer]:
+        """Submit in the name of one of the sending company's people."""
+        return self._await_answers(self._send(submissions, person))
+
+    def _await_answers(self, keys: list[str]) -> list[Answer]:
         answers: dict[str, Answer] = {}
         waiting = set(keys)
         deadline = time.monotonic() + PATIENCE_SECONDS
@@ -72,6 +79,9 @@ class Client:
 
     def send(self, submissions: Sequence[Submission]) -> list[str]:
         """Put submissions in their inboxes without waiting. Returns their answers' keys."""
+        return self._send(submissions, person="")
+
+    def _send(self, submissions: Sequence[Submission], person: str) -> list[str]:
         senders = [submission.sender or MARKET_OPERATOR for submission in submissions]
         self._listen(set(senders) - self._senders)
         for sender, submission in zip(senders, submissions, strict=True):
@@ -81,7 +91,11 @@ class Client:
                     f"expected at most {INBOX.max_bytes:,} bytes in a submission, "
                     f"got {len(payload):,} in {submission.submission_id}"
                 )
-            produce(self._producer, self.bus.name(INBOX.of(sender)), 0, "", payload)
+            inbox = self.bus.name(INBOX.of(sender))
+            if person:
+                self._producer.produce(inbox, payload, None, 0, headers={PERSON_HEADER: person})
+            else:
+                produce(self._producer, inbox, 0, "", payload)
         self._flush()
         return [
             f"{who}/{what.submission_id}" for who, what in zip(senders, submissions, strict=True)

@@ -5,7 +5,7 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from zoneinfo import ZoneInfo
 
-from schemas.calendar import instant_of, moment_of
+from schemas.calendar import _instants_showing, instant_of, moment_of
 
 Number = Decimal | int | str | float
 """A float counts as the decimal that it prints as."""
@@ -55,8 +55,8 @@ def to_ms(when: datetime | str, zone: ZoneInfo) -> int:
         raise ValueError(f"value {when!r}: expected a datetime, or text such as '2026-10-03 18:00'")
     if moment.tzinfo:
         return instant_of(moment)
-    first, second = (instant_of(moment.replace(tzinfo=zone, fold=fold)) for fold in (0, 1))
-    if first != second:
-        problem = "comes twice" if first < second else "is skipped"
+    instants = _instants_showing(moment, zone)
+    if len(instants) != 1:
+        problem = "comes twice" if instants else "is skipped"
         raise ValueError(f"{moment} {problem} in {zone.key}; give the time with its offset")
-    return first
+    return instants[0]

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import datetime
 
-from schemas.calendar import instant_of, moment_of, time_zone
+from schemas.calendar import _instants_showing, instant_of, moment_of, time_zone
 from schemas.errors import InputError
 
 _UTC_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?Z")
@@ -25,13 +25,13 @@ def instant_in(text: str, name: str, zone_name: Callable[[], str]) -> int:
     if moment.tzinfo:
         return instant_of(moment)
     zone = time_zone(zone_name())
-    first, second = (moment.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
-    if first.astimezone(UTC).astimezone(zone).replace(tzinfo=None) != moment:
+    instants = _instants_showing(moment, zone)
+    if not instants:
         raise InputError(f"{wrong}: the clocks of {zone.key} skip this time")
-    if first.utcoffset() != second.utcoffset():
-        both = " or ".join(each.isoformat(timespec="minutes") for each in (first, second))
+    if len(instants) > 1:
+        both = " or ".join(local_text(each, zone.key) for each in instants)
         raise InputError(f"{wrong}: this time comes twice in {zone.key}; write {both}")
-    return instant_of(first)
+    return instants[0]
 
 
 def local_text(instant: int, zone_name: str) -> str:

@@ -173,7 +173,8 @@ def _disputes(call: Call) -> Iterator[Item]:
         if keeps(call.holder, each.operator):
             detail = f"{each.period}, {each.item}: {each.reason}"
             decide = {"decide-dispute": {"document": each.document}}
-            yield Item(each.document, each.participant, detail, each.due_on, actions=decide)
+            subject = each.invoice or each.document
+            yield Item(subject, each.participant, detail, each.due_on, actions=decide)
 
 
 def _steps(call: Call, month: str, unpaid: list[PaymentOrder]) -> list[dict[str, object]]:

@@ -1,8 +1,9 @@
 """The companies' timetable. The clock moves from stop to stop, and waits for their answers."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, time
 from time import monotonic, sleep
+from typing import Protocol
 
 from infra.demo import bank, cast, left_bank
 from infra.demo.control_room import preparations
@@ -10,12 +11,14 @@ from infra.invented import registration
 from infra.replay.venue import set_clock
 from infra.sandbox._day import CAN_FAIL, SandboxDay, chance_outage
 from infra.sandbox._news import News, Source
+from infra.sandbox._replies import SECOND_PERSON, acknowledgements, approvals
 from infra.sandbox._story import Outage, Story
 from infra.sandbox._traders import MAKERS, Traders
 from schemas.calendar import HOUR, MINUTE, ONE_DAY, days_of, month_of
 from schemas.messages.access import SetAccess
 from schemas.messages.base import Answer, Submission
 from schemas.messages.metering import MeterReadings
+from schemas.messages.people import AWAITS_APPROVAL
 from schemas.messages.publication import Occasion, PostNotice
 from schemas.messages.registry import Role
 from schemas.messages.scheduling import Notification, NotificationLine
@@ -23,7 +26,6 @@ from schemas.messages.settlement import SettleMonth
 from schemas.messages.standing import PostGuarantee
 from schemas.messages.terms import MARKET_OPERATOR, Market
 from schemas.rulebooks.rulebook import Rulebook
-from streams.client import Access
 
 NEWCOMER, REGULATOR = "NEWCOMER", "REGULATOR"
 NEWCOMER_GUARANTEE_CENTS = 100 * 10**8
@@ -31,6 +33,14 @@ NEWCOMER_GUARANTEE_CENTS = 100 * 10**8
 _DUTY_OFFSET_MS = 45 * MINUTE
 _AUCTION_PATIENCE_SECONDS = 20  # A gate that the user has extended is not waited for.
 _METER, _SETTLE, OFFER_TIME, _NOTIFY, _EVENING = (time(hour, 45) for hour in (6, 9, 10, 13, 19))
+
+
+class Venue(Protocol):
+    """A market on Kafka or called directly, as the companies use it."""
+
+    def submit(self, submissions: Sequence[Submission]) -> list[Answer]: ...
+
+    def submit_as(self, person: str, submissions: Sequence[Submission]) -> list[Answer]: ...
 
 
 class Sandbox:
@@ -41,7 +51,7 @@ class Sandbox:
 
     def __init__(
         self,
-        market: Access,
+        market: Venue,
         source: Source,
         rulebook: Rulebook,
         story: Story,
@@ -113,6 +123,8 @@ class Sandbox:
         if is_duty := (self.now - _DUTY_OFFSET_MS) % self.duty_ms == 0:
             self._do_duties()
         if is_live:
+            self.news.refresh()
+            self._reply()
             self._trade(step_ms)
         if is_duty:
             self.story.done_ms = self.now
@@ -133,13 +145,16 @@ class Sandbox:
         """What the companies submit, less that of those whom the user has taken over."""
         own = [s for s in submissions if (s.sender or MARKET_OPERATOR) not in self.story.taken]
         answers = self.submit(own)
-        for submission, answer in zip(own, answers, strict=True):
-            if not answer.accepted:
+        self._note_answers(own, answers)
+        return answers
+
+    def _note_answers(self, submissions: Iterable[Submission], answers: list[Answer]) -> None:
+        for submission, answer in zip(submissions, answers, strict=True):
+            if not answer.accepted and answer.code != AWAITS_APPROVAL:
                 self._refused(submission, answer)
             elif isinstance(submission, Notification) and submission.sender in MAKERS:
                 by_party = self.story.notified.setdefault(submission.day, {})
                 by_party[submission.sender] = submission.lines
-        return answers
 
     def submit(self, submissions: list[Submission]) -> list[Answer]:
         return self._market.submit(submissions) if submissions else []
@@ -166,8 +181,12 @@ class Sandbox:
         days = (self.today + offset * ONE_DAY for offset in offsets)
         return [day for day in days if day >= self.story.first_day]
 
+    def _reply(self) -> None:
+        self.send(acknowledgements(self.news, self.story.taken))
+        if decisions := list(approvals(self.news, self.story.taken)):
+            self._note_answers(decisions, self._market.submit_as(SECOND_PERSON, decisions))
+
     def _trade(self, step_ms: int) -> None:
-        self.news.refresh()
         if not self.news.is_halted:
             plans = {day: self.plan(day) for day in self._in_play(0, 1)}
             # One every eight seconds on the real clock, and no more than the market keeps up with.

@@ -38,7 +38,7 @@ from schemas.messages.base import Answer, Submission
 from schemas.messages.terms import MARKET_OPERATOR
 from schemas.rulebooks.rulebook import Rulebook, load_rulebook
 from streams.bus import TIMEOUT_SECONDS
-from streams.client import Access, Client
+from streams.client import Client
 
 Report = Callable[[str], None]
 
@@ -115,7 +115,7 @@ def _require_playable(rulebook: Rulebook, first_day: date) -> None:
         )
 
 
-def sandbox_on(market: RunningMarket, client: Access, rulebook: Rulebook, story: Story) -> Sandbox:
+def sandbox_on(market: RunningMarket, client: Client, rulebook: Rulebook, story: Story) -> Sandbox:
     folder = market.settings.data
     log = folder / "logs" / "sandbox.log"
 

@@ -3,12 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Container, Sequence
-from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from schemas.calendar import MINUTE, Calendar, instant_of, moment_of, time_zone
+from schemas.calendar import MINUTE, Calendar, _instants_showing, time_zone
 from schemas.errors import InputError
 from schemas.files.romanian import heading_key, plain
 from schemas.files.table import Row, read_table
@@ -125,15 +124,11 @@ class IntervalTable:
         """A row's start. Of the two times that autumn repeats, the earlier comes first."""
         if (local := row._local_time("start")) is None:
             return row.instant("start")
-        self.has_local_times, zone = True, time_zone(self._zone)
-        first, second = (instant_of(local.replace(tzinfo=zone, fold=fold)) for fold in (0, 1))
-        if _without_zone(moment_of(first).astimezone(zone)) != local:
+        self.has_local_times = True
+        instants = _instants_showing(local, time_zone(self._zone))
+        if not instants:
             raise row.error("start", f"the clocks of {self._zone} skip this time")
-        return second if first in taken else first
-
-
-def _without_zone(moment: datetime) -> datetime:
-    return moment.replace(tzinfo=None)
+        return instants[-1] if instants[0] in taken else instants[0]
 
 
 def _numbered(row: Row, calendar: Calendar) -> int:

@@ -58,7 +58,8 @@ class Dispute(Message):
     """Where a document stands. `due_on` is the last day to dispute it, or to decide a dispute.
 
     A document that nobody disputes in time is accepted. A `late` dispute came after that, as a
-    request for correction.
+    request for correction. `invoice` is the number that the participant named, if it disputed
+    the document through an invoice.
     """
 
     document: str
@@ -73,6 +74,7 @@ class Dispute(Message):
     reason: str = ""
     decision: str = ""
     late: bool = False
+    invoice: str = ""
 
     @property
     def key(self) -> str:

@@ -18,7 +18,7 @@ from schemas.messages.intraday import (
 )
 from schemas.messages.terms import Market
 from schemas.messages.trades import Trade
-from schemas.units import energy_of
+from schemas.units import energy_of, mw_text
 from services.intraday._self_trades import PREVENTED, reach_of
 from services.intraday.checks import reserve_for
 from services.intraday.depth import publish_change
@@ -68,7 +68,7 @@ class Event:
         if execution is Execution.FILL_OR_KILL or order.self_trade is not SelfTrade.ALLOW:
             reach = reach_of(self._state, order)
             if execution is Execution.FILL_OR_KILL and reach.tradable_kw < order.open_kw:
-                reason = PREVENTED if reach.is_stopped else ""
+                reason = PREVENTED if reach.is_stopped else _too_little(reach.tradable_kw, order)
                 self.store(order.but(status=OrderStatus.CANCELLED, reason=reason))
                 return
             if reach.is_stopped:
@@ -237,3 +237,7 @@ class Event:
             left = left.but(reserved_cents=min(needed_cents, order.reserved_cents - used_cents))
         self.store(left)
         return trade
+
+
+def _too_little(tradable_kw: int, order: Order) -> str:
+    return f"only {mw_text(tradable_kw)} of its {mw_text(order.open_kw)} MW could trade at once"

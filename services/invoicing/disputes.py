@@ -47,6 +47,7 @@ def raise_dispute(state: InvoicingState, request: RaiseDispute) -> Iterator[Disp
             status=DisputeStatus.OPEN,
             due_on=rules.working_days.shift(today, days),
             late=today > known.due_on,
+            invoice="" if request.document == known.document else request.document,
             **request.model_dump(include={"period", "item", "reason"}),
         )
     )

@@ -27,6 +27,8 @@ def test_librdkafka_still_writes_the_log_lines_that_we_hold_back():
     assert b"FAIL\0" in content
     assert b"Broker transport failure" in content
     assert b"ms in state %s" in content
+    assert b"Broker: Coordinator load in progress\0" in content
+    assert b": retrying\0" in content
 
 
 def test_a_pydantic_model_still_has_just_the_slots_that_we_fill_in_a_copy():

@@ -154,7 +154,9 @@ export const disputes = {
       return now === "open" && formButton("decide-dispute", { document });
     }
     const columns = [
-      column(t("Document"), (each) => each.document),
+      column(t("Document"), (each) =>
+        each.invoice ? `${each.invoice} (${each.document})` : each.document,
+      ),
       column(t("Status"), state),
       prose(t("Complaint"), (each) => `${each.period}, ${each.item}: ${each.reason}`),
       prose(t("Decision"), (each) => each.decision),

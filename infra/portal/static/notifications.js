@@ -1,6 +1,7 @@
 // A party's notification of a day, and both sides of what does not match.
 
 import { get, own } from "./api.js";
+import { editorFrame, useDraft } from "./editor.js";
 import {
   actions,
   button,
@@ -25,7 +26,7 @@ import { formButton } from "./schema-form.js";
 import { confirmAndSend } from "./sending.js";
 import { sheetOf, valueAt } from "./sheet.js";
 import { clock, MINUTE, moment, shifted, startOf } from "./times.js";
-import { component, el, reactive, watch } from "./vue.js";
+import { component, el, reactive } from "./vue.js";
 
 const DIFFERING = ["mismatched", "in_correction"];
 const finalAt = (facts, interval) =>
@@ -112,10 +113,10 @@ const contracts = {
   },
 };
 
+// These lines name a party or a unit, whose code is all in capitals. The others name a zone.
+const BY_CODE = ["exchange", "production", "consumption"];
 const nameOf = (line) =>
   [term(line.kind), line.reference, line.to_zone, line.label].filter(Boolean).join(" ");
-// What was typed and not sent, by day. It outlasts a look at another page.
-const drafts = new Map();
 
 function draftOf(plan, starts) {
   const lines = plan?.lines ?? [];
@@ -132,7 +133,11 @@ const editor = component(["view", "plan"], (props) => {
       starts_ms: { settlement: starts },
     },
   } = props.view;
-  const draft = reactive(drafts.get(day) ?? draftOf(props.plan, starts));
+  const { draft, reset, forget } = useDraft(
+    `notification/${day}`,
+    () => draftOf(props.plan, starts),
+    () => props.plan?.version,
+  );
   const added = reactive({ kind: "exchange", reference: "", to_zone: "" });
   const kinds = formOf("notification")
     .fields.find((field) => field.name === "lines")
@@ -159,9 +164,10 @@ const editor = component(["view", "plan"], (props) => {
   }
 
   function addLine() {
+    const typed = added.reference.trim();
     draft.lines.push({
       kind: added.kind,
-      reference: added.reference.trim(),
+      reference: BY_CODE.includes(added.kind) ? typed.toUpperCase() : typed,
       to_zone: added.kind === "transit" ? added.to_zone.trim() : "",
     });
     for (const cells of draft.cells) cells.push("0");
@@ -170,11 +176,6 @@ const editor = component(["view", "plan"], (props) => {
 
   function removeLine(left) {
     for (const cells of [draft.lines, ...draft.cells]) cells.splice(left, 1);
-  }
-
-  function reset() {
-    Object.assign(draft, draftOf(props.plan, starts));
-    drafts.delete(day);
   }
 
   function review() {
@@ -188,58 +189,36 @@ const editor = component(["view", "plan"], (props) => {
       fields,
       summary,
       notice,
-      taken: () => drafts.delete(day),
+      taken: forget,
     });
   }
-
-  watch(
-    draft,
-    () =>
-      JSON.stringify(draft) !== JSON.stringify(draftOf(props.plan, starts)) &&
-      drafts.set(day, draft),
-  );
-  watch(
-    () => props.plan?.version,
-    () => drafts.has(day) || reset(),
-  );
 
   return () => {
     const { problem } = attempt(lines);
     const remove = (line, left) =>
       button(`${t("Remove")}: ${nameOf(line)}`, () => removeLine(left));
-    return el(
-      "div",
-      { class: "editor" },
-      el(
-        "div",
-        null,
-        el(
-          "p",
-          null,
-          t("Type, or paste from a spreadsheet. In an exchange, a purchase is negative."),
-        ),
-        draft.lines.length
-          ? sheetOf(sheet())
-          : empty(t("You have notified nothing for this day. Add a line.")),
-        el("div", { role: "status" }, problem && callout("danger", problem)),
-        row(
-          button(t("Review"), review, { class: "primary", disabled: Boolean(problem) }),
-          button(t("Undo my changes"), reset),
-        ),
+    const help = t("Type, or paste from a spreadsheet. In an exchange, a purchase is negative.");
+    const tables = [
+      draft.lines.length
+        ? sheetOf(sheet())
+        : empty(t("You have notified nothing for this day. Add a line.")),
+      el("div", { role: "status" }, problem && callout("danger", problem)),
+      row(
+        button(t("Review"), review, { class: "primary", disabled: Boolean(problem) }),
+        button(t("Undo my changes"), reset),
       ),
-      el(
-        "div",
-        null,
-        form(
-          addLine,
-          select(t("Kind"), added, "kind", terms(...kinds)),
-          input(t("Unit, counterparty or zone"), added, "reference"),
-          added.kind === "transit" && input(t("To zone"), added, "to_zone"),
-          row(el("button", null, t("Add a line"))),
-        ),
-        row(draft.lines.map(remove)),
+    ];
+    const panel = [
+      form(
+        addLine,
+        select(t("Kind"), added, "kind", terms(...kinds)),
+        input(t("Unit, counterparty or zone"), added, "reference"),
+        added.kind === "transit" && input(t("To zone"), added, "to_zone"),
+        row(el("button", null, t("Add a line"))),
       ),
-    );
+      row(draft.lines.map(remove)),
+    ];
+    return editorFrame(help, tables, panel);
   };
 });
 

@@ -2,6 +2,7 @@
 
 import { own, post, submit, topic } from "./api.js";
 import { chart, GREEN, RED, stack } from "./charts.js";
+import { editorFrame, useDraft } from "./editor.js";
 import {
   actions,
   button,
@@ -32,8 +33,6 @@ import { component, el, reactive, ref, shallowRef, watch } from "./vue.js";
 const TYPING_MS = 300;
 const UNUSUAL_VOLUME_TIMES = 3;
 const chosen = reactive({ side: "sell", length: "1" });
-// What was typed and not sent, by day and side. It outlasts a look at another page.
-const drafts = new Map();
 
 const isOpen = (view) => view.market.now_ms < view.facts.gates_ms.day_ahead_gate;
 const minutesOf = (view) =>
@@ -121,9 +120,15 @@ const editor = component(["view", "side", "standing", "leftCents"], (props) => {
     props.view.facts.starts_ms.day_ahead,
     minutesOf(props.view),
   ];
-  const key = `${day}/${props.side}`;
-  const standingCells = () => cellsOf(props.standing, starts.length, minutes);
-  const cells = reactive(drafts.get(key) ?? standingCells());
+  const {
+    draft: cells,
+    reset,
+    forget,
+  } = useDraft(
+    `offer/${day}/${props.side}`,
+    () => cellsOf(props.standing, starts.length, minutes),
+    () => props.standing?.version,
+  );
   const interval = ref(1);
   const neededCents = shallowRef(null);
   const lengths = lengthsOf(minutes);
@@ -138,11 +143,6 @@ const editor = component(["view", "side", "standing", "leftCents"], (props) => {
       steps: lengths.flatMap((length) => stepsIn(stepsOf(length), props.side)),
       blocks: blocksIn(blockSheet(cells.blocks, starts.length), props.standing?.blocks ?? []),
     };
-  }
-
-  function reset() {
-    Object.assign(cells, standingCells());
-    drafts.delete(key);
   }
 
   function guaranteeFacts(cents) {
@@ -174,7 +174,7 @@ const editor = component(["view", "side", "standing", "leftCents"], (props) => {
       fields,
       summary: () => facts(all),
       notice,
-      taken: () => drafts.delete(key),
+      taken: forget,
     };
     confirmAndSend(t("Confirm the offer"), {
       ...request,
@@ -185,7 +185,6 @@ const editor = component(["view", "side", "standing", "leftCents"], (props) => {
   watch(
     cells,
     (_, __, onCleanup) => {
-      if (JSON.stringify(cells) !== JSON.stringify(standingCells())) drafts.set(key, cells);
       let isCurrent = true;
       neededCents.value = null;
       const timer = setTimeout(async () => {
@@ -202,10 +201,6 @@ const editor = component(["view", "side", "standing", "leftCents"], (props) => {
     },
     { immediate: true },
   );
-  watch(
-    () => props.standing?.version,
-    () => drafts.has(key) || reset(),
-  );
 
   return () => {
     const steps = stepsOf(lengths.find((length) => String(length) === chosen.length) ?? 1);
@@ -218,47 +213,32 @@ const editor = component(["view", "side", "standing", "leftCents"], (props) => {
     const focused = (top) => {
       interval.value = top * steps.length + 1;
     };
-    return el(
-      "div",
-      { class: "editor" },
-      el(
-        "div",
-        null,
-        el(
-          "p",
-          null,
-          t("Type, or paste from a spreadsheet. Prices are in {unit}; the pairs' MW add up.", {
-            unit: perMwh(props.view),
-          }),
-        ),
-        lengths.length > 1 && row(select(t("Steps"), chosen, "length", lengths.map(choice))),
-        sheetOf({ ...steps, focused }),
-        cells.blocks.length > 0 && sheetOf(blocks),
-        row(
-          button(t("Add a pair"), () => steps.makeRoom(1, steps.columns.length + 2)),
-          button(t("Add a block"), () => blocks.makeRoom(cells.blocks.length + 1, 1)),
-          button(t("Undo my changes"), reset),
-        ),
-      ),
-      el(
-        "div",
-        null,
-        value && curveOf(value, interval.value, props.view),
-        el(
-          "div",
-          { role: "status" },
-          problem
-            ? callout("danger", problem)
-            : facts([...totals(value, props.view), ...guaranteeFacts(neededCents.value)]),
-        ),
-        row(
-          button(t("Review"), review, {
-            class: "primary",
-            disabled: !value || !pairsOf(value).length,
-          }),
-        ),
-      ),
+    const help = t(
+      "Type, or paste from a spreadsheet. Prices are in {unit}; the pairs' MW add up.",
+      {
+        unit: perMwh(props.view),
+      },
     );
+    const tables = [
+      lengths.length > 1 && row(select(t("Steps"), chosen, "length", lengths.map(choice))),
+      sheetOf({ ...steps, focused }),
+      cells.blocks.length > 0 && sheetOf(blocks),
+      row(
+        button(t("Add a pair"), () => steps.makeRoom(1, steps.columns.length + 2)),
+        button(t("Add a block"), () => blocks.makeRoom(cells.blocks.length + 1, 1)),
+        button(t("Undo my changes"), reset),
+      ),
+    ];
+    const status = problem
+      ? callout("danger", problem)
+      : facts([...totals(value, props.view), ...guaranteeFacts(neededCents.value)]);
+    const isEmpty = !value || !pairsOf(value).length;
+    const panel = [
+      value && curveOf(value, interval.value, props.view),
+      el("div", { role: "status" }, status),
+      row(button(t("Review"), review, { class: "primary", disabled: isEmpty })),
+    ];
+    return editorFrame(help, tables, panel);
   };
 });
 

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from schemas.calendar import MINUTE, instant_of, moment_of, time_zone
+from schemas.calendar import MINUTE, _instants_showing, instant_of, moment_of, time_zone
 from schemas.files.dates import DateReader
 from schemas.files.uploads._measures import find_zone, offset_text
 
@@ -99,11 +99,7 @@ def instants(day: date, clock: int, zone: str) -> tuple[int, ...]:
     if zone[0] in "+-":
         offset = (60 * int(zone[1:3]) + int(zone[4:])) * (1 if zone[0] == "+" else -1)
         return (instant_of(shown) - offset * MINUTE,)
-    local = time_zone(zone)
-    both = {instant_of(shown.replace(tzinfo=local, fold=fold)) for fold in (0, 1)}
-    return tuple(
-        sorted(at for at in both if moment_of(at).astimezone(local).replace(tzinfo=UTC) == shown)
-    )
+    return tuple(_instants_showing(shown, time_zone(zone)))
 
 
 def end_instants(day: date, clock: int, zone: str) -> tuple[int, ...]:

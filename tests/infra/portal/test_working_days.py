@@ -131,8 +131,12 @@ def test_a_party_sees_a_mismatch_on_any_page_and_mends_it(site, visit):
     expect(cells).to_contain_text(["THEIRS", "23:00", "7.0", "5.0", "5.0", "3 Oct, 22:00"])
     inspect(page, "notifications")
     page.get_by_label("24 · 23:00, exchange THEIRS, MW").fill("5")
+    fill(page, unit="ember")  # A counterparty's code may be typed in any case.
+    click(page, "Add a line")
+    go(page, "Day-ahead")
+    go(page, "Notifications")  # The draft is still there.
     click(page, "Review")
-    confirm(page)
+    assert "exchange EMBER" in confirm(page)
     expect(page.locator("#banners")).to_be_empty()
 
 

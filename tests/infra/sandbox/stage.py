@@ -24,8 +24,8 @@ def source_on(market):
 class Played(Scene):
     """`refusals` are the companies' submissions that the market rejected."""
 
-    def __init__(self, first_day, country="moldova", seed=1):
-        super().__init__(rules(country))
+    def __init__(self, first_day, country="moldova", seed=1, **sections):
+        super().__init__(rules(country, **sections))
         self.refusals = []
         self.restart(Story(seed=seed, first_day=date.fromisoformat(first_day), live_ms=0))
 

@@ -20,6 +20,7 @@ def web(sandbox, code):
 def test_it_prints_its_address_first(sandbox):
     assert sandbox.url in sandbox.said.splitlines()[0]
     assert "live at 2025-06-17 00:" in sandbox.said
+    assert "rdkafka" not in sandbox.said
 
 
 @pytest.mark.parametrize(

@@ -13,13 +13,17 @@ from schemas.calendar import MINUTE
 from schemas.errors import InputError
 from schemas.messages.base import Submission
 from schemas.messages.day_ahead import DayAheadOffer, StepOrder
+from schemas.messages.dispatch import Instruction, InstructionAcknowledged
 from schemas.messages.intraday import RequestSnapshot, TradingSnapshot
 from schemas.messages.metering import MeterReadings
+from schemas.messages.people import Approval
 from schemas.messages.scheduling import Notification
+from schemas.messages.standing import PostGuarantee
 from streams.catalogue import INPUTS
 from streams.catalogue.balancing import ACTIVATIONS
 from streams.catalogue.day_ahead import DAY_AHEAD_PRICES
 from streams.catalogue.exchange import TRADES
+from streams.catalogue.gateway import SIGNATURES
 from streams.catalogue.invoicing import INVOICES
 from tests.infra.audit.books import journals_of, violations
 from tests.infra.sandbox.stage import Played
@@ -153,6 +157,41 @@ def test_a_role_that_is_taken_is_silent_until_it_is_released():
     with pytest.raises(InputError, match=r"expected one of HIGHLINE, .* got 'NOBODY'"):
         set_off(played, "take", "NOBODY")
     assert set_off(played, "release", "EMBER") == "EMBER was not taken, so nothing changes."
+
+
+def unacknowledged(played):
+    done = {each.activation_id for each in played.read(ACTIVATIONS, InstructionAcknowledged)}
+    return [each for each in played.read(ACTIVATIONS, Instruction) if each.key not in done]
+
+
+def test_the_providers_acknowledge_each_instruction_once(days):
+    given = days.read(ACTIVATIONS, Instruction)
+    assert (unacknowledged(days), len(given) > 100) == ([], True)
+    assert len(days.read(ACTIVATIONS, InstructionAcknowledged)) == len(given)
+
+
+def test_a_provider_that_is_taken_is_left_to_acknowledge_for_itself():
+    played = Played("2026-06-17").until("2026-06-16 19:00")
+    set_off(played, "take", "MILLRACE")
+    assert {each.provider for each in unacknowledged(played.until("2026-06-16 21:00"))} == {
+        "MILLRACE"
+    }
+    set_off(played, "release", "MILLRACE")
+    assert unacknowledged(played.until("2026-06-16 22:00")) == []
+
+
+def test_an_operators_bot_is_its_second_person_until_it_is_taken():
+    played = Played("2026-06-17", market={"second_approval": True}).until("2026-06-16 14:00")
+    assert played.read(TRADES)  # The companies' guarantees were approved.
+
+    def post_and_wait(until):
+        guarantee = {"participant": "NEWCOMER", "market": "intraday", "amount_cents": 500}
+        played.refuse("awaits-approval", PostGuarantee, **guarantee)
+        return played.until(until).read(SIGNATURES, Approval)[-1].status
+
+    assert post_and_wait("2026-06-16 15:00") == "approved"
+    set_off(played, "take", "MARKET-OPERATOR")
+    assert (post_and_wait("2026-06-16 16:00"), played.refusals) == ("pending", [])
 
 
 def test_the_companies_make_up_their_meters_if_the_user_moves_the_clock():

@@ -6,7 +6,6 @@ import pytest
 
 from schemas.calendar import HOUR
 from schemas.messages.access import SetAccess
-from schemas.messages.base import Answer
 from schemas.messages.intraday import CancelOrder, CancelTrade
 from schemas.messages.people import (
     Approval,
@@ -21,7 +20,6 @@ from schemas.messages.registry import Role
 from schemas.messages.rule_changes import ChangeRulebook
 from schemas.messages.standing import GuaranteeStatus, PostGuarantee
 from schemas.messages.terms import MARKET_OPERATOR
-from services.gateway.admission import Arrival
 from streams.catalogue.gateway import RULEBOOK, SIGNATURES
 from tests.scene import DAY, Scene, rules
 
@@ -35,13 +33,7 @@ class Office(Scene):
         self.join("TSO", role=Role.TRANSMISSION_OPERATOR, guarantee=0)
 
     def by(self, person, kind, sender=MARKET_OPERATOR, /, **fields):
-        submission = self.make(kind, sender, **fields)
-        arrival = Arrival(sender=sender, submission=submission, person=person)
-        self.market._queue.append(("gateway", arrival))
-        self.market._work()
-        answer = self.mail(sender, Answer)[-1]
-        assert answer.submission_id == submission.submission_id
-        return answer
+        return self.market.submit_as(person, [self.make(kind, sender, **fields)])[0]
 
     def decide(self, person, request, sender=MARKET_OPERATOR, approved=True, **fields):
         fields |= {"request_id": request.submission_id, "approved": approved}

@@ -92,6 +92,7 @@ def test_fill_or_kill_counts_what_is_hidden(desk):
     desk.place("A", "ice", "sell", 1500, 10, peak_kw=kw(4))
     killed = desk.place("B", "b1", "buy", 1500, 10.001, execution="fill_or_kill")
     assert outcomes(killed) == [("b1", "cancelled", 10.001, [])]
+    assert killed.orders[0].reason == "only 10.000 of its 10.001 MW could trade at once"
     filled = desk.place("B", "b2", "buy", 1500, 10, execution="fill_or_kill")
     assert outcomes(filled) == [("b2", "filled", 0, [4, 4, 2])]
 

@@ -54,4 +54,5 @@ def test_a_dispute_by_the_invoices_number_is_that_of_the_statement_behind_it():
     scene.accept(RaiseDispute, "A", **by_invoice)
     dispute = scene.mail("A", Dispute)[-1]
     assert (dispute.document, dispute.status) == ("2025-07/1/A", "open")
+    assert dispute.invoice == by_invoice["document"]
     scene.refuse("already-disputed", RaiseDispute, "A", **by_invoice)
