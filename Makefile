@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo quick test lint format schemas examples
+.PHONY: demo quick test lint format schemas examples manual
 
 demo: .venv/product
 	$(BIN)/wattbus demo $(ARGS)
@@ -29,6 +29,10 @@ examples: .venv/tools
 	mvn --quiet --file examples/java package
 	cd examples/go && go build -o place-order
 	$(BIN)/pytest tests/infra/portal/other_languages.py
+
+# The manual's commands that are too slow for `make test`: installs, whole demos and benchmarks.
+manual: .venv/tools
+	$(BIN)/pytest --verbose tests/manual/slow_commands.py $(ARGS)
 
 schemas: .venv/product
 	$(BIN)/python -m schemas.avro.generate

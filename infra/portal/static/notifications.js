@@ -113,8 +113,8 @@ const contracts = {
   },
 };
 
-// These lines name a party or a unit, whose code is all in capitals. The others name a zone.
-const BY_CODE = ["exchange", "production", "consumption"];
+// The codes of parties, units and zones are in capitals.
+const asCode = (typed) => typed.trim().toUpperCase();
 const nameOf = (line) =>
   [term(line.kind), line.reference, line.to_zone, line.label].filter(Boolean).join(" ");
 
@@ -164,11 +164,10 @@ const editor = component(["view", "plan"], (props) => {
   }
 
   function addLine() {
-    const typed = added.reference.trim();
     draft.lines.push({
       kind: added.kind,
-      reference: BY_CODE.includes(added.kind) ? typed.toUpperCase() : typed,
-      to_zone: added.kind === "transit" ? added.to_zone.trim() : "",
+      reference: asCode(added.reference),
+      to_zone: added.kind === "transit" ? asCode(added.to_zone) : "",
     });
     for (const cells of draft.cells) cells.push("0");
     added.reference = "";

@@ -51,8 +51,6 @@ def _notifications(sheet: Sheet, rulebook: Rulebook) -> list[Part]:
         reference, to_zone, label = (
             sheet.value(line, role) or "" for role in (Role.REFERENCE, Role.TO_ZONE, Role.LABEL)
         )
-        if kind in (LineKind.EXCHANGE, LineKind.PRODUCTION, LineKind.CONSUMPTION):
-            reference = reference.upper()  # The codes of parties and units are all in capitals.
         least = -MAX_POWER_KW if kind is LineKind.EXCHANGE and not side else 0
         power = power_kw(sheet, period, columns_of(sheet, period), pieces[0][2], least)
         if power is None:

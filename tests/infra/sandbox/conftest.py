@@ -4,18 +4,20 @@ from types import SimpleNamespace
 import pytest
 
 from tests.command import wattbus
-from tests.sandbox import running_sandbox
+from tests.manual.reader import tutorial_taken
 
 
 @pytest.fixture(scope="package")
 def sandbox(tmp_path_factory):
-    """A sandbox in the first hour of 17 June 2025."""
-    folder = tmp_path_factory.mktemp("sandbox")
-    with running_sandbox(folder, "--history", "0", "--start", "2025-06-17T00:50+03:00") as said:
+    """The sandbox as the tutorial leaves it, at 11:00 on 1 July 2025."""
+    checkout = tmp_path_factory.mktemp("reader")
+    folder = checkout / "wattbus-sandbox"
+    with tutorial_taken(checkout) as (said, printed):
         newcomer = folder / "credentials" / "NEWCOMER.json"
         yield SimpleNamespace(
-            folder=folder,
+            checkout=checkout,
             said=said,
+            tutorial_printed=printed,
             url=json.loads(newcomer.read_text())["url"],
             credentials=lambda code="NEWCOMER": newcomer.with_stem(code),
             steer=lambda *words: wattbus("sandbox", "--data", folder, *words),

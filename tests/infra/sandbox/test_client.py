@@ -14,7 +14,7 @@ import pytest_asyncio
 from infra.client import Book, Client, MarketError, NewOrder, RejectedError, UnavailableError
 from tests.infra.sandbox.line import Line
 
-DAY = date(2025, 6, 17)
+DAY = date(2025, 7, 1)
 
 
 @pytest_asyncio.fixture
@@ -66,8 +66,8 @@ def test_it_imports_none_of_the_heavy_libraries():
 
 @pytest.mark.asyncio
 async def test_a_trade_in_mw_money_and_local_time(me, other):
-    product = await hours(me, 8, 2)
-    assert (product.interval, product.end.isoformat()) == (9, "2025-06-17T10:00:00+03:00")
+    product = await hours(me, 13, 2)
+    assert (product.interval, product.end.isoformat()) == (14, "2025-07-01T15:00:00+03:00")
     await other.sell(product, "0.3", 1500.10)
     result = await me.buy(product, Decimal("1.001"), "1500.10")
     assert (result.outcome, result.open_mw) == ("resting", Decimal("0.701"))
@@ -80,14 +80,14 @@ async def test_a_trade_in_mw_money_and_local_time(me, other):
 
 @pytest.mark.asyncio
 async def test_what_would_be_rounded_or_guessed_is_not_sent(me):
-    product = await hours(me, 8, 3)
+    product = await hours(me, 13, 3)
     for mw, price in ((0.1 + 0.2, 1), (1, "1.005"), ("1,5", 1), ("1e999999", 1)):
         with pytest.raises(ValueError, match="expected"):
             await me.buy(product, mw, price)
     for start, problem in [
         ("2025-10-26 03:00", "comes twice"),
         ("2025-03-30 03:00", "is skipped"),
-        ("2025-06-17 08:30", "interval of 60 minutes"),
+        ("2025-07-01 13:30", "interval of 60 minutes"),
         (DAY, "expected a datetime"),
     ]:
         with pytest.raises(ValueError, match=problem):
@@ -100,7 +100,7 @@ async def test_what_would_be_rounded_or_guessed_is_not_sent(me):
 @pytest.mark.asyncio
 async def test_errors_carry_the_code_and_the_article(sandbox, me):
     with pytest.raises(RejectedError) as caught:
-        await me.buy(await hours(me, 8, 4), 1000, 90_000)
+        await me.buy(await hours(me, 13, 4), 1000, 90_000)
     error = caught.value
     assert (error.code, error.article) == ("over-guarantee", "ANRE 283/2020, point 199")
     with pytest.raises(MarketError, match="bad-token"):
@@ -110,7 +110,7 @@ async def test_errors_carry_the_code_and_the_article(sandbox, me):
 @pytest.mark.asyncio
 async def test_a_lost_answer_is_fetched_again_and_the_order_is_placed_once(far, other):
     line, me = far
-    await other.sell(product := await hours(me, 9, 2), 10, 1000)
+    await other.sell(product := await hours(me, 14, 2), 10, 1000)
     line.replies_to_lose = 2
     assert (await me.buy(product, 1, 1000)).traded_mw == 1
     assert line.replies_to_lose == 0
@@ -120,7 +120,7 @@ async def test_a_lost_answer_is_fetched_again_and_the_order_is_placed_once(far, 
 @pytest.mark.asyncio
 async def test_after_giving_up_the_key_finds_the_outcome(far, other):
     line, me = far
-    await other.sell(product := await hours(me, 9, 3), 10, 1000)
+    await other.sell(product := await hours(me, 14, 3), 10, 1000)
     line.replies_to_lose = 1000
     with pytest.raises(UnavailableError) as caught:
         await me.buy(product, 1, 1000)
@@ -132,7 +132,7 @@ async def test_after_giving_up_the_key_finds_the_outcome(far, other):
 @pytest.mark.asyncio
 async def test_a_stream_resumes_with_no_gap_and_no_repeat(far, me):
     line, listener = far
-    product, seen = await hours(me, 10, 2), []
+    product, seen = await hours(me, 15, 2), []
     start = str((await me.get("/api/outbox", order="newest", limit=1))["next"])
     await me.buy(product, 1, 100, order_id="stream-1")
     async with aclosing(listener.stream("outbox", start=start)) as events:
@@ -149,7 +149,7 @@ async def test_a_stream_resumes_with_no_gap_and_no_repeat(far, me):
 
 @pytest.mark.asyncio
 async def test_a_view_that_starts_amid_trading_ends_as_the_market_does(me, other):
-    product = await hours(me, 4, 2)
+    product = await hours(me, 16, 2)
 
     async def trade():
         for number in range(12):
@@ -183,8 +183,8 @@ async def test_a_view_that_starts_amid_trading_ends_as_the_market_does(me, other
 
 @pytest.mark.asyncio
 async def test_a_basket_and_cancelling_one_side(me):
-    first, second = await hours(me, 12, 2), await hours(me, 14, 2)
-    legs = [NewOrder(first, "buy", 1, 100), NewOrder(second, "sell", 1, 9000, until=f"{DAY} 05:00")]
+    first, second = await hours(me, 17, 2), await hours(me, 19, 2)
+    legs = [NewOrder(first, "buy", 1, 100), NewOrder(second, "sell", 1, 9000, until=f"{DAY} 15:00")]
     buy, _ = await me.place_basket(legs)
     assert [each.order_id for each in await me.cancel_all(side="buy")] == [buy.order_id]
     with pytest.raises(RejectedError) as caught:
@@ -196,7 +196,7 @@ async def test_a_basket_and_cancelling_one_side(me):
 async def test_the_dead_man_timer_cancels_when_the_line_goes(far, me):
     line, trader = far
     async with me.live() as view, trader.dead_man(seconds=6, renew=0.5):
-        placed = await trader.buy(await hours(me, 16, 2), 1, 100)
+        placed = await trader.buy(await hours(me, 21, 2), 1, 100)
         first = (await me.get("/api/snapshot"))["snapshot"]["timer_fires_ms"]
         await until(view, lambda: view.now.timestamp() * 1000 > first)
         assert placed.order_id in view.orders
@@ -208,12 +208,12 @@ async def test_the_dead_man_timer_cancels_when_the_line_goes(far, me):
 @pytest.mark.asyncio
 async def test_day_ahead(me):
     prices = await me.day_ahead_prices(DAY)
-    assert (len(prices), prices[8].start.hour, await me.day_ahead_prices(DAY.replace(day=18))) == (
+    assert (len(prices), prices[8].start.hour, await me.day_ahead_prices(DAY.replace(day=2))) == (
         24,
         8,
         [],
     )
-    await me.offer_day_ahead("buy", [("2025-06-18 08:00", "2.5", "1450.50")])
-    [offer] = await me.messages("outbox", type="StandingOffer", day="2025-06-18")
+    await me.offer_day_ahead("buy", [("2025-07-02 08:00", "2.5", "1450.50")])
+    [offer] = await me.messages("outbox", type="StandingOffer", day="2025-07-02")
     steps = [(step["interval"], step["price_cents"], step["power_kw"]) for step in offer["steps"]]
     assert steps == [(9, 145050, 2500)]

@@ -1,16 +1,11 @@
-"""`wattbus sandbox` on Kafka, and the examples that run in it."""
+"""`wattbus sandbox` on Kafka."""
 
 import json
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from tests.command import wattbus
 from tests.infra.portal.web import Web
-
-EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
 def web(sandbox, code):
@@ -19,7 +14,7 @@ def web(sandbox, code):
 
 def test_it_prints_its_address_first(sandbox):
     assert sandbox.url in sandbox.said.splitlines()[0]
-    assert "live at 2025-06-17 00:" in sandbox.said
+    assert "live at 2025-06-29 09:" in sandbox.said
     assert "rdkafka" not in sandbox.said
 
 
@@ -40,23 +35,6 @@ def test_each_role_has_credentials_and_only_overseers_see_alerts(sandbox, code, 
     assert (done.returncode == 0) == (role in ("market_operator", "regulator")), done.stderr
 
 
-@pytest.mark.parametrize(
-    ("example", "words"),
-    [
-        (["first_trade.py"], "Bought 1.000 MW for 2025-06-17 23:00-00:00"),
-        (["first_trade_kafka.py"], "Bought 1000 kW"),
-        (["battery.py"], "That earns at least"),
-        (["market_maker.py", "--seconds", "1"], "buy at"),
-    ],
-    ids=lambda value: value[0] if isinstance(value, list) else "",
-)
-def test_an_example_runs(sandbox, example, words):
-    command = [sys.executable, EXAMPLES / example[0], sandbox.credentials(), *example[1:]]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert words in done.stdout
-
-
 def test_an_event_reaches_the_market(sandbox):
     for event, is_halted in (("halt", True), ("resume", False)):
         assert sandbox.steer("event", event).returncode == 0
@@ -69,7 +47,7 @@ def test_an_event_reaches_the_market(sandbox):
         ([], "already running"),
         (["--seed", "5"], "seed is 1, not 5"),
         (["--speed", "nan"], "--speed, value nan"),
-        (["forward", "2025-06-16T12:00"], "expected a time after 2025-06-17"),
+        (["forward", "2025-06-16T12:00"], "expected a time after 2025-07-01"),
         (["event", "outage", "--plant", "EMBER-1"], "expected one of the plants HEARTH-1"),
     ],
 )

@@ -185,14 +185,6 @@ def test_a_filled_in_notification_template_is_accepted_and_a_gap_named():
     assert refusal(as_csv([header, *rows[:-1]]), "notifications").endswith("for interval 24")
 
 
-def test_a_counterpartys_code_may_be_in_small_letters_and_a_zone_stays_as_it_is():
-    lines = ("exchange,day-ahead", "import,IT-North")
-    rows = [f"{DAY},{line},{interval},1" for line in lines for interval in range(1, 25)]
-    text = "\n".join(["day,kind,reference,interval,quantity", *rows])
-    [notification] = read(text, "notifications").batches[0].parts
-    assert [line.reference for line in notification.lines] == ["DAY-AHEAD", "IT-North"]
-
-
 def test_balancing_pairs_are_put_in_order_of_price():
     text = f"Unitate,Zi,Interval,Preț,Cantitate\ng1,{DAY},1,200,3\nG1,{DAY},1,100,0"
     [offer] = read(text, "balancing-offers").batches[0].parts
