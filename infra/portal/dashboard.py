@@ -4,10 +4,11 @@ import gzip
 from collections.abc import Iterator
 from functools import cache, partial
 from hashlib import sha256
+from http import HTTPStatus
 from importlib.metadata import distribution
 from pathlib import Path
 
-from aiohttp import web
+from aiohttp import ETag, web
 
 from infra.access.holders import EVERYONE
 from infra.portal.refusal import not_found
@@ -41,22 +42,25 @@ def _files() -> dict[str, Path]:
 
 
 @cache
-def _packed(path: Path, _changed_ns: int) -> tuple[bytes, str]:
+def _packed(path: Path, _changed_ns: int) -> tuple[bytes, ETag]:
+    """A file's gzipped content and its tag. `FileResponse` would pack Plotly's 5 MB each time."""
     content = path.read_bytes()
-    return gzip.compress(content, 4), f'W/"{sha256(content).hexdigest()[:20]}"'
+    return gzip.compress(content, 4), ETag(sha256(content).hexdigest()[:20], is_weak=True)
 
 
 def _send(call: Call, name: str = "") -> web.Response:
     if (path := _files().get(name or call.text("name"))) is None:
         raise not_found(f"file {call.text('name')!r}")
-    (body, tag), asked = _packed(path, path.stat().st_mtime_ns), call.request.headers
-    headers = {"ETag": tag, "Cache-Control": "no-cache", "Vary": "Accept-Encoding"}
-    if asked.get("If-None-Match") == tag:
-        return web.Response(status=304, headers=headers)
-    if "gzip" in asked.get("Accept-Encoding", ""):
-        headers["Content-Encoding"] = "gzip"
+    packed, tag = _packed(path, path.stat().st_mtime_ns)
+    response = web.Response(headers={"Cache-Control": "no-cache", "Vary": "Accept-Encoding"})
+    response.etag = tag
+    if any(each.value == tag.value for each in call.request.if_none_match or ()):
+        response.set_status(HTTPStatus.NOT_MODIFIED)
+        return response
+    response.content_type, response.charset = _TYPES[path.suffix], "utf-8"
+    if "gzip" in call.request.headers.get("Accept-Encoding", ""):
+        response.headers["Content-Encoding"] = "gzip"
+        response.body = packed
     else:
-        body = path.read_bytes()
-    return web.Response(
-        body=body, content_type=_TYPES[path.suffix], charset="utf-8", headers=headers
-    )
+        response.body = path.read_bytes()
+    return response

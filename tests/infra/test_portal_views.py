@@ -1,5 +1,6 @@
 """The portal's views of a market that is played without a broker."""
 
+import gzip
 from datetime import date
 from types import SimpleNamespace
 
@@ -110,6 +111,19 @@ def test_a_parked_message_waits_for_the_market_operator_until_it_is_done(get):
 
     scene.market.publish("invoicing", [failed.but(status=ParkingStatus.DONE)])
     assert waiting(get, scene, "parked", MARKET_OPERATOR) == []
+
+
+def test_a_browser_that_has_a_file_of_the_dashboard_does_not_get_it_again():
+    [route] = (each for each in all_routes() if each.path == "/static/{name}")
+
+    def ask(headers):
+        request = make_mocked_request("GET", "/", headers, match_info={"name": "app.js"})
+        return route.handler(Call(None, request, None, "", None))
+
+    plain, packed = ask({}), ask({"Accept-Encoding": "gzip"})
+    assert (plain.content_type, gzip.decompress(packed.body)) == ("text/javascript", plain.body)
+    assert ask({"If-None-Match": f'"another", {plain.headers["ETag"]}'}).status == 304
+    assert ask({"If-None-Match": '"another"'}).status == 200
 
 
 def test_the_merit_order_leaves_out_what_is_ordered_declared_away_or_too_slow(get):

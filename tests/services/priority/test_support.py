@@ -29,7 +29,7 @@ BEFORE_AUCTIONS = {"method": "regulated_price", "regulated_price": 1200}
 class Central(Scene):
     """A wind farm with a fixed price of 1,000, and suppliers that deliver 5 : 3 : 2."""
 
-    def __init__(self, market=None, represented=False, **parameters):
+    def __init__(self, market=None, represented=False, fixed_price=1000, **parameters):
         rulebook = rules(priority=parameters)
         stages = ("gateway", "registry", "priority", "invoicing")
         super().__init__(rulebook, market or DirectMarket(rulebook, stages))
@@ -37,7 +37,11 @@ class Central(Scene):
         self.join("R1", "R2", role=Role.REGULATED_SUPPLIER, guarantee=0)
         self.join("FREE", role=Role.SUPPLIER, guarantee=0)
         self.join("WIND", role=Role.PRODUCER, guarantee=0).unit("W", "WIND", 50, priority=True)
-        period = {"first_day": JUNE[0], "last_day": date(2040, 1, 1), "price_cents": cents(1000)}
+        period = {
+            "first_day": JUNE[0],
+            "last_day": date(2040, 1, 1),
+            "price_cents": cents(fixed_price),
+        }
         self.accept(priority.SignSupport, "FCEE", unit="W", represented=represented, **period)
         self.deliver("2025-05", R1=500, R2=300, FREE=200)
 
