@@ -20,7 +20,7 @@ def facts_of(rulebook: Rulebook) -> Facts:
 
 
 def own_facts(settings: Settings) -> Facts:
-    """Nothing if the folder is another market's, or none's."""
+    """What the data folder has stored about this market; nothing if it holds another, or none."""
     stored = _stored_facts(settings)
     return stored if stored.get("prefix") == settings.prefix else {}
 

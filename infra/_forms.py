@@ -34,10 +34,11 @@ _NOT_ASKED = {*Submission.model_fields, "tried_as", "tried_ms", "document_id", "
 
 @dataclass(frozen=True)
 class FormField:
-    """`plain_name` is `name` without its unit, and takes a value in `unit`.
+    """One field of a submission's form.
 
-    A value in `unit` times ten to the `decimals` is the message's. "money" stands for the
-    currency. `default`, `example`, `least` and `most` are as the message has them.
+    `plain_name` is `name` without its unit, and takes a value in `unit`. That value times ten to
+    the `decimals` is the message's. "money" stands for the currency. `default`, `example`, `least`
+    and `most` are as the message has them.
     """
 
     name: str

@@ -74,7 +74,7 @@ def require_market_rules(bus: Bus, settings: Settings, report: Callable[[str], N
 
 
 def rulebook_in_force(bus: Bus, settings: Settings) -> Rulebook:
-    """For a command that works on the market's topics. It stores nothing."""
+    """The market's current rulebook, for a command that works on its topics. Nothing is stored."""
     if not (found := versions(bus)):
         return load_rulebook(settings.rules)
     if "rules" in settings.model_fields_set:

@@ -112,7 +112,7 @@ def _line(archive: Archive, invoice: Invoice, line: InvoiceLine) -> Iterator[Ite
 
 
 def _differences(new: list[Item], old: list[Item], line: InvoiceLine) -> Iterator[Item]:
-    """Only what moved between two runs (ANRE 283/2020, point 697¹)."""
+    """The items whose amounts moved between two runs (ANRE 283/2020, point 697¹)."""
     before, now = ({(i.day, i.start_ms, i.subject): i for i in items} for items in (old, new))
     for place in {**before, **now}:
         was, item = before.get(place), now.get(place)
@@ -132,7 +132,7 @@ def _differences(new: list[Item], old: list[Item], line: InvoiceLine) -> Iterato
 
 
 def item_fields(item: Item) -> dict[str, object]:
-    """For JSON."""
+    """An explained amount as fields for JSON."""
     return {
         "charge": item.charge,
         "day": str(item.day) if item.day else None,
@@ -149,7 +149,7 @@ def item_fields(item: Item) -> dict[str, object]:
 
 
 def item_lines(item: Item) -> Iterator[str]:
-    """For a person."""
+    """An explained amount as lines for a person."""
     return field_lines(item_fields(item))
 
 

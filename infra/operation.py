@@ -78,7 +78,7 @@ def _on_market_clock(settings: Settings) -> Settings:
 def keep_running(
     market: RunningMarket, report: Callable[[str], None], check: Callable[[], None] = lambda: None
 ) -> NoReturn:
-    """Until Ctrl-C, until the disk is full, or until `check` raises."""
+    """Watch over the broker and the services until Ctrl-C, a full disk, or an error of `check`."""
     disk, broker = DiskWatch(market.settings.data, report), market.broker
     watchdog = Watchdog(broker.pid or 0, None) if broker else None
     while True:

@@ -46,7 +46,7 @@ def require_service(name: str) -> str:
 
 
 def _portal(settings: Settings) -> Callable[[Context], None]:
-    """It lives in infra, because it shows the work of every stage."""
+    """The portal's entry point. It lives in infra, because it shows the work of every stage."""
     from infra.portal.server import serve
 
     return lambda context: serve(context, settings)

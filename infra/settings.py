@@ -43,7 +43,7 @@ class Settings(BaseSettings):
     token: SecretStr | None = None
 
     def environment(self) -> dict[str, str]:
-        """These settings, for a child process."""
+        """These settings as environment variables, for a child process."""
         values = self.model_dump(exclude_none=True)
         return {f"{ENV_PREFIX}{name.upper()}": _text(value) for name, value in values.items()}
 

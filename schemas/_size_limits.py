@@ -81,7 +81,10 @@ class SizeLimits:
     def excess(
         self, group: Group, day: date, side: Side, commitments: Iterable[Commitment], rules: Rules
     ) -> dict[tuple[str, int], Excess]:
-        """By participant and quarter-hour, where its party would be too large if all traded."""
+        """The excess over a party's size limit if all commitments traded.
+
+        It is by participant and quarter-hour, and has only those in which there is one.
+        """
         per_interval, totals = rules.market.minutes // 15, Counter[tuple[str, int]]()
         for each in commitments:
             for quarter in each.quarters:

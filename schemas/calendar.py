@@ -76,7 +76,10 @@ def month_of(day: date) -> str:
 
 @lru_cache(maxsize=4096)
 def day_text(day: date) -> str:
-    """For the keys that every order needs: formatting a day takes ten times as long."""
+    """A day as ISO text.
+
+    It is cached, since every order's keys need it and formatting takes ten times as long.
+    """
     return day.isoformat()
 
 

@@ -147,7 +147,7 @@ class Register:
         return point
 
     def require_operator_for(self, request: Submission, rules: Section) -> None:
-        """For what only the market operator may say about a participant."""
+        """Refuse a request unless the market operator sent it, about a registered participant."""
         require_operator(request, rules)
         self.require_entry(request.participant, rules)
 

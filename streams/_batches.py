@@ -122,7 +122,7 @@ def _values(data: bytes) -> Iterator[tuple[int, int, int, int]]:
 
 
 def _person(data: bytes, at: int) -> str:
-    """From a record's first headers. A value that is no person's name is ignored."""
+    """The person whom a record's first headers name. A value that is no name is ignored."""
     count, at = read_varint(data, at)
     for _ in range(min(count, _HEADERS_READ)):
         name_bytes, name_at = read_varint(data, at)

@@ -72,7 +72,10 @@ class _Session:
 
 
 class InboxReader:
-    """It fetches for an inbox only when nothing of it is at hand, and only during `wait`."""
+    """Reads all inboxes.
+
+    It fetches for an inbox only when nothing of it is at hand, and only during `wait`.
+    """
 
     def __init__(self, bus: Bus) -> None:
         self.inboxes: dict[str, Inbox] = {}
@@ -106,7 +109,7 @@ class InboxReader:
         return self.inboxes.setdefault(topic, Inbox(topic, position))
 
     def wait(self, seconds: float, *, hurry: bool = False) -> None:
-        """Until a broker replies. In a hurry, brokers are asked to reply even with nothing."""
+        """Wait until a broker replies. In a hurry, brokers are asked to reply even with nothing."""
         empty = [inbox for inbox in self.inboxes.values() if inbox.head is None]
         wait_ms = (
             0 if hurry else _IDLE_WAIT_MS if len(empty) == len(self.inboxes) else _BUSY_WAIT_MS

@@ -86,7 +86,7 @@ class Bus:
         return AdminClient(self._config)
 
     def producer(self, stage: str | None = None) -> Producer:
-        """With a stage, a transactional producer that shuts out any earlier one for it."""
+        """A producer. A stage's is transactional, and shuts out that stage's earlier one."""
         config = self._config | {"enable.idempotence": True, "linger.ms": 0}
         if stage:
             config["transactional.id"] = f"{self.prefix}.{stage}"
@@ -162,7 +162,7 @@ class Bus:
                     raise OperationError(f"cannot create {name}: {error.args[0].str()}") from None
 
     def ends(self, *topics: Topic, retries: int = 150) -> list[Offset]:
-        """Where each partition ends now, open transactions included."""
+        """The offset at which each partition ends now, open transactions included."""
         wanted = {
             TopicPartition(self.name(topic), partition): OffsetSpec.latest()
             for topic in topics

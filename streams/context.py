@@ -13,7 +13,7 @@ class Monitor:
     """Hears how a service is doing. This one does nothing about it."""
 
     def committed(self, messages: Sequence[Message], delay_seconds: float | None) -> None:
-        """These are on the bus. The oldest input behind them had waited this long."""
+        """Note that these messages are on the bus, and how long their oldest input waited."""
 
     def alive(self, market_ms: int, lag: int) -> None:
         """About once a second: the service's market time, and the records still to be read."""

@@ -8,7 +8,10 @@ SCRAM = "SCRAM-SHA-512"
 
 @dataclass(frozen=True)
 class Login:
-    """With `tls`, the broker's certificate is checked against `ca`, or the system's authorities."""
+    """A Kafka user with its password, and whether to use TLS.
+
+    With `tls`, the broker's certificate is checked against `ca`, or the system's authorities.
+    """
 
     user: str = ""
     password: str = field(default="", repr=False)
@@ -22,7 +25,7 @@ class Login:
 
     @property
     def config(self) -> dict[str, str]:
-        """In librdkafka's words."""
+        """The login as librdkafka's settings."""
         config = {"security.protocol": self.protocol}
         if self.user:
             config["sasl.mechanism"] = self.mechanism

@@ -124,7 +124,7 @@ class Runner(Generic[S]):
         restore({each: self.states[each] for each in partitions}, self.bus.records(ends))
 
     def place_in(self, topic: str, partition: int) -> TopicPartition:
-        """Where the stage left off."""
+        """The offset of an input partition at which the stage left off."""
         stored = self.states[partition].offsets.get(topic)
         return TopicPartition(topic, partition, stored.offset if stored else OFFSET_BEGINNING)
 

@@ -50,7 +50,7 @@ class Table(MutableMapping[str, M]):
         self._log.append((self.name, key, self.rows.pop(key)))
 
     def __iter__(self) -> Iterator[str]:
-        """In key order: that of arrival would not survive a compacted changelog."""
+        """The keys, sorted. The order of arrival would not survive a compacted changelog."""
         return iter(sorted(self.rows))
 
     def __len__(self) -> int:

@@ -48,7 +48,10 @@ class Keys:
 
 
 def keys_of(settings: Settings) -> Keys:
-    """From the secret in the settings, or else the data folder's, which is made on first use."""
+    """The market's keys, from the secret in the settings or else in the data folder.
+
+    The data folder's secret is made on first use.
+    """
     if settings.secret:
         return Keys(settings.prefix, settings.secret.get_secret_value())
     path = settings.data / "secret"

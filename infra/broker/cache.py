@@ -38,7 +38,10 @@ def _lacking(jars: Sequence[Jar], folder: Path) -> list[Jar]:
 
 
 def _fill(jars: Sequence[Jar], folder: Path, fetch: Fetch) -> None:
-    """Only whole, checked files enter the cache, and one process fetches at a time."""
+    """Fetch the jars that the cache lacks.
+
+    Only whole, checked files enter it, and one process fetches at a time.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -55,7 +55,7 @@ class Cluster:
         ]
 
     def __enter__(self) -> Self:
-        """No node is ready before a majority has started."""
+        """Start all nodes at once, since none is ready before a majority has started."""
         try:
             with ThreadPoolExecutor(NODES) as threads:
                 list(threads.map(EmbeddedBroker.start, self.nodes))

@@ -43,7 +43,7 @@ _DURABLE = {"log.flush.interval.messages": 1}
 
 
 def interface_for(host: str) -> str:
-    """Where to listen for those who call this machine by a name."""
+    """The network address to listen on, for those who call this machine by this name."""
     return HOST if host in (HOST, "localhost") else "0.0.0.0"
 
 

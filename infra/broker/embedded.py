@@ -96,7 +96,7 @@ class EmbeddedBroker:
         self._process = None
 
     def kill(self) -> None:
-        """As a crash would."""
+        """Kill the broker at once, as a crash would."""
         if self._process:
             self._process.kill()
             self._process.wait()

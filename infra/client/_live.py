@@ -17,9 +17,10 @@ _LIVE = ("open", "suspended")
 
 
 class LiveView:
-    """It starts from one consistent snapshot. `orders` has those that are open or suspended.
+    """The caller's orders and the market's books, kept up to date from the stream.
 
-    Books and own orders then come on two topics, so either can be a moment ahead of the other.
+    It starts from one consistent snapshot. `orders` has those that are open or suspended. Books and
+    own orders then come on two topics, so either can be a moment ahead of the other.
     """
 
     now: datetime
@@ -90,7 +91,10 @@ class LiveView:
             self._news.set()
 
     async def _take(self, event: Event) -> bool:
-        """False if a change to a book is missing, and all must be loaded again."""
+        """Apply an event.
+
+        Gives False if a change to a book is missing, so that all must be loaded again.
+        """
         message = event.message
         match event.type:
             case "DepthChange":

@@ -83,7 +83,10 @@ class Book:
 
 @dataclass(frozen=True)
 class NewOrder:
-    """`until` makes it good till a time, and `peak_mw` an iceberg. `order_id` is made if empty."""
+    """An intraday order to place.
+
+    `until` makes it good till a time, and `peak_mw` an iceberg. An empty `order_id` is made up.
+    """
 
     product: Product
     side: Side

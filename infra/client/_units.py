@@ -41,7 +41,10 @@ def from_kw(power_kw: int) -> Decimal:
 
 
 def from_ms(instant: int, zone: ZoneInfo) -> datetime:
-    """With a fixed offset, since Python takes a zone's two 03:00 of an autumn night as equal."""
+    """An instant as a local time with a fixed offset.
+
+    With the zone itself, Python would take the two 03:00 of an autumn night as equal.
+    """
     local = moment_of(instant).astimezone(zone)
     offset = local.utcoffset()
     assert offset is not None

@@ -16,7 +16,7 @@ app = typer.Typer()
 
 class _Submit(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """After a kind, --help is about that kind."""
+        """Parse the arguments, but answer --help after a kind with that kind's own page."""
         if "--help" in args and not args[0].startswith("-"):
             from infra.commands._submit_help import help_page
 

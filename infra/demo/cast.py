@@ -55,7 +55,10 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Asset:
-    """`size_mw` is a plant's capacity or a load's mean. `cost` is in lei per MWh."""
+    """A plant or a load of one of the demo's companies.
+
+    `size_mw` is a plant's capacity or a load's mean. `cost` is in lei per MWh.
+    """
 
     code: str
     owner: str

@@ -87,7 +87,10 @@ def preparations(first: date, calendar: Calendar) -> list[Submission]:
 
 
 class ControlRoom:
-    """`surplus_kw` is the system's imbalance in each interval, which the operator sees coming."""
+    """The transmission operator's submissions for one day of the demo.
+
+    `surplus_kw` is the system's imbalance in each interval, which the operator sees coming.
+    """
 
     def __init__(self, day: date, rules: Rules, surplus_kw: Series) -> None:
         self._day = day

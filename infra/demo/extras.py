@@ -38,7 +38,7 @@ class Extras:
         self._left_bank = LeftBank(market, rules, days[2], days[-1])
 
     def after_readings(self, day: date, readings: Sequence[Submission]) -> None:
-        """On the morning after a delivery day."""
+        """Play the steps that are due on the morning after a delivery day."""
         for each in readings:
             if isinstance(each, MeterReadings):
                 self._metered_wh[each.point] += sum(each.energy_wh)
@@ -88,7 +88,7 @@ class Extras:
             )
 
     def _form_priority_group(self) -> Iterator[Submission]:
-        """From next month the central supplier answers for the solar park."""
+        """Have the central supplier answer for the solar park from next month on."""
         terms = {"central_supplier": CENTRAL, "valid_from": self._days[-1] + ONE_DAY}
         yield self._new(FormPriorityGroup, cast.TRANSMISSION, **terms)
 
@@ -129,7 +129,10 @@ class Extras:
         yield self._new(ReportPurchases, BUYER, month=before, purchases=purchases)
 
     def _plan_next_month(self) -> Iterator[Submission]:
-        """Its seller never confirms, so the distributor is warned."""
+        """Send the distributor's plan for next month.
+
+        Its seller never confirms, so the distributor is warned.
+        """
         supply = accounting.Supply(seller="EMBER", buyer=cast.DISTRIBUTION, energy_wh=500 * GWH)
         plan = {"consumption_wh": supply.energy_wh, "supplies": (supply,), "load_kw": (690_000,)}
         month = month_of(self._days[-1] + ONE_DAY)

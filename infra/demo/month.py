@@ -31,9 +31,10 @@ MONTH = "2025-10"
 
 
 class DemoMonth:
-    """`on_day` is called when a delivery day has been metered. It plays the last `days`.
+    """Plays the last `days` of the demo's month in a market.
 
-    `before_stop` hears of each instant to which the clock is about to be set.
+    `on_day` is called when a delivery day has been metered. `before_stop` hears of each instant to
+    which the clock is about to be set.
     """
 
     def __init__(

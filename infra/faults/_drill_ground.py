@@ -47,7 +47,7 @@ if lies().get("no_faust"):
 
 
 class _ForgetfulBroker(EmbeddedBroker):
-    """It forgets an idle transactional id in seconds, where Kafka takes a week."""
+    """A broker that forgets an idle transactional id in seconds, where Kafka takes a week."""
 
     def _configure(self, data: str) -> int:
         port = super()._configure(data)
@@ -75,7 +75,10 @@ class DrillGround:
         self.broker.stop()
 
     def lie(self, **lies: int) -> None:
-        """`ahead_seconds`, `free_bytes` and `no_faust`. What is not named is true again."""
+        """Mislead the market's processes, by `ahead_seconds`, `free_bytes` or `no_faust`.
+
+        What is not named is true again.
+        """
         (new := self.folder / "lies.new").write_text(json.dumps(lies), encoding="utf-8")
         new.replace(self.folder / "lies.json")
 
@@ -117,7 +120,7 @@ class DrillGround:
         )
 
     def problems(self) -> dict[str, str]:
-        """By service, as `wattbus health` has them."""
+        """Each service's problem, as `wattbus health` reports it."""
         done = self.command("health", "--json")
         rows: list[dict[str, Any]] = json.loads(done.stdout or '{"services": []}')["services"]
         found = {row["service"]: row["problem"] for row in rows if row["problem"]}

@@ -129,7 +129,7 @@ class _Drills:
         _expect("the flood's codes", sorted(codes), ["no-such-order", TOO_FAST])
 
     def _parked_message(self) -> None:
-        """As a stage of a later release would write it."""
+        """Send a stage a message that it cannot read, as a later release might, and discard it."""
         ground = self._ground
         producer, topic = ground.bus.producer(), ground.bus.name(INPUTS["intraday"])
         produce(producer, topic, 0, "key", b"\0\0\0\0\1", origin=b"later.0/1")

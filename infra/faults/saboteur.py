@@ -80,7 +80,7 @@ class Saboteur(Thread):
         self.struck["worker paused and replaced"] += 1
 
     def freeze_service(self) -> None:
-        """Nothing wakes it: the supervisor must notice."""
+        """Freeze a service. Nothing wakes it, so the supervisor must notice and replace it."""
         name = self._random.choice(self._ticking)
         self._wait(name, lambda: self._supervisor.is_ready(name))
         (frozen := self._supervisor.processes[name]).send_signal(signal.SIGSTOP)
@@ -110,7 +110,10 @@ class Saboteur(Thread):
         return old
 
     def _leader(self) -> int | None:
-        """None until every replica has caught up, as a second loss would stop the cluster."""
+        """The broker that leads the gateway's input, or None until every replica has caught up.
+
+        Losing a second broker before then would stop the cluster.
+        """
         bus = self._market.bus
         topics = bus.admin.list_topics(timeout=TIMEOUT_SECONDS).topics
         if any(

@@ -48,7 +48,7 @@ class _Undisturbed(DirectMarket):
 
 
 class _Disturbed(Client):
-    """Before some rounds of submissions it calls for a fault, and some it sends twice."""
+    """A client that calls for a fault before some rounds of submissions, and sends some twice."""
 
     def __init__(
         self, market: RunningMarket, saboteur: Saboteur, plan: dict[int, list[Fault]]

@@ -178,7 +178,10 @@ def _disputes(call: Call) -> Iterator[Item]:
 
 
 def _steps(call: Call, month: str, unpaid: list[PaymentOrder]) -> list[dict[str, object]]:
-    """From a month's readings to its last payment. `left` counts what still holds a step up."""
+    """The month's steps, from its readings to its last payment.
+
+    `left` counts what still holds a step up.
+    """
     mirror = call.portal.mirror
     runs = mirror.read(RUNS, SettlementRun, month)
     if not (runs or mirror.find(Query(CONTRACTED_POSITIONS, period=month, limit=1))):

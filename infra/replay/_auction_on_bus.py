@@ -31,7 +31,10 @@ def clear_on_bus(
     borders: Sequence[TransferCapacity],
     check: Callable[[list[Answer]], None],
 ) -> Outcome | None:
-    """`check` is given the answers to the offers, and raises if the auction should not run."""
+    """Clear an auction through Kafka.
+
+    `check` is given the answers to the offers, and raises if the auction should not run.
+    """
     rules = rulebook.on(day)
     gate = gate_of(day, rules)
     with venue(rulebook, "day-ahead", on_bus=True) as market:

@@ -104,7 +104,7 @@ def check_imbalance(
 
 
 def for_a_person(report: Report) -> Report:
-    """Without the list of all intervals, and narrow enough for a terminal."""
+    """The report without its list of all intervals, and narrow enough for a terminal."""
     columns = {
         "differences": ("amount", "billed", "cause"),
         "dearest": ("imbalance", "price", "amount"),

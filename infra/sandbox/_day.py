@@ -68,7 +68,11 @@ class SandboxDay(DemoDay):
         return curve
 
     def forecast_kw(self, asset: Asset, index: int, now: int) -> int:
-        """From the evening's forecast, halfway to the truth in the last twelve hours."""
+        """An asset's expected power.
+
+        It starts as the evening's forecast, and moves halfway to the truth in the last twelve
+        hours.
+        """
         if (asset, index) in self._failed:
             return 0
         seen, hours_left = self._outlooks[asset], self._hours_until(index, now)

@@ -51,7 +51,7 @@ class News:
         self._source, self._zone, self._oldest = source, zone, oldest
 
     def market_time(self) -> int:
-        """Zero if the clock has not moved since the last call."""
+        """The market's time, or zero if its clock has not moved since the last call."""
         return max((e.at_ms for e in self._source([CLOCK]) if isinstance(e, Tick)), default=0)
 
     def refresh(self) -> None:

@@ -44,7 +44,9 @@ class Venue(Protocol):
 
 
 class Sandbox:
-    """`refused` hears of each submission that was rejected. The companies then carry on.
+    """Plays the companies' part in a market, and moves its clock.
+
+    `refused` hears of each submission that was rejected. The companies then carry on.
 
     Every id follows from market time, so what is sent again after a restart is not done twice.
     """
@@ -109,7 +111,7 @@ class Sandbox:
 
     @property
     def market_ms(self) -> int:
-        """Later than `now` after a restart, and if the user has set the clock."""
+        """The market's time. It is later than `now` after a restart, or if the user has set it."""
         return self._market_ms
 
     def advance(self, step_ms: int, skip_to: int = 0) -> None:
@@ -131,12 +133,12 @@ class Sandbox:
             self.save()
 
     def play_until(self, instant: int) -> None:
-        """At full speed, to the last duty that is not after this instant."""
+        """Play at full speed, up to the last duty that is not after this instant."""
         while self.next_stop(self.duty_ms) <= instant:
             self.advance(self.duty_ms)
 
     def keep_up(self, instant: int) -> None:
-        """For a market whose clock someone else is about to set to this instant."""
+        """Play up to an instant, before someone else sets the market's clock to it."""
         if instant >= self.now:
             self.open()
             self.play_until(instant)

@@ -84,7 +84,7 @@ def run_sandbox(
 
 
 def _on_its_own(settings: Settings) -> Settings:
-    """Its own broker and secret, though the shell may have a real market's settings."""
+    """Settings for a broker and a secret of the sandbox's own, whatever the shell has set."""
     changes = {"clock": "simulated", "kafka": None, "secret": None, "log_submissions": False}
     changes["answer_first"] = False  # The same seed must give the same story.
     return settings.model_copy(update=changes)
@@ -129,7 +129,10 @@ def sandbox_on(market: RunningMarket, client: Client, rulebook: Rulebook, story:
 
 
 def live(market: RunningMarket, sandbox: Sandbox, speed: float, report: Report) -> NoReturn:
-    """Until Ctrl-C. The companies play in a thread, while this one looks after the services."""
+    """Run the sandbox until Ctrl-C.
+
+    The companies play in a thread of their own, while this one looks after the services.
+    """
     stop, playing = Event(), Future[None]()
 
     def play() -> None:
@@ -169,7 +172,7 @@ def _play(
 
 
 def _write_credentials(settings: Settings) -> None:
-    """Anew at each start, since the ports may have changed."""
+    """Write each role's credentials anew, since the ports may have changed."""
     assert settings.token
     headers = {"Authorization": f"Bearer {settings.token.get_secret_value()}"}
     tls = ssl.create_default_context(cafile=settings.ca) if settings.tls_cert else None

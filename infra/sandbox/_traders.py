@@ -73,7 +73,11 @@ def open_products(plan: SandboxDay, now: int) -> Iterator[Product]:
 
 
 class Traders:
-    """`send` submits and waits. Inboxes keep no common order, so a round has three steps."""
+    """The companies' intraday traders.
+
+    `send` submits and waits for the answers. Inboxes keep no common order, so a round has three
+    steps: the makers cancel, they quote, and then the others take.
+    """
 
     def __init__(self, seed: int, send: Callable[[Sequence[Submission]], object]) -> None:
         self._seed, self._send = seed, send
@@ -89,7 +93,10 @@ class Traders:
         prices: Mapping[date, DayAheadPrices],
         takers: float,
     ) -> None:
-        """`takers` is the mean number of orders that the companies send against the book."""
+        """Renew the makers' stale quotes, and have some companies trade against them.
+
+        `takers` is the mean number of orders that those companies send.
+        """
         products = {
             product: _fair_price(plan, prices[day], product, now)
             for day, plan in sorted(plans.items())
@@ -111,7 +118,7 @@ class Traders:
     def _stale(
         self, maker: str, plans: Mapping[date, SandboxDay], prices: Mapping[Product, int]
     ) -> dict[Product, Quoted]:
-        """Where someone has traded with the maker, or the fair price has moved away."""
+        """The products to quote again: the maker has traded there, or the fair price has moved."""
         known = {p: was for p, was in self._quoted.get(maker, {}).items() if p in prices}
         self._quoted[maker], stale = known, {}
         for product, price_cents in prices.items():
@@ -128,7 +135,7 @@ class Traders:
     def _cancellations(
         self, maker: str, now: int, due: Mapping[Product, Quoted]
     ) -> Iterator[CancelOrders]:
-        """After a start nobody knows what is in the book, and all of it goes."""
+        """Cancel a maker's stale quotes; after a start all of them, as the book is not known."""
         if due and not self._quoted[maker]:
             yield CancelOrders(submission_id=f"{now}-pull", sender=maker)
         for product in (product for product in due if product in self._quoted[maker]):

@@ -14,7 +14,10 @@ def _sender(code: str) -> list[Field]:
 
 
 def schedule_document(plan: Notification, revision: int, rules: Rules) -> bytes:
-    """Without the lines that cross a border, and of an exchange only its larger direction."""
+    """A notification as an XML schedule.
+
+    It leaves out the lines that cross a border, and has only an exchange's larger direction.
+    """
     start_ms, end_ms = rules.calendar.at(plan.day), rules.calendar.end_of(plan.day)
     kinds = (LineKind.PRODUCTION, LineKind.CONSUMPTION, LineKind.EXCHANGE)
     fields: list[Field] = [

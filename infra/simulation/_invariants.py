@@ -44,7 +44,7 @@ def key_of(submission: Submission) -> str:
 
 
 def answered_alike(market: SimulatedMarket, script: Sequence[Submission]) -> Iterator[str]:
-    """Also those that the gateway refused, and those that came twice."""
+    """Check that each submission has one answer, even one that was refused or came twice."""
     for submission in script:
         if len(answers := set(market.answers[key_of(submission)])) != 1:
             yield f"{submission.submission_id} has {len(answers)} different answers"
@@ -67,7 +67,7 @@ def reserve_is_bought_ahead(market: SimulatedMarket, _: Sequence[Submission]) ->
 
 
 def transfers_hold(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
-    """No version that was only waiting takes a member back (ANRE 283/2020, point 487)."""
+    """Check that no waiting version of an entry undoes a transfer (ANRE 283/2020, point 487)."""
     register = market.states["registry", 0].register
     for code in register.participants:
         entries = list[ParticipantEntry]()

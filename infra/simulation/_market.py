@@ -92,7 +92,10 @@ class SimulatedMarket:
     def work(
         self, random: Random | None = None, only: Collection[str] = STAGES, most: int = -1
     ) -> None:
-        """Until these stages have nothing left, in turn or with some far quicker than others."""
+        """Run these stages until they have nothing left to do.
+
+        They work in turn, or with `random` some far quicker than others.
+        """
         speeds = {worker: random.random() ** 6 + 1e-9 for worker in WORKERS} if random else {}
         while most and (ready := [worker for worker in self._busy if worker[0] in only]):
             worker = random.choices(ready, [speeds[w] for w in ready])[0] if random else ready[0]
@@ -103,7 +106,7 @@ class SimulatedMarket:
             most -= 1
 
     def restart(self, worker: Worker, random: Random) -> None:
-        """From the last value of each row, in any order, as compaction may leave them."""
+        """Rebuild a worker's state from each row's last value, read in any order."""
         rows = [_Stored(key.encode(), encode(row)) for key, row in self._changelogs[worker].items()]
         random.shuffle(rows)
         self.states[worker] = self._new_state(worker)

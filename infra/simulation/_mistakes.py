@@ -17,7 +17,10 @@ _STAMPED = ("submission_id", "received_ms")
 
 
 def mistaken(submission: Submission, random: Random) -> Submission | None:
-    """None if the result does not fit the message's schema, and so could never reach a stage."""
+    """The submission with a mistake in one field.
+
+    It is None if the result does not fit the message's schema, and so could never reach a stage.
+    """
     fields = submission.model_dump()
     name = random.choice([each for each in fields if each not in _STAMPED])
     fields[name] = _changed(name, fields[name], random)

@@ -58,7 +58,10 @@ def disturbed(script: Sequence[Submission], rulebook: Rulebook, seed: int) -> Si
 
 
 def racing(script: Sequence[Submission], rulebook: Rulebook, seed: int) -> SimulatedMarket:
-    """Nothing waits for anything. Answers may differ, and the outcome must still be sound."""
+    """Play a script with nothing waiting for anything else.
+
+    The answers may differ from those of the play in order, but the outcome must still be sound.
+    """
     market = SimulatedMarket(rulebook)
     for submission in script:
         random = _random(seed, submission)
@@ -70,7 +73,7 @@ def racing(script: Sequence[Submission], rulebook: Rulebook, seed: int) -> Simul
 
 
 def _random(seed: int, submission: Submission) -> Random:
-    """By its id, so that leaving out other submissions changes little of what befalls it."""
+    """A submission's own random numbers, so that leaving out others changes little for it."""
     return Random(f"{seed}/{submission.submission_id}")
 
 

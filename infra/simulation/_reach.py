@@ -51,7 +51,11 @@ def _name(path: Path) -> str:
 
 @contextmanager
 def watching_branches(is_wanted: bool) -> Iterator[dict[str, tuple[int, int, list[int]]]]:
-    """It ends by giving each file's branches, those taken, and the lines with one that was not."""
+    """Record which branches of the rules are taken.
+
+    At the end the dictionary has, for each file: its branches, those taken, and the lines with one
+    that was not.
+    """
     found: dict[str, tuple[int, int, list[int]]] = {}
     if not is_wanted:
         yield found

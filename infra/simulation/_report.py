@@ -21,7 +21,7 @@ _LONGEST_TEXT = 60
 
 
 def simulate(seeds: range, say: Callable[[str], None], *, branches: bool, shrink: bool) -> Report:
-    """Only the first failure of each check is shrunk."""
+    """Play and audit these seeds, and report on them. Each check's first failure is shrunk."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     outcomes: Counter[tuple[type, str]] = Counter()
     failed: list[Trial] = []
@@ -67,7 +67,7 @@ def describe(submission: Submission, trial: Trial) -> str:
 
 
 def _fields(record: Record) -> str:
-    """Without those that have their defaults."""
+    """A record's fields as text, without those that have their defaults."""
     names = [
         n for n in record.model_dump(exclude_defaults=True) if n not in ("submission_id", "sender")
     ]

@@ -36,7 +36,7 @@ class Author:
         self._done: set[date | str] = set()
 
     def write(self) -> list[Submission]:
-        """It stops at a stage that fails, so that playing the script shows that failure."""
+        """Draw the script. It ends where a stage fails, so that playing it shows that failure."""
         world = self.world
         try:
             for moment in self._moments:

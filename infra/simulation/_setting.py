@@ -31,7 +31,10 @@ _AROUND_AN_HOUR = (-91, -90, -75, -61, -60, -45, -30, -15, 0, 20, 59, 60)
 
 @dataclass(frozen=True)
 class Setting:
-    """`busy` are the hours in which most happens, so that trades, orders and readings meet."""
+    """What a seed fixes: a rulebook, the delivery days, and the moments at which things happen.
+
+    `busy` are the hours in which most happens, so that trades, orders and readings meet.
+    """
 
     country: str
     rulebook: Rulebook

@@ -26,7 +26,10 @@ class Failure(NamedTuple):
 
 @dataclass
 class Trial:
-    """`outcomes` count each kind of submission by its rejection code, or by "" if accepted."""
+    """The result of playing one seed.
+
+    `outcomes` count each kind of submission by its rejection code, or by "" if accepted.
+    """
 
     seed: int
     setting: Setting
@@ -60,7 +63,10 @@ def plays_of(seed: int) -> tuple[str, ...]:
 def _failures(
     play: str, script: Script, setting: Setting, seed: int, played: SimulatedMarket | None = None
 ) -> Iterator[Failure]:
-    """`played` is the script in order, where that has been done already."""
+    """The checks that a script fails in one kind of play.
+
+    `played` is the market after the play in order, if that has been done already.
+    """
     try:
         if play == "racing":
             market = _plays.racing(script, setting.rulebook, seed)

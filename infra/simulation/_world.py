@@ -21,7 +21,10 @@ REASON = "A reason"
 
 
 class World:
-    """`is_guess` is set while a move makes something that the market is not ready for."""
+    """The simulated market as the moves see it, with ways to pick from it at random.
+
+    `is_guess` is set while a move makes something that the market is not ready for.
+    """
 
     def __init__(self, setting: Setting, random: Random) -> None:
         self.market, self.random = SimulatedMarket(setting.rulebook), random
@@ -50,7 +53,7 @@ class World:
         return self.market.rulebook.on(day or self.today)
 
     def make(self, kind: type[S], sender: str = "", /, **fields: Any) -> S:
-        """It gets its id when it is sent."""
+        """Make a submission. It gets its id when it is sent."""
         return kind(submission_id="-", sender=sender, **fields)
 
     def chance(self, share: float) -> bool:
@@ -60,7 +63,7 @@ class World:
         return self.random.choice(choices)
 
     def some(self, choices: Sequence[T], most: int) -> list[T]:
-        """At least one, in their order."""
+        """Pick at least one of the choices, and keep their order."""
         count = self.random.randint(1, min(most, len(choices)))
         return [choices[index] for index in sorted(self.random.sample(range(len(choices)), count))]
 

@@ -5,7 +5,10 @@ from typing import Any
 
 
 def breaks(old: Any, new: Any, where: str = "") -> Iterator[str]:
-    """Only fields with defaults and symbols at an enum's end may be added. Nothing may go."""
+    """Describe each way in which a new schema is incompatible with an old one.
+
+    Only fields with defaults, and symbols at an enum's end, may be added. Nothing may go.
+    """
     return _breaks(_spelled_out(old, {}), _spelled_out(new, {}), where)
 
 

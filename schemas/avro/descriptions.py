@@ -27,7 +27,10 @@ _UNITS: tuple[tuple[str, str, int], ...] = (
 
 
 class Description(NamedTuple):
-    """`example` is as JSON has it. A field that holds records has none: their own fields do."""
+    """A field's meaning, unit and example.
+
+    `example` is as JSON has it. A field that holds records has none: their own fields do.
+    """
 
     meaning: str
     unit: str
@@ -41,7 +44,7 @@ class Description(NamedTuple):
 
 @cache
 def entries() -> dict[str, list[Any]]:
-    """By "name", "name[]" or "name in Record"."""
+    """The entries of fields.toml, by "name", "name[]" or "name in Record"."""
     found = {}
     for key, entry in tomllib.loads(_FILE.read_text(encoding="utf-8")).items():
         name, _, records = key.partition(" in ")
@@ -79,7 +82,7 @@ def describe(record: type[Record], name: str) -> Description:
 
 
 def records_in(*records: type[Record]) -> dict[str, type[Record]]:
-    """These and all that they hold, by name."""
+    """These records and all the records that they hold, by name."""
     found: dict[str, type[Record]] = {}
     waiting = list(records)
     while waiting:

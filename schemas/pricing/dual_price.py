@@ -112,7 +112,7 @@ def dual_prices(day: DayInput, spread: Spread, rules: SettlementRules) -> list[D
 
 
 def beyond_control(imbalance_wh: Matrix, contracted_wh: Matrix, rules: SettlementRules) -> Matrix:
-    """Where a surplus is so large that all of it gets the corrected price (point 691.3)."""
+    """Whether each surplus is so large that all of it gets the corrected price (point 691.3)."""
     limit = rules.surplus_control
     surplus, position = imbalance_wh.astype(object), abs(contracted_wh).astype(object)
     return np.asarray(surplus * limit.denominator > position * limit.numerator, bool)

@@ -20,7 +20,7 @@ def share_losses(
     delivered: Mapping[str, int],
     transited: Mapping[str, int],
 ) -> LossShares:
-    """By what each took out, unless transit has raised the variable losses per unit.
+    """Share the losses by what each took out, unless transit has raised the variable ones per unit.
 
     Then the buyers bear what those would have been without it, and transit the rest (annex 1, 6).
     """

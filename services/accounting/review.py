@@ -20,7 +20,7 @@ from services.accounting.state import AccountingState
 
 
 def review(state: AccountingState, today: date) -> Iterator[Message]:
-    """From its day on, a balance is issued whenever it changes."""
+    """Issue each balance that has changed, once the day for that balance has come."""
     rules, year = state.rulebook.on(today).accounting, today.year + 1
     if today >= date(today.year, rules.yearly_month, rules.yearly_day):
         balance = _yearly(state, year)

@@ -33,6 +33,6 @@ class AccountingState(State):
         return {each.distributor: each.consumed_wh - each.eligible_wh for each in rows}
 
     def confirmed(self, month: str, planned: Supply) -> Supply:
-        """No more than the buyer has planned."""
+        """The part of a planned supply that its seller has confirmed."""
         answer = self.confirmations.get(f"{month}/{planned.buyer}/{planned.seller}")
         return planned.but(energy_wh=min(planned.energy_wh, answer.energy_wh if answer else 0))

@@ -19,7 +19,11 @@ from services.bilateral.state import BilateralState, mirrored
 
 
 def deadlines(day: date, rules: Rules) -> tuple[int, int]:
-    """For notifications (point 39), and for corrections and cross-border contracts (40, 45)."""
+    """The two deadlines of a delivery day.
+
+    The first is for notifications (point 39), and the second for corrections and cross-border
+    contracts (40, 45).
+    """
     gate = rules.calendar.at(day - ONE_DAY, rules.bilateral.gate)
     return gate, gate + rules.bilateral.correction_minutes * MINUTE
 
@@ -75,7 +79,10 @@ def _is_correction(
     now: int,
     rules: Rules,
 ) -> bool:
-    """After the gate, only quantities that differ can still be sent."""
+    """Whether a notification is a correction. One that is too early or too late is refused.
+
+    After the gate, only quantities that differ can still be sent.
+    """
     gate, last = deadlines(request.day, rules)
     opens = request.day - rules.bilateral.days_ahead * ONE_DAY
     if now < rules.calendar.at(opens):

@@ -25,7 +25,10 @@ def oversized(state: DayAheadState, offer: StandingOffer) -> set[str]:
 
 
 def _excess(state: DayAheadState, offer: StandingOffer) -> dict[int, Excess]:
-    """By interval. What is offered in another zone enters no position here."""
+    """How far an offer would take its party over the size limit, by interval.
+
+    What is offered in another zone enters no position here.
+    """
     rules = state.rulebook.on(offer.day)
     group = state.size_limits.group_of(offer.participant, offer.day, rules)
     if not group or offer.zone != rules.market.zone:

@@ -75,7 +75,7 @@ def _correct(
 
 
 def _line(trade: Trade, earlier: ConfirmedTrade | None) -> ConfirmedTrade:
-    """It still shows what was offered."""
+    """A confirmation's line for a corrected trade. It still shows what was offered."""
     terms = trade.model_dump(include=set(ConfirmedTrade.model_fields))
     if earlier is None:
         return ConfirmedTrade(**terms)

@@ -23,7 +23,10 @@ _EXPLAIN_A_DELAY = {NoticeKind.SECOND_AUCTION, NoticeKind.PARTIAL_DECOUPLING}
 
 
 def report_incident(state: DayAheadState, request: ReportIncident) -> Iterator[Message]:
-    """It leads to early decoupling only after a session that ended decoupled (6.10.12, 6.10.25)."""
+    """Record an incident in the coupling.
+
+    It leads to early decoupling only after a session that ended decoupled (6.10.12, 6.10.25).
+    """
     sitting, timetable = _coupled_sitting(state, request)
     lingers = state.session(request.day - ONE_DAY).decoupling is not Decoupling.NONE
     early = lingers and not sitting.is_past(timetable.early_deadline)

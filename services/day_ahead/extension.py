@@ -34,7 +34,7 @@ def extend_gate(state: DayAheadState, request: ExtendGate) -> Iterator[Message]:
 
 
 def longest_delay_minutes(day: date, rules: Rules) -> int:
-    """By how much a gate can be extended.
+    """The most minutes by which a gate can be extended.
 
     The latest results must still leave time for contests and their corrections.
     """

@@ -34,7 +34,10 @@ def fallback_prices(
 
 
 def _hour_for_hour(day: date, model: DayAheadPrices, calendar: Calendar) -> tuple[int, ...]:
-    """By the clock on the wall, because either day may have 23 or 25 hours."""
+    """Another day's prices, matched to this one by local time.
+
+    Either day may have 23 or 25 hours.
+    """
     known, midnight = model.by_interval(calendar.minutes), calendar.at(model.day)
     elapsed = (calendar.at(model.day, clock) - midnight for clock in calendar.clocks(day))
     return tuple(known[ms // (calendar.minutes * MINUTE)] for ms in elapsed)

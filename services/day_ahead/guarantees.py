@@ -58,7 +58,7 @@ def secured(state: DayAheadState, day: date, trades: Iterable[Trade]) -> list[Tr
 
 
 def full_value(trade: Trade, costs: Costs) -> int:
-    """Its value with the tariff and the tax."""
+    """A trade's value with the tariff and the tax."""
     return -trade.side.sign * costs.of_trade(trade.side, trade.price_cents, trade.energy_wh)
 
 

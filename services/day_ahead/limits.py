@@ -111,7 +111,7 @@ def _is_held_to_capacity(register: Register, request: DayAheadOffer, rules: Rule
 
 
 def _fields(request: DayAheadOffer, intervals: set[int], name: str) -> Iterator[tuple[int, str]]:
-    """Where the request names one of these intervals, last first."""
+    """The paths of the request's fields that name one of these intervals, the last first."""
     for index, block in reversed(list(enumerate(request.blocks))):
         for number, leg in enumerate(block.legs):
             if leg.interval in intervals:

@@ -145,7 +145,7 @@ def _withdraw(
 
 
 def release_offers(state: DayAheadState, day: date, reason: str) -> Iterator[Message]:
-    """With no auction, each owner gets its offer back empty, and its guarantee free."""
+    """Empty the offers of a day that has no auction, which frees their guarantees."""
     for offer in state.offers.under(day):
         if offer.steps or offer.blocks:
             yield from _store(state, offer.but(steps=(), blocks=(), reason=reason))

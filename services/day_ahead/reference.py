@@ -14,7 +14,10 @@ from services.day_ahead.state import MEMORY, DayAheadState
 def take_reference_prices(
     state: DayAheadState, request: ReferencePrices
 ) -> Iterator[DayAheadPrices]:
-    """They replace a fallback price or earlier reference prices, and never an auction's."""
+    """Take a day's reference prices.
+
+    They replace a fallback price or earlier reference prices, and never an auction's.
+    """
     day, rules = request.day, state.rulebook.on(request.day)
     require_operator(request, rules.day_ahead)
     if request.minutes not in (15, 30, 60):

@@ -106,7 +106,10 @@ class Sitting:
         return self.now <= self.instant_of(self.timetable.last_reopening)
 
     def reopen(self) -> None:
-        """From now, so that a late tick does not eat into participants' time (6.7.6, 6.10.21)."""
+        """Reopen the book (6.7.6, 6.10.21).
+
+        The time counts from now, so that a late tick does not eat into the participants' time.
+        """
         if self.timetable and self.can_reopen:
             until = self.now + self.timetable.reopening_minutes * MINUTE
             self.change(closes_ms=max(self.session.closes_ms, until))

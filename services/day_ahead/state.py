@@ -62,7 +62,7 @@ class DayAheadState(State):
         return self.complete_through("day-ahead")
 
     def time_of(self, request: Submission) -> int:
-        """In time means stamped before a deadline, and ahead of the tick that marks it."""
+        """The time by which a request is judged: its stamp, or the last tick if that is later."""
         return max(request.received_ms, self.now)
 
     def session(self, day: date) -> AuctionSession:
@@ -70,7 +70,7 @@ class DayAheadState(State):
         return known or AuctionSession(day=day, closes_ms=gate_of(day, self.rulebook.on(day)))
 
     def gate(self, day: date) -> int:
-        """With any extension, but not a reopening."""
+        """When a day's book closes, with any extension but without a reopening."""
         return gate_of(day, self.rulebook.on(day)) + self.session(day).delay_minutes * MINUTE
 
     def costs(self, participant: str, day: date) -> Costs:

@@ -85,7 +85,7 @@ def check_quantity(power_kw: int, field: str, rules: DayAheadRules) -> None:
 
 
 def _check_curves(steps: Sequence[StepOrder], side: Side, rules: DayAheadRules) -> None:
-    """In each interval, half-hour or hour a seller's prices rise and a buyer's fall."""
+    """Refuse steps unless a seller's prices rise, and a buyer's fall, within each period."""
     pairs: Counter[tuple[int, int]] = Counter()
     last: dict[tuple[int, int], int] = {}
     least_change = 1 if rules.strict_prices else 0

@@ -24,8 +24,10 @@ def read_clock() -> Reading:
 
 
 class ClockWatch:
-    """While running, the clock is compared with its last believed reading. At a start, it can
-    only be compared with market time.
+    """Notices when the machine's clock jumps.
+
+    While running, the clock is compared with its last believed reading. At a start, it can only be
+    compared with market time.
     """
 
     def __init__(self) -> None:

@@ -7,7 +7,10 @@ from schemas.rulebooks.sections import Rules
 
 
 def contradictions(rules: Rules, changed: Collection[str]) -> Iterator[str]:
-    """Only those that a change brings in, so that an old one does not block every other."""
+    """The contradictions that a change brings into a rulebook.
+
+    An old one is left out, so that it does not block every other change.
+    """
     for names, holds, expected in _relations(rules):
         if not holds and any(name in changed for name in names):
             yield expected.format(*names)

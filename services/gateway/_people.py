@@ -73,7 +73,7 @@ def needs_approval(state: GatewayState, submission: Submission) -> bool:
 
 
 def hold(state: GatewayState, submission: Submission, person: str) -> list[Approval | Answer]:
-    """Its answer is a rejection, because nothing has been done."""
+    """Hold a submission for approval. Its answer is a rejection, because nothing has been done."""
     now = submission.received_ms
     state.approvals.discard(lambda each: each.expires_ms <= now)
     if len(state.approvals.under(submission.sender)) >= MAX_PENDING:

@@ -96,7 +96,10 @@ class RealTime(_Timekeeper):
         self._plausible = self._watch.plausible(self._reading, self._state.now, None)
 
     def may_go(self, sender: Sender, record: InboxRecord) -> bool:
-        """While time is held, nobody can say whether a record stamped after the jump is late."""
+        """Whether a record may be passed on now.
+
+        While time is held, nobody can say whether a record stamped after the jump is late.
+        """
         if self._state.hold is None or sender.code == MARKET_OPERATOR:
             return True
         return self._first_appended_ms(sender, record) < self._plausible.stop
@@ -140,5 +143,5 @@ class SimulatedTime(_Timekeeper):
         return self.cut is None or appended_ms(record) <= self.cut.at_ms
 
     def arrival_ms(self, sender: Sender, record: InboxRecord) -> int:
-        """It counts only for the rate limit."""
+        """When a record arrived, as the rate limit counts it."""
         return self._first_appended_ms(sender, record)

@@ -90,7 +90,10 @@ class IntradayState(State):
         return costs
 
     def newest_first(self, participants: Iterable[str]) -> list[Order]:
-        """These participants' open orders. A change or resumption makes one new (point 188)."""
+        """These participants' open orders, the newest first.
+
+        A change or a resumption makes an order new (point 188).
+        """
         own = (order for code in participants for order in self.open_orders[code].values())
         return sorted(
             own, key=lambda order: (order.arrival, order.priority, order.key), reverse=True

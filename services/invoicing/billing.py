@@ -102,7 +102,7 @@ def _bill_run(
 
 
 def bill_exchange(state: InvoicingState) -> Iterator[Message]:
-    """As soon as a month has all its daily notes."""
+    """Issue the exchange's invoices for each month that has all its daily notes."""
     noted = min(noted_through(state, market) for market in Market)
     for month in sorted({_next_to_bill(state, each.month) for each in state.nettings.values()}):
         if days_of(month)[-1] <= noted:

@@ -90,7 +90,10 @@ def _behind_invoice(state: InvoicingState, request: RaiseDispute, rules: Section
 
 
 def decide_dispute(state: InvoicingState, request: DecideDispute) -> Iterator[Dispute]:
-    """After upholding it, the operator corrects the note, or the input for another run."""
+    """Uphold or reject a dispute.
+
+    After upholding it, the operator corrects the note, or the input for another run.
+    """
     known = state.disputes.get(request.document)
     require_issuer(state, request, known.operator if known else None)
     if known is None or known.status is not DisputeStatus.OPEN:
@@ -105,7 +108,7 @@ def decide_dispute(state: InvoicingState, request: DecideDispute) -> Iterator[Di
 
 
 def correct_note(state: InvoicingState, request: CorrectNote) -> Iterator[Message]:
-    """After an upheld dispute (point 724), or soon after the note was issued (725)."""
+    """Correct a daily note, after an upheld dispute (point 724) or soon after its issue (725)."""
     today = state.rulebook.day_of(request.received_ms)
     rules = state.rulebook.on(today)
     require_operator(request, rules.invoicing)

@@ -20,7 +20,10 @@ DAYS_A_YEAR = 365
 def interest_on_delay(
     state: InvoicingState, order: PaymentOrder, cents: int, paid_on: date, today: date
 ) -> Iterator[Message]:
-    """From the first working day after the due date, through the day of payment (point 714)."""
+    """Charge interest on a late payment.
+
+    It runs from the first working day after the due date, through the day of payment (point 714).
+    """
     if order.bears_interest:
         first = state.rulebook.on(order.due_on).working_days.shift(order.due_on, 1)
         signed = cents if order.amount_cents > 0 else -cents
@@ -31,7 +34,10 @@ def interest_on_delay(
 def interest_on_refund(
     state: InvoicingState, accrual: Accrual, invoice: Invoice
 ) -> Iterator[Message]:
-    """From the working day after it was paid, until the eve of its return (point 715)."""
+    """Pay interest on what an upheld dispute returns.
+
+    It runs from the working day after that was paid, until the eve of its return (point 715).
+    """
     refund_cents = accrual.amount_cents - accrual.billed_cents
     if accrual.upheld and accrual.paid_on and refund_cents > 0:
         days = state.rulebook.on(accrual.paid_on).working_days

@@ -44,7 +44,7 @@ class MeteringState(State):
         return (point for point in self.register.points_on(day) if point.has_interval_meter)
 
     def unpack(self, table: Table[PackedRows], day: date, name: str, rows: int) -> Rows:
-        """Zeros if nothing is stored."""
+        """A day's stored rows as an array; zeros if nothing is stored."""
         if stored := table.get(f"{day}/{name}"):
             return np.frombuffer(stored.content, "<i8").reshape(rows, -1)
         return np.zeros((rows, self.rulebook.on(day).calendar.count(day)), np.int64)

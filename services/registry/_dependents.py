@@ -47,7 +47,7 @@ def require_unsettled(state: RegistryState, new: Version, rules: Section) -> Non
 def first_dependent(
     state: RegistryState, kind: EntryKind, version: Version, versions: Sequence[Version]
 ) -> str | None:
-    """In words, something that rests on the days for which this one of the versions holds."""
+    """Describe the first thing that rests on the days for which this version holds, if any does."""
     return next(_dependents(state, kind, version, _last_day(version, versions)), None)
 
 

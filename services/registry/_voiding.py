@@ -67,7 +67,10 @@ def _after_participant(
 
 
 def take_use(state: RegistryState, use: EntryUse) -> Iterator[Entry]:
-    """If a stage took something just before it heard of a voiding, the entry comes back."""
+    """Note that a stage has used an entry.
+
+    If it did so just before it heard that the entry was voided, the entry comes back.
+    """
     known = state.uses.get(use.key)
     state.uses.put(max(known or use, use, key=lambda each: each.through))
     entry = state.voided.pop(f"{use.kind}/{use.code}", None)

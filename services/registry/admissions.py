@@ -60,7 +60,7 @@ def enter(state: RegistryState, request: RegisterParticipant) -> Iterator[Messag
 
 
 def _accepted(state: RegistryState, request: RegisterParticipant, today: date) -> Answer:
-    """With a warning if the participant's invoices would be incomplete."""
+    """Accept a registration, with a warning if the participant's invoices would be incomplete."""
     new = request.version
     profile = state.rulebook.on(max(today, new.valid_from)).invoicing.profile
     if not (missing := missing_details(new, profile)):

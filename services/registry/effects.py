@@ -70,7 +70,10 @@ def begin_responsibility(state: RegistryState, holder: str, day: date) -> Iterat
 
 
 def end_responsibility(state: RegistryState, holder: str, day: date) -> Iterator[Message]:
-    """Its group dissolves. A member that is no party itself cannot trade until it finds one."""
+    """End a party's balance responsibility, which dissolves its group.
+
+    A member that is no party itself cannot trade until it finds one.
+    """
 
     def without(version: Participant) -> Participant:
         version = version.but(party=None) if version.party == holder else version

@@ -71,7 +71,7 @@ def _central_for(state: RegistryState, owner: str, day: date) -> str | None:
 
 
 def _gather(state: RegistryState, owner: str, now: int, field: str) -> Iterator[Message]:
-    """From the first day of which no position is final."""
+    """Move an owner into the priority group, from the first day of which no position is final."""
     if (group := state.priority_group.get("group")) is None:
         return
     register, first = state.register, max(group.valid_from, first_open_day(now, state.rulebook))

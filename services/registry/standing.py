@@ -40,7 +40,10 @@ def take_payment(state: RegistryState, payment: Payment) -> Iterable[Message]:
 
 
 def _least_cents(state: RegistryState, request: PostGuarantee) -> int:
-    """Until a market that ran on an earlier release says more, the open orders to pay tell."""
+    """The least to which a guarantee may be lowered.
+
+    A market that ran on an earlier release may not have said yet. Then its unpaid orders count.
+    """
     if status := state.standings[request.market].guarantees.get(request.participant):
         return status.least_cents
     orders = state.orders.under(request.participant, MARKET_OPERATOR)

@@ -60,7 +60,7 @@ class RegistryState(State):
         return self.registrations.get(entered.key, entered)
 
     def require_keeper(self, request: Submission, admission: Admission) -> date:
-        """Only the operator that keeps a register decides in it. Gives the day."""
+        """Refuse a request unless this register's operator sent it. Gives today's date."""
         today = self.rulebook.day_of(request.received_ms)
         rules = self.rulebook.on(today).registry
         if admission.operator == MARKET_OPERATOR:

@@ -116,7 +116,10 @@ def _total_kw(offer: ReserveOffer) -> int:
 
 
 def close_auctions(state: ReservesState, tick: Tick) -> Iterator[Message]:
-    """In the order of their closing, because each award takes capacity from the next."""
+    """Decide the auctions that have closed, the earliest first.
+
+    The order matters, because each award takes capacity from the next.
+    """
     undecided = [state.auctions[auction_id] for auction_id in state.announcements]
     for auction in sorted(undecided, key=lambda each: (each.closes_ms, each.auction_id)):
         if auction.status is not Status.OPEN or tick.at_ms < auction.closes_ms:
@@ -193,7 +196,10 @@ def _supplied_kw(supply: Supply) -> int:
 
 
 def _award(state: ReservesState, auction: ReserveAuction, supply: Supply) -> Iterator[Message]:
-    """In rising order of price (point 439), each at its own price, pro rata at the margin."""
+    """Award offers in rising order of price (point 439).
+
+    Each gets its own price, and those at the margin share pro rata.
+    """
     awarded_kw = number = 0
     for price, level in sorted(supply.items()):
         shares = share_out(min(auction.power_kw - awarded_kw, level.total()), level)

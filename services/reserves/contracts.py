@@ -20,7 +20,7 @@ MAX_PERIOD = 5 * 366 * ONE_DAY
 
 
 def require_buyer(state: ReservesState, request: Submission) -> ReservesRules:
-    """Only the transmission operator buys reserves (ANRE 283/2020, point 424)."""
+    """Refuse a request unless it is the transmission operator's (ANRE 283/2020, point 424)."""
     today = state.rulebook.day_of(request.received_ms)
     rules = state.rulebook.on(today).reserves
     state.register.require_role(request.participant, today, Role.TRANSMISSION_OPERATOR, rules)

@@ -37,7 +37,7 @@ def take_bar(state: ReservesState, bar: ProviderBar) -> Iterable[Message]:
 
 
 def close_days(state: ReservesState, marker: Complete) -> Iterator[Message]:
-    """Once balancing says that what was available on a day is final."""
+    """Work out the reserve held on each day whose availability balancing has declared final."""
     if marker.stage != AVAILABILITY:
         return
     first = state.complete_through("reserves") + ONE_DAY

@@ -77,7 +77,10 @@ def _path(line: NotificationLine, home: str) -> Path:
 def _rights(
     state: SchedulingState, party: str, day: date, count: int
 ) -> defaultdict[tuple[str, str], Series]:
-    """In Wh by direction. A group notifies against all its members' rights (point 486)."""
+    """A party's capacity rights in Wh, by direction.
+
+    A group notifies against all its members' rights (point 486).
+    """
     rights: defaultdict[tuple[str, str], Series] = defaultdict(lambda: (0,) * count)
     for holder, border, energy_wh in _allocated(state, day):
         if party in (users := right_users(state, holder, day)):

@@ -87,7 +87,7 @@ def _their_view(state: SchedulingState, party: str, other: str, day: date) -> Se
 def sold_on_exchange(
     state: SchedulingState, party: str, market: Market, day: date
 ) -> Series | None:
-    """Its whole group's sales less purchases, if it has traded."""
+    """A party's whole group's sales less purchases in a market; None if it has not traded."""
     members = [
         share
         for member in state.possible_members(party, day)

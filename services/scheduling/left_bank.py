@@ -110,7 +110,10 @@ def plan_return(state: SchedulingState, news: NewDay) -> Iterator[Message]:
 def _not_yet_returned(
     state: SchedulingState, party: str, day: date, calendar: Calendar
 ) -> tuple[Series, VirtualImbalance]:
-    """In whole kW, as a notification is."""
+    """The part of a day's imbalance that is not yet scheduled for return, and the day's total.
+
+    Both are in whole kW, as a notification is.
+    """
     count, step_wh = calendar.count(day), energy_of(1, calendar.minutes)
     known = state.returned.get(f"{day}/{party}")
     before = known.imbalance_wh if known else (0,) * count

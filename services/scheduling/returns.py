@@ -12,7 +12,7 @@ from services.scheduling.state import SchedulingState
 
 
 def share_unnotified(energy_wh: int, imbalances: Mapping[str, int]) -> dict[str, int]:
-    """By each party's part in the sum of their own imbalances (point 12).
+    """Share energy by each party's part in the sum of their own imbalances (point 12).
 
     Where that sum is zero they share by size, and where all are balanced, equally.
     """

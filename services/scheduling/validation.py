@@ -16,7 +16,7 @@ from services.scheduling.state import by_reference, final_at
 
 
 def name_of(line: NotificationLine) -> str:
-    """No two lines of a notification share a name."""
+    """A line's name. No two lines of a notification share one."""
     parts = (line.reference, line.to_zone, line.label)
     return f"{line.kind} {'/'.join(map(repr, parts if any(parts[1:]) else parts[:1]))}"
 

@@ -49,7 +49,10 @@ def award(state: TenderState, request: AwardTender) -> Iterator[Message]:
 
 
 def _check_time_left(state: TenderState, tender: Tender, today: date) -> None:
-    """After an outage a request can come ahead of the new day that ends the tender (point 33)."""
+    """Refuse a request that comes after the last day for signing (point 33).
+
+    After an outage, a request can come ahead of the new day that ends the tender.
+    """
     if today > (latest := last_signing_day(state, tender.terms)):
         reason = f"contracts from {tender.terms.first_day} had to be registered by {latest}"
         raise state.rules(tender).error("too-late", reason, "tender_id")

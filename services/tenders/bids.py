@@ -147,7 +147,7 @@ def bids_of_others(state: TenderState, tender: Tender, bidder: str) -> list[Rank
 
 
 def correct(state: TenderState, request: CorrectBids) -> Iterator[Message]:
-    """Only before the negotiation, and the bidder is told (point 52¹)."""
+    """Correct a bidder's ranking price before the negotiation, and tell it (point 52¹)."""
     tender, cents = state.tender(request, TenderStatus.OPENED), request.correction_cents
     others = bids_of_others(state, tender, request.bidder)
     own = [b for b in state.registers[tender.key].bids if b.bidder == request.bidder]

@@ -10,7 +10,10 @@ from schemas.units import energy_of
 
 
 def delivers(profile: LoadProfile, day: date, rules: Rules) -> list[bool]:
-    """For each interval. The night product has all of a day that is no working day."""
+    """Whether a product delivers in each interval of a day.
+
+    The night product has all of a day that is no working day.
+    """
     starts, ends, working = rules.tenders.day_starts, rules.tenders.day_ends, rules.working_days
     daytime = [starts <= clock < ends and day in working for clock in rules.calendar.clocks(day)]
     return [profile is LoadProfile.BASE or each == (profile is LoadProfile.DAY) for each in daytime]

@@ -18,7 +18,7 @@ def source_of(offer: RankedBid) -> str:
 def select(
     ranked: Sequence[RankedBid], sought_kw: int, most_kw: int, kept: Choice | None = None
 ) -> Choice:
-    """In rising order, with at most `most_kw` for one bidder and for one source.
+    """Choose offers in rising order, with at most `most_kw` for one bidder and for one source.
 
     An indivisible offer that no longer fits is passed over. `kept` has been bought already.
     """

@@ -57,7 +57,10 @@ class TenderState(State):
     def publish(
         self, tender: Tender, winning: Sequence[tuple[RankedBid, int]] = ()
     ) -> Iterator[Message]:
-        """To the public, and to the invited or, from the opening on, those who offered."""
+        """Announce a tender's state to the public, and to its bidders.
+
+        Before the opening those are the invited, and from then on those who offered.
+        """
         yield self.tenders.put(tender)
         opened = self.registers.get(tender.key)
         bidders = {each.participant for each in self.sealed.under(tender.key)}

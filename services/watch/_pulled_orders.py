@@ -19,7 +19,10 @@ Pull = tuple[Seen[Answer], Seen[Answer]]
 
 
 class PulledOrders:
-    """It counts by the keys of orders and trades, so a repeat adds nothing."""
+    """Finds senders who place and pull orders in bulk.
+
+    It counts by the keys of orders and trades, so a repeat adds nothing.
+    """
 
     def __init__(self) -> None:
         self.first_hour_ms = 0
@@ -73,7 +76,10 @@ class PulledOrders:
             )
 
     def tidy(self) -> None:
-        """Once an hour of market time. Trades come on another topic, and are given time to."""
+        """Forget old orders, once in each hour of market time.
+
+        Trades come on another topic, so the last hours are kept for them to arrive.
+        """
         if (first_hour_ms := self._latest_ms // HOUR * HOUR - 3 * HOUR) <= self.first_hour_ms:
             return
         self.first_hour_ms = first_hour_ms

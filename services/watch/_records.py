@@ -26,7 +26,7 @@ class Match(NamedTuple):
 
     @property
     def trade(self) -> Trade:
-        """For the terms, which the two share."""
+        """One side's trade, for the terms that both sides share."""
         return self.sale.message
 
     @property

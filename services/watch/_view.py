@@ -29,7 +29,10 @@ Result = ProductStatistics | IntradayIndices | MarketAlert
 
 
 class View:
-    """It keeps the latest value by key and works each result out afresh. Old days are ignored."""
+    """What the watch knows of the recent days.
+
+    It keeps the latest value by key, and works each result out afresh.
+    """
 
     def __init__(self, rulebook: Rulebook) -> None:
         self.rulebook = rulebook
@@ -112,7 +115,7 @@ class View:
         yield from self._replace(scope, [*wash_trades(scope, matches, rules.watch), *far])
 
     def _matches(self, scope: str) -> list[Match]:
-        """In the order of their making, without those that were cancelled or are still half."""
+        """The matches in their order, except those that are cancelled or still lack a side."""
         sides: defaultdict[str, dict[Side, Seen[Trade]]] = defaultdict(dict)
         for key in self._trades.starting(f"{scope}/"):
             trade = self._trades[key]

@@ -21,7 +21,9 @@ def withheld_capacity(
     schedules: Mapping[str, Seen[UnitSchedule]],
     rules: Rules,
 ) -> Iterator[MarketAlert]:
-    """By owner, over its generators that do not depend on the weather and have a schedule.
+    """Raise an alert for each owner who leaves capacity idle while prices spike.
+
+    Only its generators count that have a schedule and do not depend on the weather.
 
     A declared outage is no excuse here, since a false one is a way to withhold.
     """

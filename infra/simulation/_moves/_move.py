@@ -10,7 +10,10 @@ Make = Callable[[World], Iterable[Submission]]
 
 
 class Move(NamedTuple):
-    """`weights` are how often it is made before, during and after the delivery days."""
+    """A way to make one kind of submission.
+
+    `weights` are how often it is made before, during and after the delivery days.
+    """
 
     kind: type[Submission]
     make: Make

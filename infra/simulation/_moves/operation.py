@@ -42,7 +42,7 @@ def change_rulebook(world: World) -> Iterator[Submission]:
 
 @move(RetryParked, during=0.1, after=0.1)
 def retry_parked(world: World) -> Iterator[Submission]:
-    """Nothing is ever parked here: a stage that fails on a message fails the seed."""
+    """Ask for a retry, although nothing is parked here: a stage that fails, fails the seed."""
     yield world.make(RetryParked, stage=world.one(*STAGES))
 
 

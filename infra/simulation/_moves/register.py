@@ -222,5 +222,5 @@ def revoke_token(world: World) -> Iterator[Submission]:
 
 @move(DecideApproval, after=0.1)
 def decide_approval(world: World) -> Iterator[Submission]:
-    """Nothing waits here: the companies act with their own credentials, and need no approval."""
+    """Decide a request that does not exist: no submission needs approval in the simulation."""
     yield world.make(DecideApproval, request_id="none", approved=world.chance(0.5))

@@ -37,7 +37,7 @@ def _last_lines(
 
 
 def plan_of(world: World, party: str, day: date) -> Notification:
-    """It mostly answers what others have notified with it, and repeats what is final."""
+    """A party's notification. It mostly matches its counterparties', and repeats what is final."""
     rules, lines = world.rules(day), dict[tuple[LineKind, str, str], Any]()
 
     def add(kind: LineKind, reference: str, *values: int, to_zone: str = "") -> None:

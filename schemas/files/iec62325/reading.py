@@ -48,7 +48,7 @@ class Node:
 
     @property
     def path(self) -> str:
-        """From below the root, such as Bid_TimeSeries[2]/Period/resolution."""
+        """The element's path from below the root, such as Bid_TimeSeries[2]/Period/resolution."""
         if (element := self.element.getparent()) is None:
             return ""
         parent = Node(element)

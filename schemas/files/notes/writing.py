@@ -69,7 +69,7 @@ def notes_xlsx(notes: Sequence[Note], language: Language) -> bytes:
 
 
 def _lay_out(sheet: Any, columns: int, heading_row: int) -> None:
-    """On screen and on A4, a row is whole and has its headings above it."""
+    """Set a sheet's widths and pages, so that each row is whole and under its headings on A4."""
     letters = [get_column_letter(number + 1) for number in range(max(_TITLE_COLUMNS, columns))]
     for letter in letters:
         sheet.column_dimensions[letter].width = 19

@@ -135,7 +135,7 @@ MAX_TEXT = 200
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
-    """In lower case and without accents, and with a gap where one word runs into the next."""
+    """The text in lower case and without accents, with a gap where two words run together."""
     spaced = _HUMP.sub(" ", text[:MAX_TEXT]).replace("_", " ").replace("№", " nr ")
     return _ACCENTS.sub("", unicodedata.normalize("NFKD", spaced.casefold())).strip()
 

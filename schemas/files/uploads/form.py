@@ -54,7 +54,7 @@ class Upload:
 
     @property
     def understood(self) -> dict[str, Any]:
-        """Its days, columns, unread columns, notes, totals, skipped rows and gaps."""
+        """What was read: days, columns, unread columns, notes, totals, skipped rows and gaps."""
         return self._report.as_fields()
 
     def faults(self, answers: Sequence[Answer]) -> list[str]:

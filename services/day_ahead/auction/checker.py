@@ -277,7 +277,7 @@ def _balance_faults(tallies: Mapping[Place, _Tally], result: Result) -> Iterator
 
 
 def _middle_faults(book: Book, tallies: Mapping[Place, _Tally], result: Result) -> Iterator[str]:
-    """Where neither a line nor a block has a say, the rules fix the price to the cent."""
+    """Check that a price is the middle of its range, where no line or block has a say in it."""
     coupled = {
         (zone, row.interval)
         for row in book.capacities

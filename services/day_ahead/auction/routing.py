@@ -62,7 +62,10 @@ class _Grid:
             self._flows[sink, source] -= power_kw
 
     def shortest_paths(self, exporters: list[str]) -> dict[str, list[str]]:
-        """To each zone in reach, by Bellman-Ford: undoing a flow counts as one border less."""
+        """The shortest path to each zone in reach, by Bellman-Ford.
+
+        Undoing a flow counts as crossing one border less.
+        """
         paths = {zone: [zone] for zone in exporters}
         borders = dict.fromkeys(exporters, 0)
         waiting = deque(exporters)

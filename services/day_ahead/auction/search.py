@@ -42,7 +42,7 @@ class Search:
 
     @property
     def bound(self) -> int:
-        """No valid result has more welfare than this."""
+        """The most welfare that any valid result can have."""
         waiting = [-self._waiting[0][0]] if self._waiting else []
         return max(self.best.selection.welfare, self._undecided, *waiting)
 

@@ -40,11 +40,11 @@ class _Node:
 
 
 class PriceSearch:
-    """For a day whose zones clear apart.
+    """The search for the best blocks and prices of a day whose zones clear apart.
 
     Welfare is counted as regret: how far it falls short of what the steps would gain at the
-    reference prices. That keeps the solver's figures small. `offer` is given each promising
-    choice of blocks, checks it in integers, and returns the best welfare known.
+    reference prices. That keeps the solver's figures small. `offer` is given each promising choice
+    of blocks, checks it in integers, and returns the best welfare known.
     """
 
     def __init__(
@@ -155,7 +155,7 @@ class PriceSearch:
         return None
 
     def _narrowed(self, branch: Branch, relaxed: Relaxed) -> Branch:
-        """Without the decisions and the corners that have too much regret for a better result."""
+        """A branch without the decisions and corners whose regret rules out a better result."""
         slack = self._slack(relaxed.regret)
         beyond_doubt = branch.open & (relaxed.block_regrets > slack)
         taken = relaxed.shares > 0.5

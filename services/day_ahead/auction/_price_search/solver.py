@@ -16,7 +16,7 @@ _STEEPEST_EDGE = 2
 
 @dataclass(slots=True)
 class Basis:
-    """Where a solve ended. A branch is solved in a few steps from its parent's."""
+    """The simplex basis at which a solve ended. From its parent's, a branch takes few steps."""
 
     statuses: highspy.HighsBasis
     rows: int

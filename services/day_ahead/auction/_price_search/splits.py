@@ -62,7 +62,7 @@ class Faults:
                 self.losing_families.add(tuple((members & branch.accepted).nonzero()[0].tolist()))
 
     def splits(self) -> list[Split]:
-        """At least one, for a branch with an open block."""
+        """The ways to split a branch. One with an open block has at least one."""
         shares = self._relaxed.shares
         is_divided = self._open & (shares > _NEARLY_ZERO) & (shares < 1 - _NEARLY_ZERO)
         splits = [
@@ -79,7 +79,7 @@ class Faults:
         return splits
 
     def _window_splits(self) -> Iterator[Split]:
-        """At each place that promises a losing family a better price than its export gives."""
+        """Split each place that promises a losing family a better price than its export gives."""
         if not self.losing_families:
             return
         relaxed, stairs = self._relaxed, self._stairs
@@ -114,6 +114,6 @@ class PseudoCosts:
         self._seen[key] = total + max(rise, 0) / split.distances[side], trials + 1
 
     def expected_rise(self, split: Split, side: int) -> float | None:
-        """None until it has been tried often enough."""
+        """How much a split should raise the regret; None until it was tried often enough."""
         total, trials = self._seen.get((split.kind, split.subject, side), (0.0, 0))
         return total / trials * split.distances[side] if trials >= self._ENOUGH_TRIALS else None
