@@ -12,6 +12,7 @@ from streams.topics_page import page
 ROOT = Path(__file__).parents[1]
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
 PAGES = [*sorted(ROOT.glob("*.md")), *MANUAL]
+WATTBUS = get_command(app)
 
 
 def test_the_page_of_topics_is_the_catalogues():
@@ -39,13 +40,13 @@ def test_the_index_lists_every_page():
 
 def faults_of(line):
     """The words of a printed command that the command line does not know."""
-    command, words = get_command(app), line.split(" #")[0].split()
+    command, words = WATTBUS, line.split(" #")[0].split()
     known = set()
     for word in words:
         known |= {name for option in command.params for name in option.opts}
         command = getattr(command, "commands", {}).get(word, command)
     known |= {"--help", *(name for option in command.params for name in option.opts)}
-    if words[0].isalpha() and words[0] not in get_command(app).commands:
+    if words[0].isalpha() and words[0] not in WATTBUS.commands:
         yield words[0]
     if words[0] == "submit" and words[1:] and re.fullmatch("[a-z-]+", words[1]):
         yield from {words[1]} - {*MESSAGES, *FORMS}

@@ -52,7 +52,7 @@ TWO_REQUESTS_WAIT = (
     "wattbus rulebook change two-people.toml --from 2025-07-02 --reason 'Two people'",
     "wattbus submit set-clock to=2025-07-02T00:01",
     *(
-        f"! wattbus submit post-guarantee market=intraday amount=90000 --for NEWCOMER --id {name}"
+        f"! wattbus submit post-guarantee market=intraday amount=9000000 --for NEWCOMER --id {name}"
         for name in ("guarantee-17", "guarantee-18")
     ),
     "wattbus token issue colleague --trading > colleague.token",
