@@ -63,6 +63,7 @@ DRILLS = "infra/faults/_drills.py"
 # By a pattern for the start of "page: command". The first that matches holds.
 EXCEPTIONS = {
     r".*: (make test$|make lint$|\.ci/run)": NotRun("It is CI itself.", ".ci/run"),
+    r".*: make manual": NotRun("It is what runs the slow ones."),
     r".*: wattbus confirm-clock": NotRun("The machine's clock must have jumped.", DRILLS),
     r".*: wattbus retry-parked": NotRun("A stage must have failed.", DRILLS),
     r".*: wattbus export-schemas": NotRun("It needs your registry.", "tests/infra/test_access.py"),
