@@ -107,7 +107,10 @@ def _topic(name: str) -> Topic:
 
 
 def _rows(bus: Bus, ends: list[Offset]) -> Iterator[Row]:
-    """The changelogs come last, when it is known how many records lay before each offset."""
+    """Every record to back up.
+
+    The changelogs come last, when it is known how many records lay before each offset.
+    """
     changelogs, stem = {bus.name(topic) for topic in CHANGELOGS.values()}, f"{bus.prefix}."
     state: dict[tuple[str, int, bytes], bytes | None] = {}
     for record in bus.records(end for end in ends if end.topic in changelogs):

@@ -54,7 +54,7 @@ def sign_of_life(data: Path, service: str) -> Iterator[None]:
 
 
 def _show_work(data: Path, service: str) -> None:
-    """The lock's file has this word once the service is up, and ages while it is stuck."""
+    """Mark in the lock's file that the service is at work. The file ages while it is stuck."""
     with _lock_file(data, service).open("r+") as file:
         file.write(_WORKING)
 

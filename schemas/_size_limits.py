@@ -100,11 +100,17 @@ class SizeLimits:
         return found
 
     def _parties_near(self, code: str, day: date) -> set[str]:
-        """A trading day can reach into the national days on either side."""
+        """The parties that answer for a participant on a day and on the days beside it.
+
+        A trading day can reach into the national days on either side.
+        """
         return {self.register.account_of(code, day + n * ONE_DAY) for n in (-1, 0, 1)}
 
     def _elsewhere_kw(self, party: str, day: date, side: Side, index: int) -> int:
-        """The auction has traded nothing for a day while it still takes offers for it."""
+        """What a party has committed on one side by its notification and in the auction.
+
+        The auction has traded nothing for a day while it still takes offers for it.
+        """
         if (size := self.sizes.get(f"{day}/{party}")) is None:
             return 0
         notified_kw = size.outward_kw if side is Side.SELL else size.inward_kw

@@ -35,7 +35,7 @@ def standard_tax(rules: Rules) -> Tax:
 
 @cache
 def _at_rate(numerator: int, denominator: int) -> Tax:
-    """Every order needs one."""
+    """The tax at a rate given as a fraction."""
     return Tax(rate_ppm=divide(numerator * 1_000_000, denominator))
 
 

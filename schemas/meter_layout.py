@@ -77,7 +77,10 @@ class Layouts:
 
 
 def first_day_changed(entry: MeteringPointEntry, today: date) -> date:
-    """A first version may be dated back, and one may be corrected. Any other starts after today."""
+    """The first day on which a register's entry changes anything.
+
+    A first version may be dated back, and one may be corrected. Any other starts after today.
+    """
     if entry.earlier is not None:
         changed = set(entry.earlier) ^ set(entry.versions)
         return min((version.valid_from for version in changed), default=date.max)

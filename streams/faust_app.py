@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 class _AppWithoutTables(faust.App):
     def _create_directories(self) -> None:
-        """Faust would leave empty ones in the working folder, or fail where that is read-only."""
+        """Create none. Faust would leave empty folders, or fail where it may not write."""
 
 
 def create_app(name: str, context: Context) -> faust.App:

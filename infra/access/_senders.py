@@ -40,7 +40,10 @@ _COMPANY_ONLY = {"issue-token", "revoke-token", "set-access"}
 
 
 def may_send(holder: Holder, roles: Set[Role], kind: str) -> bool:
-    """The market operator may send anything, since it may act for others."""
+    """Whether a holder with these roles may send a kind of submission.
+
+    The market operator may send anything, since it may act for others.
+    """
     if not holder.may_send or (holder.personal and kind in _COMPANY_ONLY):
         return False
     return holder.code == MARKET_OPERATOR or kind not in ROLES or not roles.isdisjoint(ROLES[kind])

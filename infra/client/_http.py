@@ -66,7 +66,10 @@ class Connection:
         return await self._call("GET", path, None, params=_texts(query))
 
     async def post(self, path: str, fields: Mapping[str, object], key: str) -> Any:
-        """Each attempt has the same key and body, so the market acts at most once."""
+        """Post fields as JSON, and try again if no answer comes.
+
+        Each attempt has the same key and body, so the market acts at most once.
+        """
         headers = {"Idempotency-Key": key, "Content-Type": "application/json"}
         return await self._call("POST", path, key, data=_body(fields), headers=headers)
 

@@ -52,7 +52,10 @@ def from_ms(instant: int, zone: ZoneInfo) -> datetime:
 
 
 def to_ms(when: datetime | str, zone: ZoneInfo) -> int:
-    """A time without an offset is the market's local time, if that names one instant."""
+    """A time as an instant in milliseconds.
+
+    A time without an offset is the market's local time, if that names one instant.
+    """
     moment = datetime.fromisoformat(when) if isinstance(when, str) else when
     if not isinstance(moment, datetime):
         raise ValueError(f"value {when!r}: expected a datetime, or text such as '2026-10-03 18:00'")

@@ -73,7 +73,10 @@ class DemoDay:
                 )
 
     def _curve(self, company: str, index: int) -> list[Pair]:
-        """Purchases are negative. Load pays almost any price, and weather takes any."""
+        """A company's day-ahead pairs of price and power for one interval.
+
+        Purchases are negative. Load pays almost any price, and weather takes any.
+        """
         if company == cast.IMPORTER:
             price = round(190_000 * self._border * load_factor(self.day, self._hours[index]) ** 1.5)
             return [(price + 40_000 * n * n, IMPORT_KW // 3) for n in range(3)]

@@ -23,7 +23,10 @@ def meter_reports(
     prices: Series,
     rules: Rules,
 ) -> Iterator[Submission]:
-    """The border makes up what the assets leave over, and the neighbour settles it at day-ahead."""
+    """A day's meter readings, and the transmission operator's report on it.
+
+    The border makes up what the assets leave over, and the neighbour settles it at day-ahead.
+    """
     count, minutes = len(prices), rules.market.minutes
     energy = {a: tuple(energy_of(kw, minutes) for kw in power_kw[a.code]) for a in cast.ASSETS}
     export_wh = summed(energy.values(), count)

@@ -73,7 +73,10 @@ def _sequel(seed: int) -> Story:
 
 
 def _invite(settings: Settings, console: Console) -> None:
-    """The tokens are those of invented companies, and end with the demo."""
+    """Print links that sign in to the dashboard.
+
+    The tokens are those of invented companies, and end with the demo.
+    """
     console.print(f"The dashboard is at {settings.url}. These links sign you in:")
     guests = {
         "a supplier": Holder("LINDEN", Clearance.PARTICIPANT),

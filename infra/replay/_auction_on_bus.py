@@ -45,7 +45,10 @@ def clear_on_bus(
 
 
 def _outcome(market: Access, day: date, zones: int, offers: Counter[str]) -> Outcome | None:
-    """Each topic is awaited, since one transaction shows on them at slightly different times."""
+    """Read an auction's results from the bus.
+
+    Each topic is awaited, since one transaction shows on them at slightly different times.
+    """
 
     def awaited(topic: Topic, kind: type[OfDay], count: int) -> list[OfDay]:
         found = market.wait_for(topic, kind, lambda all_: sum(m.day == day for m in all_) >= count)

@@ -106,7 +106,10 @@ class Sandbox:
         self.save()
 
     def next_stop(self, step_ms: int) -> int:
-        """A step must divide the time between two duties."""
+        """The next instant at which the clock stops.
+
+        A step must divide the time between two duties.
+        """
         return self.now + step_ms - (self.now - _DUTY_OFFSET_MS) % step_ms
 
     @property

@@ -63,7 +63,10 @@ def _ends(line: NotificationLine, own: str, sign: int, rules: Rules) -> list[Fie
 
 
 def bid_document(offer: BalancingOffer, unit: Unit, rules: Rules) -> bytes:
-    """Every pair goes upward, which fits a unit that is scheduled at zero."""
+    """A balancing offer as an XML bid document.
+
+    Every pair goes upward, which fits a unit that is scheduled at zero.
+    """
     area = Eic(rules.market.area_eic)
     fields: list[Field] = [("type", "A37"), *_sender(unit.owner), ("domain.mRID", area)]
     for number, pair in enumerate(offer.pairs):

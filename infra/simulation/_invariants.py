@@ -171,7 +171,7 @@ def outcomes_are_true(market: SimulatedMarket, _: Sequence[Submission]) -> Itera
 
 
 def snapshots_agree(market: SimulatedMarket, _: Sequence[Submission]) -> Iterator[str]:
-    """A snapshot's open orders are in its books, and reserve what its guarantee says."""
+    """Check that a snapshot's orders are in its books, and reserve what its guarantee says."""
     for snapshot in market.all(TradingSnapshot):
         shown_kw = Counter[Any]()
         for book in snapshot.books:

@@ -84,7 +84,7 @@ class SimulatedMarket:
         return self.states["gateway", 0].rulebook
 
     def send(self, submission: Submission) -> None:
-        """The gateway takes it at once. What follows waits in the other stages' queues."""
+        """Give a submission to the gateway. What follows waits in the other stages' queues."""
         self.work(only={"gateway"})
         arrival = Arrival(sender=submission.sender or MARKET_OPERATOR, submission=submission)
         self._step(("gateway", 0), arrival)

@@ -100,7 +100,10 @@ def _before(first: date, rulebook: Rulebook, random: Random) -> list[int]:
 
 
 def _on_the_eve(day: date, rulebook: Rulebook, random: Random) -> list[int]:
-    """Every gate is met on the dot or missed by a millisecond."""
+    """The moments to play on the day before a delivery day.
+
+    Every gate is met on the dot or missed by a millisecond.
+    """
     rules, eve = rulebook.on(day), day - ONE_DAY
     gates = [rules.bilateral.gate, rules.day_ahead.gate, rules.balancing.gate, rules.intraday.opens]
     gate = rules.calendar.at(eve, rules.day_ahead.gate)

@@ -13,7 +13,10 @@ def breaks(old: Any, new: Any, where: str = "") -> Iterator[str]:
 
 
 def _spelled_out(schema: Any, named: dict[str, Any]) -> Any:
-    """A type is defined where it is first used and named after that. A new field may be first."""
+    """A schema with every named type written out in full.
+
+    A type is defined where it is first used and named after that. A new field may be first.
+    """
     if isinstance(schema, list):
         return [_spelled_out(each, named) for each in schema]
     if isinstance(schema, str):

@@ -15,7 +15,10 @@ def auction_currency(rules: Rules) -> str:
 
 
 def scale_of(state: DayAheadState, day: date) -> PriceScale:
-    """Nobody can offer for a day until its scale is published (6.3.32)."""
+    """A day's price scale.
+
+    Nobody can offer for a day until its scale is published (6.3.32).
+    """
     rules = state.rulebook.on(day)
     if auction_currency(rules) == rules.market.currency:
         return _scale(day, RATE_UNIT, rules)

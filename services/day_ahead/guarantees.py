@@ -69,7 +69,7 @@ def take_guarantee(state: DayAheadState, news: Guarantee | Payment) -> list[Mess
 def use_guarantees(
     state: DayAheadState, day: date, trades: Iterable[Trade]
 ) -> Iterator[GuaranteeStatus]:
-    """A day's offers let go of what they reserved, and its trades use what they cost."""
+    """Release what a day's offers reserved, and use what its trades cost."""
     reserved: Counter[str] = Counter()
     used: Counter[str] = Counter()
     for offer in state.offers.under(day):

@@ -221,7 +221,7 @@ def _change(
 def _store(
     state: DayAheadState, offer: StandingOffer, request: Request | None = None
 ) -> Iterator[Message]:
-    """Every change is a new version, and moves the guarantee (ANRE 283/2020, 100, 109 and 149)."""
+    """Store an offer as a new version, and move its guarantee (ANRE 283/2020, 100, 109, 149)."""
     rules = state.rulebook.on(offer.day).day_ahead
     costs = state.costs(offer.participant, offer.day)
     more_cents = reserve_for(offer, rules, costs) - offer.reserved_cents

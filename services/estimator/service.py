@@ -81,7 +81,7 @@ class Estimator:
                 self._news.set()
 
     async def _follow_rulebook(self, stream: Any) -> None:
-        """Everything is worked out afresh under a new version."""
+        """Work everything out afresh whenever the rulebook has a new version."""
         async for event in stream.events():
             with suppress(UnreadableError):
                 stored = decode_from(RULEBOOK, event.message.value or b"")

@@ -92,7 +92,7 @@ class View:
         return known
 
     def _replace_automatic(self, old: BalancingEnergy | None, new: BalancingEnergy) -> None:
-        """A unit's former aFRR money goes out as its new comes in, so a repeat changes nothing."""
+        """Replace a unit's aFRR money in the month's totals, so that a repeat changes nothing."""
         rules = self._rulebook.on(new.day).settlement
         was = automatic_money(old.trades if old else (), rules)
         comes = automatic_money(new.trades, rules)

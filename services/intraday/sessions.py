@@ -103,7 +103,7 @@ def cancel_uncovered(state: IntradayState, participant: str) -> Iterator[Message
 
 
 def take_suspension(state: IntradayState, suspension: Suspension) -> Iterator[Message]:
-    """A suspended participant's orders are cancelled (point 808)."""
+    """Cancel the orders of a participant that has been suspended (point 808)."""
     if state.standings.note(suspension):
         owner = suspension.participant
         reason = f"{owner} is suspended: {suspension.reason}"

@@ -119,7 +119,9 @@ def _next_to_bill(state: InvoicingState, month: str) -> str:
 
 
 def forget_billed(state: InvoicingState) -> None:
-    """The exchange's accruals go with the month's last note, after which nothing can move them.
+    """Drop the accruals that can no longer change.
+
+    The exchange's accruals go with the month's last note, after which nothing can move them.
 
     The others stay, since a month can be settled again and only the difference may be billed.
     """

@@ -55,7 +55,10 @@ def _charge(
     about: str,
     today: date,
 ) -> Iterator[Message]:
-    """Each day takes that day's rate. The sum is rounded once, and bears no tax."""
+    """Invoice the interest for a run of days.
+
+    Each day takes that day's rate. The sum is rounded once, and bears no tax.
+    """
     periods = list(_periods(state, first, last))
     interest = sum((cents * rate * days / DAYS_A_YEAR for _, days, rate in periods), Fraction())
     if interest_cents := rounded(interest):

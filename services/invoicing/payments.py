@@ -55,7 +55,10 @@ def _first_owed_on(state: InvoicingState, order: PaymentOrder) -> date:
 
 
 def refuse_debit(state: InvoicingState, request: RefuseDebit) -> Iterator[Message]:
-    """The guarantee pays as far as it goes, and the rest stays owed."""
+    """Record a debit that the bank refused.
+
+    The guarantee pays as far as it goes, and the rest stays owed.
+    """
     today = state.rulebook.day_of(request.received_ms)
     rules = state.rulebook.on(today).invoicing
     order = _open_order(state, request, rules)

@@ -82,7 +82,7 @@ def _fill_day(state: MeteringState, day: date) -> Iterator[Message]:
 
 
 def _interpolate(series: Rows, rules: Rules) -> None:
-    """A short gap lies on the straight line between the readings on either side."""
+    """Fill each short gap along the straight line between the readings on either side."""
     longest = rules.metering.interpolated_minutes // rules.market.minutes
     for before, after in pairwise(np.flatnonzero(series[QUALITY]).tolist()):
         if after - before - 1 <= longest:

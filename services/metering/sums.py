@@ -86,7 +86,7 @@ def _name(each: Sum) -> str:
 
 
 def _known(values: Rows, known: Rows) -> Unknowns:
-    """A missing reading is never taken as zero."""
+    """The values, with None for each missing reading, which is never taken as zero."""
     if known.all():
         return tuple(values.tolist())
     pairs = zip(values.tolist(), known.tolist(), strict=True)

@@ -53,7 +53,10 @@ def _grid_operators(state: PriorityState, unit: str, day: date) -> list[str]:
 
 
 def _list(state: PriorityState, listed: PriorityUnit, day: date) -> Iterator[PriorityUnit]:
-    """The full entry goes last, so that it is the one which the compacted topic keeps."""
+    """Publish a priority unit's entry, with copies for its grid operators and the central supplier.
+
+    The full entry goes last, so that it is the one which the compacted topic keeps.
+    """
     for code in _grid_operators(state, listed.unit, day):
         yield listed.but(copy_for=code, periods=())
     for code in state.register.with_role(Role.CENTRAL_SUPPLIER, day):

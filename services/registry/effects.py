@@ -61,7 +61,10 @@ def tell_market(state: RegistryState, held: Registration, since_ms: int = 0) -> 
 
 
 def begin_responsibility(state: RegistryState, holder: str, day: date) -> Iterator[Message]:
-    """A member of a group stays in it until it asks to leave (point 477)."""
+    """Make a holder a balance responsible party from a day on.
+
+    A member of a group stays in it until it asks to leave (point 477).
+    """
 
     def with_role(version: Participant) -> Participant:
         return version.but(roles=tuple(dict.fromkeys((*version.roles, Role.BALANCE_RESPONSIBLE))))
@@ -133,7 +136,10 @@ def _has_paid(state: RegistryState, ended: Registration) -> bool:
 
 
 def _close(state: RegistryState, ended: Registration, today: date) -> Iterator[Message]:
-    """The guarantee goes back. With its last registration the holder leaves the register."""
+    """Close a registration that has ended.
+
+    The guarantee goes back. With its last registration the holder leaves the register.
+    """
     holder = ended.holder
     yield from record(state, ended.but(status=AdmissionStatus.CLOSED), today)
     if ended.admission.operator == MARKET_OPERATOR:

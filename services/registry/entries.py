@@ -141,7 +141,7 @@ def _check_eic(code: str, owner: str, holders: dict[str, str], rules: Section) -
 
 
 def _check_owner(state: RegistryState, owner: str, new: Version, rules: Section) -> None:
-    """Every unit and point counts for exactly one party (ANRE 283/2020, point 457)."""
+    """Refuse a unit or point whose owner has no party (ANRE 283/2020, point 457)."""
     if state.register.party_of(owner, new.valid_from) is None:
         reason = f"{owner} is not registered with a balance responsible party on {new.valid_from}"
         raise rules.error("not-registered", reason, "version.owner")
@@ -173,7 +173,10 @@ def _check_correction(
     today: date,
     rules: Section,
 ) -> None:
-    """A change may not be dated back, as those days have been traded. A slip may be replaced."""
+    """Refuse a change that is dated back, unless it replaces a slip.
+
+    The days before it have been traded.
+    """
     reason = f"expected a change to {new.code} to start after {today}, got {new.valid_from}"
     if old := next((each for each in versions if each.valid_from == new.valid_from), None):
         if (why := first_dependent(state, kind, old, versions)) is None:

@@ -60,7 +60,7 @@ def _months_after(day: date, months: int) -> date:
 
 
 def _first_gate(state: ReservesState, terms: ReserveTerms) -> int:
-    """Contracts must be known before the daily offers for their first day are final."""
+    """The gate of the daily offers for the first day, before which contracts must be known."""
     rules = state.rulebook.on(terms.first_day)
     return rules.calendar.at(terms.first_day - ONE_DAY, rules.balancing.gate)
 

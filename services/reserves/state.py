@@ -38,7 +38,10 @@ class ReservesState(State):
         return changes + [bar for code, bar in self.bars.barred.items() if code not in timed]
 
     def forget(self, through: date) -> None:
-        """Offers go too where a shortage was left undecided, since it can now only be cancelled."""
+        """Drop what is kept for the days up to `through`.
+
+        Offers go too where a shortage was left undecided, since it can now only be cancelled.
+        """
         self.available.discard(lambda each: each.day <= through)
         self.contracts.discard(
             lambda each: each.basis is ContractBasis.AUCTION and each.terms.last_day <= through

@@ -82,7 +82,10 @@ def _shared_unit_schedule(state: SchedulingState, code: str, day: date) -> Serie
 
 
 def _by_name(lines: Iterable[NotificationLine]) -> dict[str, Series]:
-    """Labels are the party's own, and can change after an interval is final."""
+    """The lines' series by name, without labels.
+
+    Labels are the party's own, and can change after an interval is final.
+    """
     return by_reference(line.but(reference=name_of(line.but(label=""))) for line in lines)
 
 

@@ -42,7 +42,9 @@ def finalise(state: SchedulingState, _: Tick | Complete | SessionsClosed) -> Ite
 
 
 def _parties_known_through(state: SchedulingState) -> date:
-    """A closed day cannot be regrouped, so it waits for any transfer that is still on its way.
+    """The last day for which it is certain who belongs to which party.
+
+    A closed day cannot be regrouped, so it waits for any transfer that is still on its way.
 
     A transfer is agreed before its national day, which can begin within the trading day before.
     """

@@ -111,7 +111,10 @@ def _least_bidders(state: TenderState, tender: Tender) -> int:
 
 
 def _opened(state: TenderState, tender: Tender, sealed: SubmitBids) -> Iterator[RankedBid]:
-    """A bidder's only offer is divisible if it is for half of the quantity or more (point 36)."""
+    """The offers in a sealed bid, as they are ranked.
+
+    A bidder's only offer is divisible if it is for half of the quantity or more (point 36).
+    """
     sought_kw, share = tender.terms.power_kw, state.rules(tender).divisible_share
     for number, bid in enumerate(sealed.bids, 1):
         is_large = bool(sought_kw and len(sealed.bids) == 1 and bid.power_kw >= share * sought_kw)
@@ -188,7 +191,7 @@ def lower(state: TenderState, request: LowerBid) -> Iterator[Message]:
 
 
 def _show_leaders(state: TenderState, tender: Tender) -> Iterator[Message]:
-    """The round is open: its bidders see the prices to beat, without names (points 52 and 73)."""
+    """Show a round's bidders the prices to beat, without names (points 52 and 73)."""
     bids = state.registers[tender.key].bids
     sought_kw = tender.terms.power_kw or sum(each.bid.power_kw for each in bids)
     return state.publish(tender, select(bids, sought_kw, sought_kw))

@@ -19,7 +19,10 @@ Weights = Counter[tuple[str, str]]
 
 
 def statistics(contract: Contract, trades: Sequence[Trade], rules: Rules) -> ProductStatistics:
-    """A candle is summed up as the market's hourly summary is (ANRE 283/2020, point 210)."""
+    """A product's running figures and candles.
+
+    A candle is summed up as the market's hourly summary is (ANRE 283/2020, point 210).
+    """
     day, interval, length = contract
     width_ms = rules.watch.candle_minutes * MINUTE
     summaries: dict[int, IntradaySummary] = {}

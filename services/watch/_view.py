@@ -136,7 +136,7 @@ class View:
             yield from self._replace(scope, found)
 
     def _replace(self, scope: str, alerts: Iterable[MarketAlert]) -> Iterator[Result]:
-        """The scope's alerts are now these, and any other is withdrawn."""
+        """Make these the scope's alerts, and withdraw any other."""
         standing = {_shelf_key(alert): alert for alert in alerts}
         keys = self._published.starting(f"{scope}/")
         gone = [self._published[key].but(withdrawn=True) for key in keys if key not in standing]

@@ -19,7 +19,10 @@ from schemas.units import energy_of
 
 
 def readings_of(world: World, point: MeteringPoint, day: date) -> MeterReadings:
-    """A unit roughly follows its schedule, and all, some or none of its instructions."""
+    """A point's readings for a day.
+
+    A unit roughly follows its schedule, and all, some or none of its instructions.
+    """
     minutes, unit = world.rules(day).market.minutes, world.register.unit(point.unit or "", day)
     low, high = (-9, -6) if point.kind is PointKind.GRID_EXCHANGE else (-2, 1)
     energy_wh = world.series(day, lambda: world.random.randint(low * 10**6, high * 10**6))

@@ -167,7 +167,7 @@ def _accepted_by_group(book: Book, result: Result) -> Counter[str]:
 
 
 def _sharing_faults(place: Place, steps: Sequence[Step], fills: Mapping[str, int]) -> Iterator[str]:
-    """Steps at the price share pro rata, and trade as much as they can (6.4.2 i)."""
+    """Check that steps at the price share pro rata, and trade as much as they can (6.4.2 i)."""
     sides_left_over = 0
     for side in Side:
         rivals = [step for step in steps if step.side is side]

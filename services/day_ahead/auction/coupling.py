@@ -83,7 +83,10 @@ class Market:
 
 
 def _share_between_zones(curves: Mapping[str, NetCurve], price: int, needed: int) -> dict[str, int]:
-    """Steps at the common price share pro rata, whichever zone they are in."""
+    """Each coupled zone's net export at their common price.
+
+    Steps at the common price share pro rata, whichever zone they are in.
+    """
     least = {zone: curve.least_export(price) for zone, curve in curves.items()}
     offered = {zone: curve.offered.get(price, 0) for zone, curve in curves.items()}
     wanted = {zone: curve.wanted.get(price, 0) for zone, curve in curves.items()}
