@@ -49,11 +49,9 @@ def back_up(bus: Bus, path: Path) -> int:
     topics = _topics(bus)
     if not topics:
         raise InputError(f"there is no market under the prefix {bus.prefix} at {bus.address}")
-    ends, unfinished, written = (
-        bus.ends(*topics),
-        path.with_name(f"{path.name}.part"),
-        Counter[str](),
-    )
+    ends = bus.ends(*topics)
+    unfinished = path.with_name(f"{path.name}.part")
+    written = Counter[str]()
     try:
         with open(unfinished, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             rows = _counted(_rows(bus, ends), written)
@@ -156,7 +154,8 @@ def _keep_append_times(
     for code in bus.inbox_owners():
         topic = bus.name(INBOX.of(code))
         place = bus.name(CHANGELOGS["gateway"]), 0, f"restored/{code}".encode()
-        former = decode(payload) if (payload := state.pop(place, None)) else None
+        payload = state.pop(place, None)
+        former = decode(payload) if payload else None
         times = tuple(
             (isinstance(former, RestoredInbox) and former.time_of(record.offset() or 0))
             or record.timestamp()[1]

@@ -69,7 +69,8 @@ def run_service(
     log_as(name, submissions=settings.log_submissions)
     serve = _portal(settings) if service == PORTAL else module_of(service).serve
     # A stage hears of later versions on its input, in their place among its other messages.
-    stored = stored_or_adopted(bus := bus_of(settings), settings.rules)
+    bus = bus_of(settings)
+    stored = stored_or_adopted(bus, settings.rules)
     rulebook = rulebook_of(stored[0 if service in INPUTS else -1])
     metrics = Metrics(name, rulebook_of(stored[-1]))
 

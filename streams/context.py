@@ -19,7 +19,7 @@ class Monitor:
         """About once a second: the service's market time, and the records still to be read."""
 
     def beat(self) -> None:
-        """The service is not stuck: it has finished a piece of work, or waits for the broker."""
+        """Show that the service is not stuck: it has done some work, or waits for the broker."""
 
     def troubled(self, parked: int, clock_held: bool) -> None:
         """About once a second: what waits for the market operator."""

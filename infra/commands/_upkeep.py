@@ -138,7 +138,9 @@ def change(
     """Run on another rulebook from a day on, if all that is open would stand under it."""
     from schemas.rulebooks._versions import from_given, given_text, rulebook_of
 
-    first_day, text, remote = day_of(since, "--from"), given_text(rules), _remote()
+    first_day = day_of(since, "--from")
+    text = given_text(rules)
+    remote = _remote()
     current = rulebook_of(rulebook_versions(remote)[-1])
     fields = {"text": text, "source": Path(rules).name[:200], "since": first_day, "reason": reason}
     remote.submit("change-rulebook", fields | {"trial": dry_run}, key)

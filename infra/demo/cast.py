@@ -68,7 +68,7 @@ class Asset:
 
     @property
     def is_losses(self) -> bool:
-        """Losses have no meter. They are what is left when a grid's points are summed."""
+        """Whether this is a grid's losses. They have no meter, and are what its points leave."""
         return self.owner in (TRANSMISSION, DISTRIBUTION)
 
     @property

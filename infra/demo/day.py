@@ -169,8 +169,10 @@ class DemoDay:
 
     def _physical_lines(self, party: str, evening: bool) -> Iterator[NotificationLine]:
         for asset in (asset for asset in ASSETS if cast.party_of(asset.owner) == party):
-            seen = self._outlooks.get(asset)
-            plan = (seen.evening if evening else seen.morning) if seen else self._schedule(asset)
+            if seen := self._outlooks.get(asset):
+                plan = seen.evening if evening else seen.morning
+            else:
+                plan = self._schedule(asset)
             if asset.kind is Kind.LOAD:
                 yield NotificationLine(kind=LineKind.CONSUMPTION, power_kw=negated(plan))
             else:

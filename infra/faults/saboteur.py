@@ -37,9 +37,8 @@ class Saboteur(Thread):
         self.failure: Exception | None = None
         self._market, self._supervisor, self._nodes = market, market.supervisor, nodes
         self._random = Random(seed)
-        self._victims = cycle(
-            self._random.sample(names := list(market.supervisor.processes), len(names))
-        )
+        names = list(market.supervisor.processes)
+        self._victims = cycle(self._random.sample(names, len(names)))
         # These get a tick within moments, which is when a copy finds that it is shut out.
         self._ticking = [name for name, topic in INPUTS.items() if Tick in topic.messages]
 

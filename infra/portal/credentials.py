@@ -51,7 +51,9 @@ def _require_company(call: Call) -> None:
 def _tokens(call: Call) -> list[dict[str, object]]:
     def status(token: PersonalToken) -> str:
         is_over = token.expires_ms <= call.portal.now
-        return "revoked" if token.revoked else "expired" if is_over else "valid"
+        if token.revoked:
+            return "revoked"
+        return "expired" if is_over else "valid"
 
     tokens = call.portal.mirror.read(TOKENS, PersonalToken, holder=call.holder.code)
     return [each.model_dump(exclude={"serial"}) | {"status": status(each)} for each in tokens]

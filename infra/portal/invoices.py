@@ -62,7 +62,8 @@ def _payment(invoice: Invoice, order: PaymentOrder | None, today: date) -> dict[
 
     The exchange's invoices have no order of their own: they are paid on the daily notes.
     """
-    open_cents = 0 if invoice.prepaid else order.open_cents if order else abs(invoice.total_cents)
+    unpaid_cents = order.open_cents if order else abs(invoice.total_cents)
+    open_cents = 0 if invoice.prepaid else unpaid_cents
     if not open_cents:
         status = "prepaid" if invoice.prepaid else "paid"
     else:

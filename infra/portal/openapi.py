@@ -50,7 +50,8 @@ def openapi(routes: Sequence[Route]) -> Document:
     schemas = defined["$defs"]
     for name, record in records_in(*models).items():
         for field, schema in schemas[name]["properties"].items():
-            schema["description"] = str(description := describe(record, field))
+            description = describe(record, field)
+            schema["description"] = str(description)
             if description.example is not None:
                 schema["examples"] = [description.example]
     for model in taken:

@@ -104,7 +104,8 @@ def orders_stay_covered(market: SimulatedMarket, _: Sequence[Submission]) -> Ite
     """ANRE 283/2020, points 149 and 199. A day-ahead offer is firm from its gate to the auction."""
     last = {(now, each.market, each.key): each for now, each in market.published[GuaranteeStatus]}
     for (now, where, owner), status in last.items():
-        rules = market.rulebook.on(today := market.rulebook.day_of(now))
+        today = market.rulebook.day_of(now)
+        rules = market.rulebook.on(today)
         is_firm = where is Market.DAY_AHEAD and now >= rules.calendar.at(
             today, rules.day_ahead.gate
         )

@@ -99,7 +99,8 @@ class IntervalTable:
         names = {plain(name) for name in _OTHER_NAMES.get(column, column).split(", ")}
         found = []
         for place, heading in enumerate(self._table._headings):
-            match = _WITH_UNIT.fullmatch(key := plain(heading)[:100])
+            key = plain(heading)[:100]
+            match = _WITH_UNIT.fullmatch(key)
             name, unit = match.groups() if match else (key, "")
             if name in names or heading_key(name) == plain(column):
                 found.append((place, unit))

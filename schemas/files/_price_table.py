@@ -47,7 +47,8 @@ def _point(sheet: Sheet, column: Column, period: Period) -> tuple[PricePoint, bo
     if (price := sheet.number(period.line, column)) is None:
         return None
     try:
-        cents, was_rounded = to_cents(price * (m.factor if (m := column.heading.money) else 1))
+        money = column.heading.money
+        cents, was_rounded = to_cents(price * (money.factor if money else 1))
     except ValueError as rule:
         raise sheet.error(period.line, column, str(rule)) from None
     return PricePoint(period.start, period.minutes, cents), was_rounded

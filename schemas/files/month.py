@@ -94,7 +94,11 @@ def _figures(path: Path, month: MonthGrid, rules: SettlementRules) -> Iterator[S
     The three tests need the system's consumption, which a file's net positions do not give.
     """
     optional = rules.method == "dual_price"
-    columns = list(_FIGURES)[: 2 if optional else None if rules.has_three_tests else 5]
+    columns = list(_FIGURES)
+    if optional:
+        columns = ["other_export", "other_cost"]
+    elif not rules.has_three_tests:
+        columns = columns[: columns.index("frequency_export")]
     table = read_table(path, ("start", *(() if optional else columns)), columns if optional else ())
     series: dict[int, list[int]] = {}
 

@@ -38,7 +38,9 @@ def take_quantities(state: BilateralState, request: NotifyContract) -> Iterator[
         request, contract, earlier, max(request.received_ms, state.now), rules
     )
     nothing = (0,) * rules.calendar.count(day)
-    theirs = request.power_kw if contract.border_zone else earlier.theirs_kw if earlier else ()
+    theirs = earlier.theirs_kw if earlier else ()
+    if contract.border_zone:  # The other side is abroad, and notifies nothing here.
+        theirs = request.power_kw
     pairs = enumerate(zip(request.power_kw or nothing, theirs or nothing, strict=True), 1)
     differing = tuple(interval for interval, (our, their) in pairs if our != their)
     if correcting:

@@ -64,7 +64,9 @@ class View:
     def refresh(self, day: date) -> Iterator[Estimate]:
         """The day's estimates that have changed."""
         self.stale.discard(day)
-        known, rules, month = self._known(day), self._rulebook.on(day), month_of(day)
+        known = self._known(day)
+        rules = self._rulebook.on(day)
+        month = month_of(day)
         # The month's aFRR money so far, over all its intervals: the last estimate is exact.
         spread = spread_of(month, (self._automatic[d] for d in days_of(month)), self._rulebook)
         trial_cents = trial_price(day, self._prices, rules) if known.trials else None

@@ -182,8 +182,9 @@ def _document(accrual: Accrual) -> tuple[str, Charge, int]:
     then +1 if the participant is repaid and -1 if it repays. For an invoice it is 0.
     """
     change = accrual.amount_cents - accrual.billed_cents
-    credit = (1 if change > 0 else -1) if change * accrual.billed_cents < 0 else 0
-    return accrual.participant, accrual.charge, credit
+    takes_back = change * accrual.billed_cents < 0
+    sign = 1 if change > 0 else -1
+    return accrual.participant, accrual.charge, sign if takes_back else 0
 
 
 def _original(accrual: Accrual) -> str:

@@ -32,7 +32,10 @@ def settle(state: PriorityState, request: SettleSupport) -> Iterator[Message]:
     if not state.oldest_day(today) <= days[-1] < today:
         reason = f"expected a month that is over, from {state.oldest_day(today)} on, got {month}"
         raise rules.error("incomplete-input", reason, "month")
-    daily, gaps, owed, sold_cents = daily_weights(state, month), list[str](), list[Owed](), 0
+    daily = daily_weights(state, month)
+    gaps = list[str]()
+    owed = list[Owed]()
+    sold_cents = 0
     for day in days:
         produced = list(_produced(state, day, rules, gaps))
         amounts = [amount for _, amount in produced]

@@ -98,7 +98,8 @@ def register_point(state: RegistryState, request: RegisterMeteringPoint) -> Iter
     if new.unit and getattr(register.unit(new.unit, new.valid_from), "owner", None) != new.owner:
         reason = f"{new.owner} has no unit {new.unit} on {new.valid_from}"
         raise rules.error("no-such-unit", reason, "version.unit")
-    earlier = known.versions if (known := register.points.get(new.code)) else ()
+    known = register.points.get(new.code)
+    earlier = known.versions if known else ()
     versions = _with_version(state, request, EntryKind.POINT, new, rules)
     yield _enter(state, MeteringPointEntry(code=new.code, versions=versions, earlier=earlier))
 

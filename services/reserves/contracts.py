@@ -48,7 +48,8 @@ def free_kw(state: ReservesState, unit: Unit, terms: ReserveTerms) -> int:
     """What a unit can still hold throughout a period, beside its contracts (point 437)."""
     minutes = state.rulebook.on(terms.first_day).balancing.ramp_minutes(terms.product)
     range_kw = unit.installed_kw - unit.minimum_kw
-    least_kw = min(range_kw, reach_kw := unit.reach_kw(minutes))
+    reach_kw = unit.reach_kw(minutes)
+    least_kw = min(range_kw, reach_kw)
     own = [contract for contract in state.contracts.values() if contract.unit == unit.code]
     for day in days_between(terms.first_day, terms.last_day) if own else ():
         rules = state.rulebook.on(day)

@@ -49,8 +49,9 @@ def same_hours(source: date, target: date, calendar: Calendar) -> list[int]:
 
 def imbalance(state: SchedulingState, party: str, day: date, count: int) -> list[int | None]:
     """Null where it is not metered yet. A party without meters has metered nothing."""
+    key = f"{day}/{party}"
     metered, notified = (
-        state.left_metered.get(key := f"{day}/{party}"),
+        state.left_metered.get(key),
         state.left_notified.get(key),
     )
     moved = delivered_by_party(state.left_balancing.under(day), count).get(party)

@@ -89,7 +89,8 @@ def scarcity(world: World, day: date) -> Iterator[DayAheadOffer]:
 
 @move(DayAheadOffer, before=1, during=10)
 def offer(world: World) -> Iterator[Submission]:
-    made = offer_of(world, owner := world.one(*TRADERS), _open_day(world))
+    owner = world.one(*TRADERS)
+    made = offer_of(world, owner, _open_day(world))
     yield made.but(sender="", participant=owner) if world.chance(0.1) else made
 
 

@@ -53,7 +53,8 @@ def _any_point(world: World, day: date) -> MeteringPoint:
 @move(MeterReadings, during=3, after=6)
 def read(world: World) -> Iterator[Submission]:
     """Some of a day's intervals, perhaps again."""
-    whole = readings_of(world, _any_point(world, day := world.past_day()), day)
+    day = world.past_day()
+    whole = readings_of(world, _any_point(world, day), day)
     first = world.one(0, 0, 3)
     yield whole.but(
         first_interval=first + 1,
@@ -65,7 +66,8 @@ def read(world: World) -> Iterator[Submission]:
 
 @move(DayOfReadings, during=1, after=1)
 def read_day(world: World) -> Iterator[Submission]:
-    grid = _any_point(world, day := world.past_day()).grid_operator
+    day = world.past_day()
+    grid = _any_point(world, day).grid_operator
     points = [each for each in interval_points(world, day) if each.grid_operator == grid]
     parts = [readings_of(world, point, day) for point in points or [_any_point(world, day)]]
     yield world.make(DayOfReadings, grid, day=day, parts=parts, trial=world.chance(0.2))

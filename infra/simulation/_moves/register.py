@@ -41,7 +41,8 @@ def enter_participant(world: World) -> Iterator[Submission]:
 
 @move(registry.RegisterUnit, before=1, during=0.7)
 def enter_unit(world: World) -> Iterator[Submission]:
-    unit = world.unit(day := world.later_day())
+    day = world.later_day()
+    unit = world.unit(day)
     changes: list[dict[str, Any]] = [
         {"code": "SPARE", "eic": invented_eic("W", "SPARE"), "group": None, "priority": False},
         {"installed_kw": unit.installed_kw * 2},

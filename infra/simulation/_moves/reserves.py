@@ -13,7 +13,8 @@ from schemas.messages.terms import Direction, Product
 
 
 def _terms(world: World) -> ReserveTerms:
-    calendar = world.rules(day := world.days[0]).calendar
+    day = world.days[0]
+    calendar = world.rules(day).calendar
     hours = {calendar.clocks(day)[each - 1].hour for each in world.busy_intervals(day, calendar)}
     return ReserveTerms(
         product=world.one(*Product),

@@ -19,7 +19,8 @@ def sign(world: World) -> Iterator[Submission]:
 
 @move(priority.DeclareCogeneration, before=0.5, during=0.3)
 def declare_cogeneration(world: World) -> Iterator[Submission]:
-    power_kw = world.series(day := world.one(*world.days), world.power)
+    day = world.one(*world.days)
+    power_kw = world.series(day, world.power)
     yield world.make(priority.DeclareCogeneration, CENTRAL, unit="FARM", day=day, power_kw=power_kw)
 
 

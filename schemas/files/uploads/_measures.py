@@ -148,9 +148,11 @@ def find_register(text: str) -> tuple[frozenset[str], str]:
     elif match := _SIGNED.search(text):
         is_reactive = (match["letter"] or match["then"]) in ("r", "q", "er")
         is_drawn = (match["sign"] or match["first"]) == "+"
-        tags = {"reactive" if is_reactive else "offtake" if is_drawn else "injection"}
+        direction = "offtake" if is_drawn else "injection"
+        tags = {"reactive" if is_reactive else direction}
     elif match := _ROMANIAN_REGISTER.search(text):
-        tags = {"injection" if match["produced"] else "offtake" if match["drawn"] else "reactive"}
+        direction = "injection" if match["produced"] else "offtake"
+        tags = {direction if match["produced"] or match["drawn"] else "reactive"}
     else:
         return frozenset(), text
     more, rest = find_register(_without(text, match))

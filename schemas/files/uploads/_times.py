@@ -55,7 +55,9 @@ def read_when(text: str, dates: DateReader, *, is_day: bool, in_hours: bool) -> 
     """
     text = re.sub(r"(?<=\d\.) (?=\d)", "", " ".join(text.lower().split()))  # 3. 5. 2026
     if (match := _NUMBER.fullmatch(text)) and not is_day:
-        minutes = None if not match[1] else 15 if match[1][0] == "q" else 60
+        minutes = None
+        if label := match[1]:
+            minutes = 15 if label.startswith("q") else 60
         return When(number=int(match[2]), minutes=minutes)
     if in_hours and (match := _WHOLE_HOURS.fullmatch(text)):
         text = f"{match[1]}:00-{match[2]}:00"
