@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, MutableMapping
 from datetime import date
 from functools import cache
 
+from schemas.calendar import day_text
 from schemas.messages.aggregation import ProfiledEnergy
 from schemas.messages.balancing_offers import DailyOffer
 from schemas.messages.base import Message
@@ -67,7 +68,7 @@ def new_uses(
             if (entry := register.entries(kind).get(getattr(message, field))) is None:
                 continue
             since = (in_force(entry.versions, day) or entry.versions[0]).valid_from
-            known = told.get(f"{kind}/{entry.code}/{since}")
+            known = told.get(f"{kind}/{entry.code}/{day_text(since)}")
             if known is None or day > max(today, known.through):
                 use = EntryUse(
                     kind=kind,
@@ -91,7 +92,7 @@ def _unpacked(messages: Iterable[Message]) -> Iterator[Message]:
 def _binds(message: Message) -> bool:
     if type(message) is DailyOffer:  # The market completes one for every unit, unasked.
         return any(curve.bids or len(curve.power_kw) > curve.defaults for curve in message.curves)
-    return not isinstance(message, _ONLY_SETTINGS)
+    return type(message) not in _ONLY_SETTINGS
 
 
 def _day_of(message: Message) -> date | None:

@@ -89,6 +89,11 @@ def _local_instant(zone: str, day: date, clock: time) -> int:
 
 
 @lru_cache(maxsize=4096)
+def _day_of_minute(zone: str, minute: int) -> date:
+    return moment_of(minute * MINUTE).astimezone(time_zone(zone)).date()
+
+
+@lru_cache(maxsize=4096)
 def _minutes_in(zone: str, day: date) -> int:
     return (
         _local_instant(zone, day + ONE_DAY, time()) - _local_instant(zone, day, time())
@@ -126,7 +131,7 @@ class Calendar:
         return [moment_of(start).astimezone(zone).time() for start in self.starts(day)]
 
     def day_of(self, instant: int) -> date:
-        return moment_of(instant).astimezone(time_zone(self.zone)).date()
+        return _day_of_minute(self.zone, instant // MINUTE)
 
     def locate(self, instant: int) -> tuple[date, int]:
         """The day and interval that hold an instant."""

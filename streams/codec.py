@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from schemas import messages
 from schemas.avro import published
 from schemas.messages.base import Message
+from streams._recurring import Writer, writer_for
 
 HEADER_BYTES = 5
 
@@ -33,10 +34,15 @@ def _header(schema: dict[str, Any]) -> bytes:
 
 
 @cache
-def _writer(message: type[Message]) -> tuple[bytes, Any, bool]:
-    """A message's header, its parsed schema, and whether it holds other records."""
+def _writer(message: type[Message]) -> tuple[bytes, Any, Writer | None]:
+    """A message's header, its parsed schema, and a quicker way to write it if there is one."""
     schema = published()[message.__name__][-1]
-    return _header(schema), fastavro.parse_schema(schema), "'record'" in str(schema["fields"])
+    return _header(schema), fastavro.parse_schema(schema), writer_for(schema)
+
+
+@cache
+def _is_nested(message: type[Message]) -> bool:
+    return "'record'" in str(published()[message.__name__][-1]["fields"])
 
 
 @cache
@@ -49,28 +55,38 @@ def _readers() -> dict[bytes, tuple[type[Message], Any]]:
 
 
 def encode(message: Message) -> bytes:
-    header, schema, is_nested = _writer(type(message))
+    header, schema, write = _writer(type(message))
+    if write:
+        try:
+            return header + write(message)
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
+            pass  # A value is not of its field's type. fastavro converts it, or says what is wrong.
     buffer = BytesIO()
     buffer.write(header)
-    fields = message.model_dump() if is_nested else message.__dict__
+    fields = message.model_dump() if _is_nested(type(message)) else message.__dict__
     fastavro.schemaless_writer(buffer, schema, fields, disable_tuple_notation=True)
     return buffer.getvalue()
 
 
 def type_of(payload: bytes) -> type[Message]:
     """Which message this is, from its header alone."""
+    if (known := _readers().get(payload[:HEADER_BYTES])) is None:
+        raise _unknown_header(payload)
+    return known[0]
+
+
+def _unknown_header(payload: bytes) -> UnreadableError:
     if len(payload) < HEADER_BYTES or payload[0] != 0:
-        raise UnreadableError(f"expected a zero byte and a schema id, got {payload[:20]!r}")
-    if payload[:HEADER_BYTES] not in _readers():
-        raise UnreadableError(f"no schema has the id {int.from_bytes(payload[1:HEADER_BYTES])}")
-    return _readers()[payload[:HEADER_BYTES]][0]
+        return UnreadableError(f"expected a zero byte and a schema id, got {payload[:20]!r}")
+    return UnreadableError(f"no schema has the id {int.from_bytes(payload[1:HEADER_BYTES])}")
 
 
 def decode(payload: bytes) -> Message:
     """Read any published version of a message. Fields added since then take their defaults."""
-    message = type_of(payload)
     buffer = BytesIO(payload)
-    schema = _readers()[buffer.read(HEADER_BYTES)][1]
+    if (known := _readers().get(buffer.read(HEADER_BYTES))) is None:
+        raise _unknown_header(payload)
+    message, schema = known
     try:
         record: Any = fastavro.schemaless_reader(buffer, schema, None)
     except Exception as error:  # fastavro has no one type for damaged input.
@@ -79,6 +95,8 @@ def decode(payload: bytes) -> Message:
         extra = len(payload) - buffer.tell()
         raise UnreadableError(f"{extra} bytes follow the end of a {message.__name__}")
     try:
-        return message.model_validate(record)
+        # Not `model_validate`, whose own work takes as long as the checks.
+        valid: Message = message.__pydantic_validator__.validate_python(record)
     except ValidationError as error:
         raise InvalidFieldError(record, error) from None
+    return valid

@@ -210,8 +210,9 @@ class Runner(Generic[S]):
         """Transactions repeat nothing, but a tool that copies records might. Inboxes go by id."""
         own_input, latest = self.bus.name(self.input), dict[bytes, int]()
         for record in records:
-            writer, _, number = (origin_of(record) or b"").rpartition(b"/")
-            if record.topic() == own_input and number.isdigit() and len(number) < 19:
+            origin = origin_of(record) if record.topic() == own_input else None
+            writer, _, number = (origin or b"").rpartition(b"/")
+            if number.isdigit() and len(number) < 19:
                 if writer not in latest:
                     known = state.stamps.get(writer.decode(errors="replace"))
                     latest[writer] = known.number if known else 0

@@ -5,8 +5,9 @@ The file has no name and goes with the process. It is only a copy: the bus has t
 
 import sqlite3
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, MutableMapping
+from collections.abc import Callable, Iterable, Iterator, MutableMapping
 from functools import cached_property
+from itertools import islice
 from typing import Any, TypeVar, cast
 
 from schemas.errors import OperationError
@@ -16,6 +17,7 @@ from streams.codec import decode, encode
 M = TypeVar("M", bound=Message)
 
 ROWS_AT_HAND = 1000
+_AGELESS_AT_HAND = 20_000
 _AFTER_ALL = "\U0010ffff"
 _SETUP = """
 pragma page_size = 16384;
@@ -40,12 +42,16 @@ class Shelf(MutableMapping[str, M]):
         self._unsaved: set[str] = set()
         self._payloads: dict[str, tuple[M, bytes]] = {}
         self._has_file = False
+        self._absent: str | None = None  # A new row is looked for just before it is stored.
 
     def get(self, key: str, default: Any = None) -> Any:
         if key in self._at_hand:
             self._at_hand.move_to_end(key)
-        elif found := self._ask("select payload from rows where key = ?", key):
-            self._at_hand[key] = cast(M, decode(found[0]))
+        elif key != self._absent:
+            if found := self._ask("select payload from rows where key = ?", key):
+                self._at_hand[key] = cast(M, decode(found[0]))
+            else:
+                self._absent = key
         return self._at_hand.get(key, default)
 
     def __getitem__(self, key: str) -> M:
@@ -97,8 +103,17 @@ class Shelf(MutableMapping[str, M]):
         self._payloads[key] = row, payload
 
     def tidy(self) -> None:
+        """Put away the rows that were used longest ago.
+
+        One that has no age yet is about to change, and stays unless there are very many.
+        """
         if (excess := len(self._at_hand) - ROWS_AT_HAND) > 0:
-            oldest = [self._at_hand.popitem(last=False) for _ in range(excess)]
+            rows: Iterable[tuple[str, M]] = self._at_hand.items()
+            if (age := self._age) and excess < _AGELESS_AT_HAND:
+                rows = ((key, row) for key, row in rows if age(row) is not None)
+            oldest = list(islice(rows, excess))
+            for key, _ in oldest:
+                del self._at_hand[key]
             self._save([(key, row) for key, row in oldest if key in self._unsaved])
 
     def _save(self, rows: list[tuple[str, M]]) -> None:
@@ -112,7 +127,7 @@ class Shelf(MutableMapping[str, M]):
             self._insert(encoded)
 
     def _insert(self, rows: list[tuple[str, bytes, int | None]]) -> None:
-        self._has_file = True
+        self._has_file, self._absent = True, None
         try:
             self._database.executemany("insert or replace into rows values (?, ?, ?)", rows)
         except sqlite3.Error as error:

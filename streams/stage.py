@@ -81,7 +81,7 @@ class Stage(Generic[S]):
         """Tell the registry which of its entries something has come to rest on."""
         if results and isinstance(results[-1], Answer) and not results[-1].accepted:
             return results
-        binding = [*taken, *(each for each in results if type(each) in BINDING_RESULTS)]
+        binding = [*taken, *[each for each in results if type(each) in BINDING_RESULTS]]
         if not binding or self.name == "registry":
             return results
         told, today = state.table("uses", EntryUse), state.rulebook.day_of(state.now)

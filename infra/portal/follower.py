@@ -21,7 +21,9 @@ from streams.runner import decode_from
 from streams.topic import Topic
 
 _BATCH, _PORTION_BYTES = 500, 500_000
-_REST_SECONDS, _ATTENTION_SECONDS = 0.1, 1
+_REST_SECONDS, _ATTENTION_SECONDS = 0.2, 1
+# While nobody is reading, a burst of orders has the processor first, but only for this long.
+_GIVE_WAY_SECONDS = 15
 
 log = logging.getLogger(__name__)
 
@@ -59,14 +61,15 @@ class Follower:
         self._catch_up([outbox(code) for code in (MARKET_OPERATOR, *(e.code for e in entries))])
 
     def follow(self, stopped: Callable[[], bool], tell: Callable[[list[Arrived]], None]) -> None:
-        is_behind = False
+        level_at = time.monotonic()
         try:
             while not stopped():
                 self._wanted.clear()
-                if not (is_behind or self.is_awaited() or time.monotonic() < self._wanted_until):
+                is_wanted = self.is_awaited() or time.monotonic() < self._wanted_until
+                if not is_wanted and time.monotonic() - level_at < _GIVE_WAY_SECONDS:
                     self._wanted.wait(_REST_SECONDS)
-                records = poll(self._consumer, _BATCH, 0.05)
-                is_behind = len(records) == _BATCH
+                if len(records := poll(self._consumer, _BATCH, 0.05)) < _BATCH:
+                    level_at = time.monotonic()
                 for portion in in_portions(records, _PORTION_BYTES):
                     self._pass_on(self._store(portion), tell)
                 self.beat()

@@ -2,6 +2,7 @@
 
 from datetime import date
 from enum import StrEnum
+from functools import cache
 
 from schemas.messages.base import Message, Record
 from schemas.messages.terms import Market, Side
@@ -54,7 +55,12 @@ IMBALANCES = (
 
 def charge_for_trade(market: Market, side: Side, price_cents: int) -> Charge:
     """At a negative price the buyer provides a service (OPCOM day-ahead procedure, 6.2.12)."""
-    if price_cents < 0:
+    return _charge_for_trade(market, side, price_cents < 0)
+
+
+@cache
+def _charge_for_trade(market: Market, side: Side, is_price_negative: bool) -> Charge:
+    if is_price_negative:
         return Charge(f"{market}_service_{'received' if side is Side.SELL else 'provided'}")
     return Charge(f"{market}_{'sales' if side is Side.SELL else 'purchases'}")
 
