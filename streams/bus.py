@@ -89,7 +89,8 @@ class Bus:
         """A producer. A stage's is transactional, and shuts out that stage's earlier one."""
         config = self._config | {"enable.idempotence": True, "linger.ms": 0}
         if stage:
-            config["transactional.id"] = f"{self.prefix}.{stage}"
+            # The commit sends what lingers, and so each partition gets one batch and one sync.
+            config |= {"transactional.id": f"{self.prefix}.{stage}", "linger.ms": 50}
         else:
             config |= {"on_delivery": _raise_failure, "delivery.report.only.error": True}
         return Producer(config)

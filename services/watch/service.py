@@ -7,6 +7,7 @@ a result but never leave a stale one.
 import asyncio
 import logging
 import os
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -26,8 +27,9 @@ from streams.context import Context
 from streams.faust_app import create_app, publish, run_app
 from streams.runner import decode_from
 
-# Each result is worked out afresh, so the trades of this long make one.
-_GATHER_SECONDS = 1
+# Each result is worked out afresh, so the trades of a second make one. In a busy market that work
+# grows, and the watch waits longer to keep to a twentieth of a core.
+_GATHER_SECONDS, _LONGEST_SECONDS = 1, 15
 _NICENESS = 10  # It reads every order's answer, and must not take the processor from the next.
 
 log = logging.getLogger(__name__)
@@ -79,6 +81,7 @@ class _Watch:
         self._context.ready()
         while True:
             self._news.clear()
+            began = time.process_time()
             try:
                 for result in self._view.refresh():
                     self._context.monitor.beat()
@@ -86,8 +89,9 @@ class _Watch:
             except (ValueError, LookupError):
                 log.exception("some records do not fit together; the others go on")
                 self._news.set()
+            spent_seconds = time.process_time() - began
             await self._news.wait()
-            await asyncio.sleep(_GATHER_SECONDS)
+            await asyncio.sleep(min(max(_GATHER_SECONDS, 20 * spent_seconds), _LONGEST_SECONDS))
 
 
 def serve(context: Context) -> None:
