@@ -48,7 +48,7 @@ class Postponement:
             self._crowded_commits = self._crowded_commits + (inputs > 1) if is_unbroken else 0
             self._last_input_at = now
         is_crowded = self._crowded_commits >= _CROWDED_COMMITS
-        return bool(inputs) and is_crowded and not self.is_due
+        return bool(inputs) and may_wait and is_crowded and not self.is_due
 
     def store(self, state: State, payloads: list[bytes]) -> None:
         if self._oldest_at is None:

@@ -68,8 +68,10 @@ class Crash(Monitor):
 
 
 @contextmanager
-def intraday(scene, market, *, crashes=False):
-    context = Context(market.bus, scene.rulebook, monitor=Crash())
+def intraday(scene, market, *, crashes=False, answer_first=True):
+    context = Context(
+        market.bus, scene.rulebook, simulated=True, monitor=Crash(), answer_first=answer_first
+    )
 
     def run():
         with suppress(ZeroDivisionError):
@@ -87,33 +89,34 @@ def intraday(scene, market, *, crashes=False):
         thread.join()
 
 
+def trade_at(scene, price):
+    scene.accept(PlaceOrder, "A", **Desk.terms(f"sell-{price}", "sell", price, 1))
+    scene.accept(PlaceOrder, "B", **Desk.terms(f"buy-{price}", "buy", price, 1))
+
+
 def test_what_waits_is_published_once_after_a_crash_a_tick_or_a_clean_stop(on_bus, monkeypatch):
     monkeypatch.setattr(_postponement, "_CROWDED_COMMITS", 0)
     monkeypatch.setattr(_postponement, "LONGEST_WAIT_SECONDS", 600)
     scene, market = on_bus()
     scene.at("2025-06-16 20:00")
 
-    def trade(price):
-        scene.accept(PlaceOrder, "A", **Desk.terms(f"sell-{price}", "sell", price, 1))
-        scene.accept(PlaceOrder, "B", **Desk.terms(f"buy-{price}", "buy", price, 1))
-
     def published():
         return [each.price_cents // 100 for each in scene.read(TRADES) if each.side == "sell"]
 
     with intraday(scene, market, crashes=True):
         scene.join("A", "B")
-        trade(900)
-        trade(901)
+        trade_at(scene, 900)
+        trade_at(scene, 901)
     assert [each.price_cents for each in scene.mail("A", Trade)] == [900_00, 901_00]
     assert 901 not in published()
 
     with intraday(scene, market):
         scene.market.wait_for(TRADES, Trade, lambda found: len(found) == 4)
-        trade(902)
+        trade_at(scene, 902)
         assert published() == [900, 901]
         scene.at("2025-06-16 20:01")
         scene.market.wait_for(TRADES, Trade, lambda found: len(found) == 6)
-        trade(903)
+        trade_at(scene, 903)
         assert published() == [900, 901, 902]
 
     assert published() == [900, 901, 902, 903]
@@ -125,3 +128,15 @@ def test_what_waits_is_published_once_after_a_crash_a_tick_or_a_clean_stop(on_bu
     numbers = [int(origin_of(record).removeprefix(b"intraday.0/")) for record in trades]
     assert len(numbers) == 8
     assert numbers == sorted(set(numbers))
+
+
+def test_the_setting_keeps_an_orders_results_with_its_answer(on_bus, monkeypatch):
+    monkeypatch.setattr(_postponement, "_CROWDED_COMMITS", 0)
+    monkeypatch.setattr(_postponement, "LONGEST_WAIT_SECONDS", 600)
+    scene, market = on_bus()
+    scene.at("2025-06-16 20:00")
+    with intraday(scene, market, answer_first=False):
+        scene.join("A", "B")
+        for price in (900, 901):
+            trade_at(scene, price)
+        assert len(scene.read(TRADES)) == 4
