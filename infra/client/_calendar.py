@@ -56,3 +56,7 @@ class Timetable:
         if minutes is not None and (minutes <= 0 or minutes % each):
             raise ValueError(f"minutes, value {minutes}: expected a multiple of {each}")
         return minutes // each if minutes else 1
+
+    async def is_traded(self, day: date, minutes: int) -> bool:
+        """A market of an earlier release does not say, and is given the benefit of the doubt."""
+        return minutes in (await self._day(day)).get("intraday_lengths_minutes", [minutes])

@@ -108,11 +108,16 @@ class Client:
         return self._local((await self.get("/api/market"))["now_ms"])
 
     async def products(self, minutes: int | None = None) -> list[Product]:
-        """Those of one length that can be traded now, soonest first. The shortest by default."""
+        """Those of one length that can be traded now, soonest first. The shortest by default.
+
+        The list is empty for a length that the market does not trade.
+        """
         now, timetable, found = await self.now(), self._timetable, []
         for day in (now.date(), now.date() + timedelta(days=1)):
             count = len(await timetable.edges(day, "intraday")) - 1
             length = await timetable.length_of(day, minutes)
+            if minutes and not await timetable.is_traded(day, minutes):
+                continue
             for interval in range(1, count - length + 2, length):
                 found.append(await timetable.product(day, interval, length))
         return [product for product in found if product.opens <= now < product.closes]

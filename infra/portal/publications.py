@@ -1,6 +1,7 @@
 """A route for each published data set, and one for the regulator's report."""
 
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 
 from aiohttp import web
@@ -38,14 +39,15 @@ def _formats(dataset: Dataset) -> list[str]:
     return ["json", "csv", *(["xml"] if dataset.xml else [])]
 
 
-def _about(dataset: Dataset) -> dict[str, object]:
-    article = f"ANRE 283/2020, point {dataset.point}"
+def _about(call: Call, dataset: Dataset) -> dict[str, object]:
+    market = call.portal.rulebook.on(date.max).market
+    article = market.cite(f"ANRE 283/2020, point {dataset.point}")
     return {"name": dataset.name, "title": dataset.title, "article": article}
 
 
-def _list(_: Call) -> list[dict[str, object]]:
+def _list(call: Call) -> list[dict[str, object]]:
     return [
-        _about(each)
+        _about(call, each)
         | {"per": each.per, "released": each.release.words, "path": _path(each)}
         | {"formats": _formats(each)}
         for each in PUBLIC
@@ -68,4 +70,4 @@ def _edition(dataset: Dataset, call: Call) -> dict[str, object] | web.Response:
     currency = edition.rules.market.currency
     if dataset.name == "day-ahead-curves":
         currency = edition.rules.day_ahead.auction_currency or currency
-    return _about(dataset) | {"period": period, "currency": currency, "rows": rows}
+    return _about(call, dataset) | {"period": period, "currency": currency, "rows": rows}

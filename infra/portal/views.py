@@ -110,6 +110,7 @@ def _day(call: Call) -> Fields:
     return {
         "starts_ms": {name: list(calendar.starts(day)) for name, calendar in calendars.items()},
         "intraday_sessions_ms": sessions,
+        "intraday_lengths_minutes": rules.intraday.lengths_minutes(len(sessions)),
         "gates_ms": dict(sorted(gates.items(), key=lambda gate: gate[1])),
         "bilateral_correction_ms": gates["bilateral_gate"]
         + rules.bilateral.correction_minutes * MINUTE,

@@ -61,7 +61,8 @@ class BalancingOffer(Submission):
 
     An interval's first pair is the technical minimum of a generator that has one, or what a load
     keeps, which may be zero. It replaces the earlier offer; an empty one withdraws it.
-    In an interval with `bids`, mFRR and RR come from those alone.
+    In an interval with `bids`, mFRR and RR come from those alone. Where each interval has a gate
+    of its own, one that has closed stays as it is: repeat it, or leave it out.
     """
 
     unit: Code

@@ -15,13 +15,13 @@ from schemas.pricing.interval import Exact
 from schemas.pricing.single_price import (
     SinglePrices,
     _neutral_pair,
+    _rounded_prices,
     final_price,
     initial_price,
     neutral_price,
 )
 from schemas.pricing.system_costs import SystemInterval, system_intervals
 from schemas.rulebooks.sections import SettlementRules
-from schemas.units import rounded
 
 ESTIMATE = "187"
 # The order keeps the cases of the older procedure, under other numbers.
@@ -154,12 +154,7 @@ def _prices(
     case: str,
 ) -> TestedPrices:
     return TestedPrices(
-        deficit_cents=rounded(deficit),
-        surplus_cents=rounded(surplus),
-        system_wh=system.imbalance_wh,
-        cost_cents=system.cost_cents,
-        revenue_cents=system.revenue_cents,
-        congestion_cents=system.congestion_cents,
+        **vars(_rounded_prices(system, deficit, surplus)),
         system=system,
         long_wh=balance.long_wh,
         short_wh=balance.short_wh,

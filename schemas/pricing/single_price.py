@@ -134,12 +134,7 @@ def single_prices(
             deficit, surplus, case = two_prices(system, initial, long_wh, short_wh)
         prices.append(
             SinglePrices(
-                deficit_cents=rounded(deficit),
-                surplus_cents=rounded(surplus),
-                system_wh=system.imbalance_wh,
-                cost_cents=system.cost_cents,
-                revenue_cents=system.revenue_cents,
-                congestion_cents=system.congestion_cents,
+                **vars(_rounded_prices(system, deficit, surplus)),
                 system=system,
                 long_wh=long_wh,
                 short_wh=short_wh,
@@ -150,3 +145,15 @@ def single_prices(
             )
         )
     return prices
+
+
+def _rounded_prices(system: SystemInterval, deficit: Exact, surplus: Exact) -> IntervalPrices:
+    """Two exact prices as they are published, with what balancing cost."""
+    return IntervalPrices(
+        deficit_cents=rounded(deficit),
+        surplus_cents=rounded(surplus),
+        system_wh=system.imbalance_wh,
+        cost_cents=system.cost_cents,
+        revenue_cents=system.revenue_cents,
+        congestion_cents=system.congestion_cents,
+    )

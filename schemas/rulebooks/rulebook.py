@@ -136,10 +136,13 @@ class Rulebook:
         for (section, name), setting in self._in_force(day).items():
             sections[section][name] = setting.value
         try:
-            return Rules.model_validate(sections)
+            rules = Rules.model_validate(sections)
         except ValidationError as error:
             problems = (self._describe(problem) for problem in error.errors())
             raise InputError("\n".join(problems)) from None
+        for _, each in rules:
+            each.articles.update({code: rules.market.cite(a) for code, a in each.articles.items()})
+        return rules
 
     def _describe(self, problem: Mapping[str, Any]) -> str:
         where = f"{self.source}, {'.'.join(map(str, problem['loc']))}"

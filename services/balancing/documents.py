@@ -1,7 +1,7 @@
 """Offers that come as XML, and instructions that leave as XML."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from datetime import date
 
 from schemas.errors import RuleError
@@ -21,6 +21,7 @@ from schemas.messages.dispatch import Activation, SetInstructionFormat
 from schemas.messages.documents import Document
 from schemas.messages.registry import Role, Unit
 from schemas.messages.terms import MAX_ID_LENGTH, Direction
+from schemas.rulebooks.sections import Rules
 from schemas.units import mw_text
 from services.balancing.offers import take_offer
 from services.balancing.state import BalancingState
@@ -63,9 +64,10 @@ def take_document(state: BalancingState, sent: ReserveBidDocument) -> Iterator[M
     rules, checkpoint = state.rulebook.on(today), state.checkpoint()
     provider = Party(_eic(state, sent.participant, today), PROVIDER_ROLE)
     root: Node | None = None
+    news: list[Message] = []
     try:
         root = parse(sent.content, RESERVE_BID)
-        _take_bids(state, sent, read_bids(root, provider.eic, rules))
+        news = list(_take_bids(state, sent, read_bids(root, provider.eic, rules)))
         answer = sent.accepted()
     except DocumentError as error:
         answer = sent.rejected(rules.balancing.error("bad-document", str(error), error.field))
@@ -80,23 +82,32 @@ def take_document(state: BalancingState, sent: ReserveBidDocument) -> Iterator[M
     )
     operator = Party(next(operators, rules.market.area_eic), SYSTEM_OPERATOR_ROLE)
     content = acknowledgement(answer, root, operator, provider)
+    yield from news
     yield Document(
         participant=sent.sender, kind=ACKNOWLEDGEMENT, about=sent.submission_id, content=content
     )
     yield answer
 
 
-def _take_bids(state: BalancingState, sent: ReserveBidDocument, bids: list[Bid]) -> None:
+def _take_bids(
+    state: BalancingState, sent: ReserveBidDocument, bids: list[Bid]
+) -> Iterator[Message]:
     days: defaultdict[tuple[date, str], defaultdict[int, list[Bid]]]
     days = defaultdict(lambda: defaultdict(list))
     for bid in bids:
         days[bid.day, bid.resource.text][bid.interval].append(bid)
-    for (day, name), intervals in days.items():
+    for (day, name), named in days.items():
         own = (unit for unit in state.register.units_on(day) if unit.owner == sent.participant)
         if not (unit := next((unit for unit in own if name in (unit.eic, unit.code)), None)):
             reason = f"{sent.participant} has no unit {name[:60]!r} on {day}"
-            field = next(iter(intervals.values()))[0].resource.path
+            field = next(iter(named.values()))[0].resource.path
             raise state.rulebook.on(day).balancing.error("no-such-unit", reason, field)
+        untouched = _untouched(named, state.rulebook.on(day), day)
+        intervals = {
+            at: offered
+            for at, found in named.items()
+            if (offered := [b for b in found if b.power_kw])
+        }
         schedule = state.schedules.get(f"{day}/{unit.code}")
         directed = {at for at, found in intervals.items() if not all(b.fits_a_curve for b in found)}
         own_bids = tuple(_directed(bid) for at in sorted(directed) for bid in intervals[at])
@@ -108,15 +119,26 @@ def _take_bids(state: BalancingState, sent: ReserveBidDocument, bids: list[Bid])
         )
         stamp = sent.model_dump(exclude={"content"})
         try:
-            take_offer(
+            yield from take_offer(
                 state,
                 BalancingOffer.model_construct(
                     unit=unit.code, day=day, pairs=pairs, bids=own_bids, **stamp
                 ),
+                untouched,
             )
         except RuleError as error:
             reason = f"{unit.code} on {day}: {error.reason}"
             raise RuleError(error.code, reason, error.article, "content") from None
+
+
+def _untouched(named: Container[int], rules: Rules, day: date) -> list[int]:
+    """Where each interval has its own gate, a document replaces only those that it names.
+
+    ANRE order 127/2021, annex 1, art. 43.
+    """
+    if not rules.balancing.offers_close_minutes_before:
+        return []
+    return [at for at in range(1, rules.calendar.count(day) + 1) if at not in named]
 
 
 def _directed(bid: Bid) -> BalancingBid:

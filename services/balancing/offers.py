@@ -1,9 +1,9 @@
 """Taking daily and standing offers (ANRE 283/2020, points 296-313 and 318-332)."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
-from schemas.calendar import ONE_DAY, instant_text
+from schemas.calendar import ONE_DAY
 from schemas.messages.balancing_offers import (
     BalancingOffer,
     BalancingPair,
@@ -16,22 +16,25 @@ from schemas.messages.registry import Unit
 from schemas.rulebooks.sections import BalancingRules, Rules
 from schemas.units import money_text, mw_text
 from services.balancing._bids import bids_by_interval
+from services.balancing._late_offers import closed_intervals, keeping_closed
+from services.balancing.final_check import make_firm
 from services.balancing.state import BalancingState
 
 
-def take_offer(state: BalancingState, offer: BalancingOffer) -> Iterable[Message]:
+def take_offer(
+    state: BalancingState, offer: BalancingOffer, untouched: Iterable[int] = ()
+) -> Iterable[Message]:
+    """The `untouched` intervals, of which the offer says nothing, stay as they are."""
     day, rules = offer.day, state.rulebook.on(offer.day)
     unit = state.own_unit(offer, offer.unit, day)
     state.bars.require_free(unit.owner, rules.balancing)
-    if state.time_of(offer) >= (gate := state.gate(day)):
-        reason = f"the gate for {day} closed at {instant_text(gate)}"
-        raise rules.balancing.error("gate-closed", reason, "day")
+    closed = dict.fromkeys(untouched, "") | closed_intervals(state, offer, unit)
     if offer.received_ms < rules.calendar.at(opens := day - rules.balancing.days_ahead * ONE_DAY):
         raise rules.balancing.error("gate-not-open", f"the gate for {day} opens on {opens}", "day")
-    curves = _curves(offer, unit, rules)
-    _check_duty(state, offer, unit, curves)
+    curves = keeping_closed(state, unit, day, _curves(offer, unit, rules), closed)
+    _check_duty(state, offer, unit, curves, closed)
     state.offers.put(DailyOffer(unit=unit.code, provider=unit.owner, day=day, curves=curves))
-    return ()
+    return list(make_firm(state, day, [unit])) if state.is_open(day) else ()
 
 
 def _curves(offer: BalancingOffer, unit: Unit, rules: Rules) -> tuple[OfferCurve, ...]:
@@ -95,7 +98,11 @@ def _check_power(
 
 
 def _check_duty(
-    state: BalancingState, offer: BalancingOffer, unit: Unit, curves: tuple[OfferCurve, ...]
+    state: BalancingState,
+    offer: BalancingOffer,
+    unit: Unit,
+    curves: tuple[OfferCurve, ...],
+    closed: Container[int],
 ) -> None:
     """Contracted reserve must be offered, on top of the minimum (point 434)."""
     rules = state.rulebook.on(offer.day)
@@ -103,7 +110,8 @@ def _check_duty(
     for contract in state.contracts.values():
         if (contract.unit, contract.provider) == (unit.code, unit.owner):
             for interval in contract.terms.intervals(offer.day, rules.calendar, rules.working_days):
-                duty_kw[interval] += contract.power_kw
+                if interval not in closed:
+                    duty_kw[interval] += contract.power_kw
     for interval, owed_kw in sorted(duty_kw.items()):
         if curves[interval - 1].bids:
             reason = f"{unit.code} holds reserve in interval {interval}, and must offer it as pairs"

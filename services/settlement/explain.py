@@ -16,6 +16,7 @@ from services.settlement.explain_prices import MOLDOVA, ROMANIA, price_steps
 from services.settlement.month import SettledMonth
 from services.settlement.penalties import Shortfall
 
+_ORDER_127 = "ANRE order 127/2021"
 _TRADE_POINTS = {"aFRR": (662, 663), "mFRR": (665, 666), "RR": (667, 668)}
 _IMBALANCES = {
     (True, False): Charge.SURPLUS,
@@ -51,6 +52,8 @@ def _entry(entry: Entry, day: DayInput, rules: Rules) -> Item:
                     f" + {half} {TIMES} band {mwh(source.band_wh)} {TIMES} {figure(price_cents)}"
                 )
             article = f"{MOLDOVA}, points 592 and {_TRADE_POINTS[source.product][is_down]}"
+            if source.is_committed:
+                article = f"{_ORDER_127}, art. 153 and 182"
             subject, records = source.activation_id, [record_text(source)]
         case ServiceTrade():
             formula, article = "the price of the standing offer", f"{MOLDOVA}, points 669 and 670"
@@ -80,7 +83,7 @@ def _entry(entry: Entry, day: DayInput, rules: Rules) -> Item:
         price_cents,
         entry.amount_cents,
         formula,
-        article,
+        rules.market.cite(article),
         records=tuple(records),
     )
 

@@ -29,6 +29,8 @@ from schemas.messages.terms import Direction, Product
 
 def _open_day(world: World) -> date:
     rules = world.rules()
+    if rules.balancing.offers_close_minutes_before and world.chance(0.5):
+        return world.coming_day()
     return world.day_ahead_of(lambda day: rules.calendar.at(day - ONE_DAY, rules.balancing.gate))
 
 
@@ -36,10 +38,12 @@ def offer_of(world: World, unit: Unit, day: date) -> BalancingOffer:
     prices = sorted({world.price() for _ in range(3)})
     first_kw = unit.minimum_kw or unit.installed_kw // 5
     powers = [first_kw] + [(unit.installed_kw - first_kw) // 2] * 2
+    calendar = world.rules(day).calendar
     pairs = [
         BalancingPair(interval=interval, price_cents=cents, power_kw=power_kw)
         for interval, is_busy in enumerate(world.series(day, lambda: 1), 1)
         for cents, power_kw in zip(prices if is_busy else (), powers, strict=False)
+        if calendar.start(day, interval) > world.now + 30 * MINUTE
     ]
     has_bids = world.rules(day).balancing.max_bids and world.chance(0.5)
     intervals = sorted({pair.interval for pair in pairs}) if has_bids else []

@@ -143,7 +143,8 @@ def _bids(series: Node, provider_eic: str, rules: Rules) -> Iterator[Bid]:
     product = series.optional(_PRODUCT)
     is_scheduled = bool(product and product.expect(_SCHEDULED, _ALSO_DIRECT).text == _SCHEDULED)
     for place, terms in by_interval(series, rules.calendar, _pair).items():
-        if terms[1]:
+        # Where a document replaces only its own intervals, no power withdraws one.
+        if terms[1] or rules.balancing.offers_close_minutes_before:
             yield Bid(
                 series, resource, *place, direction, divisible, *terms, link, group, is_scheduled
             )

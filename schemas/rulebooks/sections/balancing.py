@@ -3,6 +3,8 @@
 from datetime import time
 from typing import Literal
 
+from pydantic import Field
+
 from schemas.messages.terms import Product
 from schemas.rulebooks.sections.base import Cents, Count, Section
 
@@ -26,6 +28,7 @@ class BalancingRules(Section):
     correction_days: Count
     max_bids: Count = 0
     settled_energy: Literal["delivered", "committed"] = "delivered"
+    offers_close_minutes_before: dict[Product, Count] = Field(default_factory=dict)
 
     def lead_minutes(self, product: Product) -> int:
         """The least notice with which a product is ordered."""

@@ -31,3 +31,9 @@ class IntradayRules(Section):
     baskets: bool = True
     self_trade_prevention: bool = True
     dead_man_timer: bool = True
+
+    def lengths_minutes(self, intervals: int) -> list[int]:
+        """Each length that is traded when it starts on a multiple of itself, in so long a day."""
+        step = self.user_contract_step_minutes if self.user_defined_contracts else None
+        every = range(self.minutes, intervals * self.minutes + 1, self.minutes)
+        return [each for each in every if each in self.products or (step and not each % step)]

@@ -24,6 +24,8 @@ class MarketRules(Section):
     operator_eics: dict[str, Eic]
     second_approval: bool = False
     settlement_days: Literal["trading", "national"] = "trading"
+    # Regulations that do not bind this market, and the country whose they are.
+    borrowed_from: dict[str, str] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _national_days_begin_first(self) -> Self:
@@ -47,3 +49,10 @@ class MarketRules(Section):
     @property
     def area_eic(self) -> str:
         return self.area_eics[self.zone]
+
+    def cite(self, article: str) -> str:
+        """An article as this market's users should see it: a borrowed one is named as such."""
+        for regulation, country in self.borrowed_from.items():
+            if article.startswith(regulation):
+                return f"this market's own rule, modelled on {country}'s {article}"
+        return article

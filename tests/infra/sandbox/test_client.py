@@ -217,3 +217,11 @@ async def test_day_ahead(me):
     [offer] = await me.messages("outbox", type="StandingOffer", day="2025-07-02")
     steps = [(step["interval"], step["price_cents"], step["power_kw"]) for step in offer["steps"]]
     assert steps == [(9, 145050, 2500)]
+
+
+@pytest.mark.asyncio
+async def test_it_lists_no_product_of_a_length_that_the_market_does_not_trade(me, monkeypatch):
+    assert await me.products(120)
+    for facts in me._timetable._days.values():
+        monkeypatch.setitem(facts, "intraday_lengths_minutes", [60])
+    assert (await me.products(120), bool(await me.products(60))) == ([], True)

@@ -74,3 +74,21 @@ def test_a_wrong_rulebook_names_its_fault(tmp_path, text, words):
 def test_a_file_that_extends_itself_is_refused(tmp_path):
     with pytest.raises(InputError, match="files deep"):
         own_rules(tmp_path, 'extends = "own.toml"')
+
+
+@pytest.mark.parametrize("name", ["romania", "romania-2025"])
+def test_no_romanian_refusal_cites_a_moldovan_regulation_as_its_own(name):
+    rules = load_rulebook(name).on(date(2026, 1, 1))
+    cited = {article for _, section in rules for article in section.articles.values()}
+    borrowed = {each for each in cited if "283/2020" in each or "75/2002" in each}
+    assert borrowed < cited
+    assert {each.partition(" ANRE")[0] for each in borrowed} == {
+        "this market's own rule, modelled on Moldova's"
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "shortest"), [("romania-2025", [15, 60, 120]), ("romania", [15, 30, 45])]
+)
+def test_the_intraday_lengths_are_the_products_and_what_users_may_define(name, shortest):
+    assert load_rulebook(name).on(date(2026, 1, 1)).intraday.lengths_minutes(96)[:3] == shortest
