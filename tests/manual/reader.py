@@ -16,7 +16,7 @@ DEFICIT_INVOICE = re.compile(r"(SYSTEM-OPERATOR-\d+) +\S+ +deficit +(\S+)")
 def tutorial_taken(folder):
     """Gives what the sandbox said and what the commands printed. The sandbox runs on meanwhile."""
     shutil.copytree(ROOT / "examples", folder / "examples")
-    for name in ("benchmarks", "tests"):
+    for name in ("benchmarks", "schemas", "tests"):
         (folder / name).symlink_to(ROOT / name)
     start, *steps = (e for e in commands_of(TUTORIAL) if isinstance(treatment_of(e), Quick))
     shown_invoice, printed = DEFICIT_INVOICE.search(text_of(TUTORIAL))[1], ""
