@@ -19,7 +19,7 @@ def compare_runs(
     runs: tuple[int, int] | None,
     rulebook: Rulebook,
 ) -> Report:
-    """By default the last two."""
+    """Report what moved for a participant between two runs, by default the last two."""
     own = {s.run: s for s in statements if (s.participant, s.month) == (participant, month)}
     wanted = runs or tuple(sorted(own)[-2:])
     if len(wanted) < 2 or not own.keys() >= set(wanted):

@@ -56,7 +56,7 @@ def _id(row: Row[Submission]) -> tuple[str, int]:
 
 
 def _may_wait(journals: Journals, row: Row[Submission]) -> bool:
-    """Until it has become a run."""
+    """Whether a submission may still lack its answer: a request that has not yet become a run."""
     started = journals.of("settlement.input", StartRun)
     return isinstance(row.message, RunRequest) and not (
         journals.at_rest and any(_id(each) == _id(row) for each in started)

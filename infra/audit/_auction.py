@@ -139,7 +139,7 @@ def _in_the_money(offer: KnownOffer, side: Side, prices: Sequence[int], slack: i
 
 
 def _rounding_cents(journals: Journals) -> int:
-    """By how much a price may pass a limit.
+    """The cents by which a price may pass an order's limit.
 
     Limits are rounded in the auction's currency (OPCOM day-ahead procedure, 6.3.26).
     """

@@ -27,7 +27,10 @@ from schemas.messages.terms import Product
 
 
 def instructed(journals: Journals) -> Iterator[Finding]:
-    """A trade is what was instructed, unless a contest corrected it. Some prices move later."""
+    """Check that each balancing trade is what was instructed, unless a contest corrected it.
+
+    Some prices move later.
+    """
     instructions = journals.latest("activations", Instruction)
     corrected = {
         each.activation_id
@@ -105,7 +108,9 @@ class _Schedules:
 
 def shown_by_meters(journals: Journals) -> Iterator[Finding]:
     """A group delivers together (point 289). Of opposite orders a meter shows only the net."""
-    registers, readings, schedules = Registers(journals), Readings(journals), _Schedules(journals)
+    registers = Registers(journals)
+    readings = Readings(journals)
+    schedules = _Schedules(journals)
     outputs = journals.latest("balancing.input", UnitOutput)
     groups: defaultdict[tuple[date, str, str], list[Row[BalancingEnergy]]] = defaultdict(list)
     for row in journals.latest("balancing.energy", BalancingEnergy).values():
@@ -157,7 +162,10 @@ def _planned_wh(
 
 
 def _undelivered(trades: Sequence[BalancingTrade], moved_wh: Sequence[int]) -> Iterator[str]:
-    """`moved_wh` is how far the meter is from the schedule on which each trade was ordered."""
+    """Describe each direction whose delivered energy the meters do not bear out.
+
+    `moved_wh` is how far the meter is from the schedule on which each trade was ordered.
+    """
     for way in ("up", "down"):
         own = [(t, wh) for t, wh in zip(trades, moved_wh, strict=True) if t.direction == way]
         ordered_wh = sum(trade.ordered_wh for trade, _ in own)

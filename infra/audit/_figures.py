@@ -18,7 +18,8 @@ def nearest(exact: Fraction | int) -> int:
 
 
 def worth(price_cents: int, energy_wh: int) -> int:
-    whole, rest = divmod(abs(product := price_cents * energy_wh), MILLION)
+    product = price_cents * energy_wh
+    whole, rest = divmod(abs(product), MILLION)
     return (whole + (2 * rest >= MILLION)) * (1 if product >= 0 else -1)
 
 

@@ -224,7 +224,8 @@ def _day_ahead(journals: Journals) -> Iterator[Finding]:
         if isinstance(request, DayAheadOffer | CancelDayAheadOffer):
             offers = market.covers[request.participant].orders
             before = needs(offers, request.day, now)
-            offer = offers.setdefault(key := key_of(request, rulebook), KnownOffer())
+            key = key_of(request, rulebook)
+            offer = offers.setdefault(key, KnownOffer())
             offer.take(request)
             limits.note(key, offer)
             yield from market.judge(row, request.day, before, needs(offers, request.day, now))

@@ -148,7 +148,7 @@ class Replay:
         return found
 
     def _fits(self, match: Match) -> bool:
-        """Both limits allow it, and it has the resting order's price (point 194)."""
+        """Whether both orders allow a match, and it has the resting order's price (point 194)."""
         sides = [row.message for row in match]
         resting, meeting = (self.orders[s.participant].get(s.order_id) for s in sides)
         minutes = self._rulebook.on(sides[0].day).intraday.minutes

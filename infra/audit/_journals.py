@@ -60,7 +60,7 @@ class Journals:
 
     @cached_property
     def answers(self) -> dict[tuple[str, int], list[Row[Answer]]]:
-        """By id and time of arrival, since an id may be used again after a week."""
+        """The answers, by id and time of arrival, since an id may be used again after a week."""
         answers: dict[tuple[str, int], list[Row[Answer]]] = {}
         for row in self.of("gateway.input", Answer):
             answers.setdefault((row.message.key, row.message.received_ms), []).append(row)

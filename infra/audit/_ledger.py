@@ -77,7 +77,7 @@ def payment_orders(journals: Journals) -> Iterator[Finding]:
 
 
 def _nettings(journals: Journals) -> Iterator[Finding]:
-    """With its netting, a participant is ordered to pay just what it was invoiced (point 657)."""
+    """Check that the orders to pay, with their netting, equal what was invoiced (point 657)."""
     invoices: defaultdict[tuple[str, str], list[Row[Invoice]]] = defaultdict(list)
     for row in journals.of("invoices", Invoice):
         if row.message.prepaid:
@@ -107,7 +107,7 @@ def _nettings(journals: Journals) -> Iterator[Finding]:
 
 
 def books(journals: Journals) -> Iterator[Finding]:
-    """The postings under each reference are those of its invoice and its payments, and no more."""
+    """Check that each reference has the postings of its invoice and its payments, and no more."""
     expected: defaultdict[str, Counter[str]] = defaultdict(Counter)
     sources = _money_moved(journals)
     for reference, row in journals.latest("payments", PaymentOrder).items():

@@ -16,7 +16,10 @@ from schemas.messages.registry import MeteringPoint, PointKind
 
 
 class Readings:
-    """In each interval the highest version holds. The market's own estimates are not known."""
+    """The meter readings that were sent. In each interval the highest version holds.
+
+    The market's own estimates are not known here.
+    """
 
     def __init__(self, journals: Journals) -> None:
         self._rulebook = journals.rulebook
@@ -59,7 +62,9 @@ def _profiles(journals: Journals) -> defaultdict[date, list[Row[ProfiledEnergy]]
 
 def metered_positions(journals: Journals) -> Iterator[Finding]:
     """Of a plant under test only the draw counts (OPCOM imbalance procedure, 8.1 and 8.2)."""
-    registers, readings, profiles = Registers(journals), Readings(journals), _profiles(journals)
+    registers = Registers(journals)
+    readings = Readings(journals)
+    profiles = _profiles(journals)
     days: defaultdict[date, dict[str, Row[MeteredPosition]]] = defaultdict(dict)
     for row in journals.of("positions.metered", MeteredPosition):
         days[row.message.day][row.message.party] = row

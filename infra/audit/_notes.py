@@ -47,13 +47,16 @@ def notes(journals: Journals) -> Iterator[Finding]:
 
 
 def _charge_of(trade: Trade) -> Charge:
-    """At a negative price the buyer provides a service (OPCOM day-ahead procedure, 6.2.12)."""
-    names = (
+    """The charge under which a trade is billed.
+
+    At a negative price the buyer provides a service (OPCOM day-ahead procedure, 6.2.12).
+    """
+    of_seller, of_buyer = (
         ("service_received", "service_provided")
         if trade.price_cents < 0
         else ("sales", "purchases")
     )
-    return Charge(f"{trade.market}_{names[trade.side == 'buy']}")
+    return Charge(f"{trade.market}_{of_buyer if trade.side == 'buy' else of_seller}")
 
 
 def _against_trades(issued: list[DailyNote], trades: list[Row[Trade]]) -> Iterator[str]:

@@ -25,7 +25,10 @@ _TOTALS = ("sold_wh", "sold_cents", "bought_wh", "bought_cents")
 
 
 def home_trades(journals: Journals) -> dict[tuple[date, Market, str], list[Row[Trade]]]:
-    """By day, market and participant. A coupled zone's are its own exchange's."""
+    """The trades of the market's own zone, by day, market and participant.
+
+    Those of a coupled zone belong to that zone's exchange.
+    """
     found: dict[tuple[date, Market, str], list[Row[Trade]]] = {}
     for row in journals.of("trades", Trade):
         trade = row.message
@@ -53,7 +56,8 @@ def exchange_positions(journals: Journals) -> Iterator[Finding]:
         for row in journals.of("positions.exchange", ExchangePosition)
     }
     for day, market, participant in dict.fromkeys([*trades, *positions]):
-        rows, position = trades.get(key := (day, market, participant), []), positions.get(key)
+        key = (day, market, participant)
+        rows, position = trades.get(key, []), positions.get(key)
         totals: Counter[str] = Counter()
         for trade in (row.message for row in rows):
             verb, energy_wh = (
@@ -108,7 +112,7 @@ def contracted_positions(journals: Journals) -> Iterator[Finding]:
 
 
 def _inland(position: ContractedPosition) -> list[int]:
-    """Without its exports and imports."""
+    """A contracted position without its exports and imports."""
     flows = (flow.import_wh for flow in position.borders)
     return [sum(values) for values in zip(position.energy_wh, *flows, strict=True)]
 
@@ -169,7 +173,10 @@ class _Notified:
 
 
 def notified_by_unit(journals: Journals) -> Iterator[Finding]:
-    """Only small units may share a line (ANRE 283/2020, point 237), as then registered."""
+    """Check that only small units share a notification's line (ANRE 283/2020, point 237).
+
+    A unit's size is the one that was registered when the notification came.
+    """
     members: dict[str, ParticipantEntry] = {}
     units: dict[str, UnitEntry] = {}
     for row in journals.taken("scheduling", Notification, ParticipantEntry, UnitEntry):

@@ -33,7 +33,10 @@ def party_in(versions: Sequence[Participant], day: date) -> str | None:
 
 
 class Registers:
-    """As they stand at the end of the journals. No change to them reaches back into a day."""
+    """The registers as they stand at the end of the journals.
+
+    That is enough for any day, because no change to them reaches back into one.
+    """
 
     def __init__(self, journals: Journals) -> None:
         self._rulebook = journals.rulebook

@@ -24,9 +24,11 @@ def audit_backup(path: Path, rules: str | None, since: date) -> Report:
 def audit_bus(bus: Bus, rules: str | None, since: date) -> Report:
     """Audit a running market. Only what is still wrong in the same way a little later counts."""
     reader = Reader(rules)
-    found = audit(journals := reader.read_bus(bus))
+    journals = reader.read_bus(bus)
+    found = audit(journals)
     if texts := {each.text for findings in found.values() for each in findings}:
-        again = audit(journals := reader.read_bus(bus, SECOND_LOOK_SECONDS))
+        journals = reader.read_bus(bus, SECOND_LOOK_SECONDS)
+        again = audit(journals)
         found = {name: [f for f in findings if f.text in texts] for name, findings in again.items()}
     return report_of(journals, found, since)
 

@@ -51,7 +51,10 @@ def _places(day: date, run: Run) -> list[tuple[date, int]]:
 
 
 def _has_published_values(read: MeteredPosition, run: Run, published: _Published) -> bool:
-    """Each trading day's part is from one published position, or empty if the run takes none."""
+    """Whether each trading day's part of a run's input is from one published position.
+
+    A part may be empty, if the run takes none.
+    """
     parts: defaultdict[date, dict[int, int | None]] = defaultdict(dict)
     for (day, interval), energy_wh in zip(_places(read.day, run), read.energy_wh, strict=True):
         parts[day][interval] = energy_wh
@@ -67,7 +70,10 @@ def _has_published_values(read: MeteredPosition, run: Run, published: _Published
 def _has_published_trades(
     read: BalancingEnergy, day: date, run: Run, published: _Published
 ) -> bool:
-    """The record keeps its trading day, and its trades have the national day's numbers."""
+    """Whether a run's balancing trades are those that were published.
+
+    The record keeps its trading day, and its trades have the national day's numbers.
+    """
     if read.day not in trading_days_of(run.row.message.month, run.market_rulebook):
         return False
     places = enumerate(_places(day, run), 1)

@@ -47,7 +47,7 @@ class Run:
 
     @property
     def rulebook(self) -> Rulebook:
-        """With the calendar of the run's own days."""
+        """The market's rulebook, with the calendar of the run's own days."""
         return settlement_rulebook(self.market_rulebook, self.row.message.month)
 
     @property
@@ -56,10 +56,12 @@ class Run:
 
     @cached_property
     def places(self) -> dict[date, range]:
-        """Where each day lies among the month's intervals."""
+        """The range of each day's intervals among those of the month."""
         places, first = {}, 0
         for day in days_of(self.row.message.month):
-            places[day] = range(first, first := first + self.rulebook.on(day).calendar.count(day))
+            count = self.rulebook.on(day).calendar.count(day)
+            places[day] = range(first, first + count)
+            first += count
         return places
 
 

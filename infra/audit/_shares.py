@@ -15,7 +15,7 @@ from schemas.messages.settlement import MemberShare
 
 
 def residuals(journals: Journals) -> Iterator[Finding]:
-    """The system operator is left with its retained share alone.
+    """Check that the system operator is left with only its retained share.
 
     ANRE 283/2020, points 703-707; OPCOM imbalance procedure, 15.
     """

@@ -52,7 +52,9 @@ class Taxes:
                 self._at_auction.setdefault(news.through, entries)
 
     def of_note(self, note: DailyNote, line: NoteLine) -> Taxed:
-        """A day-ahead note comes before its day, and goes by the register as it stood then.
+        """How a line of a daily note should be taxed.
+
+        A day-ahead note comes before its day, and goes by the register as it stood then.
 
         A revision on that eve may have come before a change of status, or after it.
         """
@@ -95,7 +97,8 @@ def interest(journals: Journals) -> Iterator[Finding]:
     charged: Counter[str] = Counter()
     rows: defaultdict[str, list[Row[Any]]] = defaultdict(list)
     for entry in journals.of("ledger", LedgerEntry):
-        order = orders.get(reference := entry.message.reference)
+        reference = entry.message.reference
+        order = orders.get(reference)
         paid = [abs(p.amount_cents) for p in entry.message.postings if p.account.endswith("/bank")]
         if order and paid and order.message.bears_interest:
             due_on = order.message.due_on

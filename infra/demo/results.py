@@ -74,7 +74,10 @@ class Results:
                 }
 
     def _prices(self) -> Iterator[Row]:
-        """By trading days. An hour that the next month settles has no imbalance prices yet."""
+        """A row of prices for each interval of the trading days.
+
+        An hour that the next month settles has no imbalance prices yet.
+        """
         starts = iter(self.starts)
         settled = [
             (money_text(deficit), money_text(surplus))
@@ -139,7 +142,7 @@ def await_results(
 
 
 def collect(market: Access, rulebook: Rulebook, *, estimated: bool = True) -> Results:
-    """Unless the month is `estimated`, the results have no estimates."""
+    """Gather the month's results. They have estimates only if the month is `estimated`."""
     await_results(market, estimated=estimated, rulebook=rulebook)
     trades = (trade for trade in market.read(TRADES, Trade) if month_of(trade.day) == MONTH)
     return Results(

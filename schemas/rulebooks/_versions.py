@@ -41,7 +41,7 @@ def is_same_text(given: str, other: str) -> bool:
 
 
 def from_given(source: str, given: str) -> Rulebook:
-    """With the shipped values of the release that is running."""
+    """The rulebook that a given text makes, on top of the running release's shipped values."""
     sections = _parse(source, given)
     if (base := sections.pop("extends", None)) is None:
         return Rulebook(source, [sections])
@@ -82,7 +82,7 @@ def changed_parameters(old: Rulebook, new: Rulebook, since: date = date.min) -> 
 
 
 def days_of_change(rulebook: Rulebook, since: date) -> list[date]:
-    """That day, and each later one from which some value holds."""
+    """The day `since`, and each later day from which some value holds."""
     days = {each["since"] for history in _histories(rulebook).values() for each in history}
     return [since, *sorted(day for day in days if day > since)]
 

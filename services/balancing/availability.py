@@ -25,7 +25,10 @@ from services.balancing.station import Station
 
 
 def declare(state: BalancingState, declared: AvailabilityDeclaration) -> Iterator[AvailableEnergy]:
-    """It changes the capacity on offer, and no price (point 271). The past cannot be changed."""
+    """Take a unit's declaration of availability.
+
+    It changes the capacity on offer, and no price (point 271). The past cannot be changed.
+    """
     day, rules = declared.day, state.rulebook.on(declared.day)
     error, now = rules.balancing.error, state.time_of(declared)
     unit = state.own_unit(declared, declared.unit, day)
@@ -154,7 +157,10 @@ def _all_day(station: Station, slots: list[Slot], direction: Direction) -> Itera
 
 
 def _earlier(station: Station, slots: list[Slot], value: ReplacedValue) -> EarlierAvailability:
-    """It takes the last schedule, since none can change once the interval is final."""
+    """What a unit could give in an interval under an earlier declaration.
+
+    It takes the last schedule, since none can change once the interval is final.
+    """
     count, slot = len(slots), slots[value.interval - 1]
     then = replace(
         station, declaration=(value.power_kw,) * count, priority=(value.priority_kw,) * count
@@ -166,7 +172,10 @@ def _earlier(station: Station, slots: list[Slot], value: ReplacedValue) -> Earli
 
 
 def _fastest_first(station: Station, slot: Slot, direction: Direction) -> Iterator[int]:
-    """Each product gets the most that it can of what the faster ones leave (point 343)."""
+    """The power to list under each product, the fastest first.
+
+    Each product gets the most that it can of what the faster ones leave (point 343).
+    """
     counted_kw = 0
     for product in FASTEST_FIRST:
         power_kw = max(counted_kw, reserve_kw(station, slot, product, direction))

@@ -79,7 +79,10 @@ def _plan_start(
 def _count_reserves(
     station: Station, slot: Slot, direction: Direction, candidate: Candidate
 ) -> None:
-    """Where a band has been selected it is no longer here, and needs no keeping."""
+    """Note how much of a candidate's power its reserve contracts keep back.
+
+    A band that has been selected is no longer in the candidate, so it need not be kept.
+    """
     fastest = station.ladder(slot, Product.MFRR, direction)
     candidate.afrr_kw = reserve_kw(station, slot, Product.AFRR, direction)
     if reserve_kw(station, slot, Product.MFRR, direction):

@@ -18,7 +18,7 @@ from services.balancing.state import CONFIRMED, BalancingState
 
 
 def confirm_days(state: BalancingState, now: int) -> Iterator[BalancingConfirmation]:
-    """On the first working day after delivery (point 398)."""
+    """Confirm each day's balancing energy on the first working day after it (point 398)."""
     if CONFIRMED not in state.markers:
         state.mark_complete(CONFIRMED, state.complete_through("balancing"))
     while (day := state.complete_through(CONFIRMED) + ONE_DAY) <= state.complete_through(

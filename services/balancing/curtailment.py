@@ -32,7 +32,8 @@ def curtail(state: BalancingState, order: Curtail) -> Iterator[Curtailment]:
             )
             raise rules.error("not-last-resort", reason, "unit")
     for slot in slots:
-        known = state.curtailed.get(key := f"{slot.day}/{unit.code}")
+        key = f"{slot.day}/{unit.code}"
+        known = state.curtailed.get(key)
         intervals = {slot.interval, *(known.intervals if known else ())}
         state.curtailed[key] = CurtailedIntervals(day=slot.day, intervals=tuple(sorted(intervals)))
     yield Curtailment(

@@ -89,7 +89,10 @@ def _energies(state: BalancingState, units: Sequence[Unit], day: date) -> list[B
 def _each_by_its_schedule(
     trades: Sequence[BalancingTrade], deviation_wh: int
 ) -> Iterator[BalancingTrade]:
-    """`deviation_wh` is from the last schedule. A trade goes by the one that it was ordered on."""
+    """The trades with their delivered energy, each by the schedule on which it was ordered.
+
+    `deviation_wh` is measured from the last schedule.
+    """
     for renotified_wh in {trade.renotified_wh for trade in trades}:
         for trade in delivered(trades, deviation_wh + renotified_wh):
             if trade.renotified_wh == renotified_wh:

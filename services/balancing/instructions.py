@@ -25,7 +25,8 @@ def _energy_of(state: BalancingState, activation_id: str) -> BalancingEnergy | N
 def acknowledge(
     state: BalancingState, receipt: AcknowledgeInstruction
 ) -> Iterator[InstructionAcknowledged]:
-    energy = _energy_of(state, wanted := receipt.activation_id)
+    wanted = receipt.activation_id
+    energy = _energy_of(state, wanted)
     if (
         energy is None
         or energy.provider != receipt.participant
@@ -49,7 +50,8 @@ def report_failure(state: BalancingState, report: ReportServiceFailure) -> Itera
     A start-up or hot reserve counts as given until then (ANRE 283/2020, points 590 and 591).
     """
     rules = state.require_system_operator(report)
-    energy = _energy_of(state, wanted := report.activation_id)
+    wanted = report.activation_id
+    energy = _energy_of(state, wanted)
     if energy is None or all(each.activation_id != wanted for each in energy.services):
         reason = f"there is no start-up or hot reserve {wanted}"
         raise rules.error("no-such-instruction", reason, "activation_id")

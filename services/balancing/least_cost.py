@@ -49,7 +49,7 @@ class _Unit:
 
 
 def at_least_cost(demands: Sequence[Demand], terms: Terms) -> list[Outcome]:
-    """As much of the need as can be met, and of all the ways to do that the cheapest."""
+    """Meet as much of a need as can be met, in the cheapest of all the ways to do so."""
     programme = Programme()
     intervals: list[dict[str, _Unit]] = []
     shortfalls = []

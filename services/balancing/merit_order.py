@@ -54,7 +54,7 @@ def _pro_rata(need_kw: int, offered_kw: dict[str, int], room_kw: dict[str, int])
 
 
 def _place(ladder: Ladder, step: int, sign: int) -> _Place:
-    """By price; then whole slices, the largest first; then the divisible ones."""
+    """A slice's sort key: by price; then whole slices, the largest first; then divisible ones."""
     pair, power_kw, kind = ladder[step][:3]
     whole_kw = 0 if kind is Kind.DIVISIBLE else -power_kw
     return sign * pair.price_cents, whole_kw, pair.unit, step, ladder

@@ -47,7 +47,7 @@ class Orders:
         purpose: Purpose = Purpose.BALANCING,
         share_ppm: int = WHOLE_SHARE,
     ) -> None:
-        """At the pair's own price (point 391), unless the interval's trades set another."""
+        """Activate a pair at its own price (point 391), unless other trades set the price."""
         if direction is Direction.UP:
             self._start_if_cold(slot, pair.unit)
         energy, is_band = self._energy(slot.day, pair.unit), product is Product.AFRR
@@ -113,7 +113,7 @@ class Orders:
             self._order_service(slot, code, UnitService.START_UP)
 
     def _order_service(self, slot: Slot, code: str, service: UnitService) -> None:
-        """At the price of the standing offer (point 395)."""
+        """Order a start-up or hot reserve, at the price of the standing offer (point 395)."""
         energy = self._energy(slot.day, code)
         offer, is_start = self._state.offers[energy.key], service is UnitService.START_UP
         trade = ServiceTrade(

@@ -35,7 +35,7 @@ def _restricted(demand: Demand, allowed: Allowed) -> Demand:
 
 
 def _has_choices(demand: Demand) -> bool:
-    """Without starts and whole pairs, the merit order is the least cost."""
+    """Whether a need meets starts or whole pairs. Without them, the merit order is the cheapest."""
     return any(
         candidate.start or any(each.kind is not Kind.DIVISIBLE for each in candidate.ladder)
         for candidate in demand.candidates.values()
@@ -43,7 +43,10 @@ def _has_choices(demand: Demand) -> bool:
 
 
 def _in_merit_order(demand: Demand, terms: Terms) -> Outcome:
-    """With bids, or a unit that would give less than its minimum, the least cost is sought."""
+    """Meet a need in merit order.
+
+    With bids, or a unit that would give less than its minimum, the least cost is sought instead.
+    """
     ladders = [candidate.ladder for candidate in demand.candidates.values()]
     if not any(ladder and ladder[0].kind is Kind.BID for ladder in ladders):
         most_kw = dict.fromkeys(demand.candidates, terms.unit_most_kw(demand.need_kw))

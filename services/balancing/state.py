@@ -80,7 +80,7 @@ class BalancingState(State):
         return rules.calendar.at(day - ONE_DAY, rules.balancing.gate)
 
     def is_open(self, day: date) -> bool:
-        """From the gate until the day ends (ANRE 283/2020, point 258)."""
+        """Whether a day is between its gate and its end (ANRE 283/2020, point 258)."""
         return self.complete_through("balancing") < day <= self.complete_through(OPENED)
 
     @property
@@ -121,7 +121,7 @@ class BalancingState(State):
         return {point.unit for point in self.register.points_on(day) if point.under_test}
 
     def station(self, code: str, day: date) -> Station | None:
-        """None unless the unit has an offer for the day."""
+        """All that is known of a unit on a day, or None if it has no offer for that day."""
         return self._stations.get(key := f"{day}/{code}") or self._new_station(key)
 
     def stations(self, day: date) -> list[Station]:

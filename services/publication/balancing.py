@@ -26,7 +26,7 @@ def _available(edition: Edition) -> Iterator[Series]:
 
 
 def _trades(edition: Edition) -> dict[tuple[Product, Direction], _ByInterval]:
-    """Nothing, on a day for which the balancing market never opened."""
+    """A day's balancing trades by product and direction; none if its market never opened."""
     units = edition.latest(BALANCING_ENERGY, BalancingEnergy)
     if not units and not edition.latest(AVAILABLE_ENERGY, AvailableEnergy):
         return {}

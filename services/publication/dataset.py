@@ -110,7 +110,7 @@ class Dataset:
     is_settled: bool = False
 
     def rows(self, edition: Edition) -> list[Row]:
-        """None before the release."""
+        """The data set's rows. There are none before its release."""
         edition = self._own(edition)
         content = self._content(edition)
         if series := [each for each in content if isinstance(each, Series)]:

@@ -71,7 +71,7 @@ def _capacities(edition: Edition) -> Iterator[Series]:
 
 
 def _intraday_trades(edition: Edition) -> Iterator[Row]:
-    """A cancelled trade is left out, together with its negative."""
+    """A row for each intraday trade, leaving out cancelled ones and their reversals."""
     trades = edition.every(intraday.INTRADAY_PRICES, IntradayPrice)
     cancelled = {trade.trade_id.removesuffix(REVERSED) for trade in trades if trade.power_kw < 0}
     for trade in trades:

@@ -144,7 +144,10 @@ class _JoinedDay:
         return rows[-1][0] is self._main or any(map(any, series))
 
     def _balancing(self) -> Iterator[BalancingEnergy]:
-        """Each record keeps its trading day, under which its provider has it confirmed."""
+        """The national day's balancing energy.
+
+        Each record keeps its trading day, under which its provider has it confirmed.
+        """
         for piece in self._pieces:
             for unit in piece.source.balancing:
                 parts = {

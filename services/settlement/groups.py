@@ -29,7 +29,10 @@ def alone(imbalance_wh: int, prices: IntervalPrices) -> Fraction:
 def share_gain(
     group_cents: int, imbalances: Mapping[str, int], prices: IntervalPrices
 ) -> dict[str, int]:
-    """Each gets its value alone, and the same gain for every MWh of its imbalance."""
+    """Share out a group's imbalance money among its members.
+
+    Each gets its value alone, and the same gain for every MWh of its imbalance.
+    """
     values = {member: alone(wh, prices) for member, wh in imbalances.items()}
     gain = (group_cents - sum(values.values(), Fraction())) / sum(map(abs, imbalances.values()))
     return round_to_total({m: values[m] + gain * abs(wh) for m, wh in imbalances.items()})
@@ -101,7 +104,7 @@ def _applied_prices(priced: PricedDay, row: int, index: int) -> IntervalPrices:
 
 
 def _imbalance(member: str, party: str, day: DayInput, calendar: Calendar) -> Series:
-    """Its meters, less its trades on the exchange, under contracts and in balancing."""
+    """A member's meters, less its trades on the exchange, under contracts and in balancing."""
     count, minutes = calendar.count(day.day), calendar.minutes
     metered = [
         tuple(wh or 0 for wh in each.energy_wh)

@@ -41,7 +41,7 @@ class Account:
     def add(
         self, charge: Charge, energy_wh: int, amount_cents: int, day: date | None = None
     ) -> None:
-        """Without a day, it is an amount of the whole month."""
+        """Add to a charge. Without a day, the amount belongs to the whole month."""
         self.energy_wh[charge] += energy_wh
         self.amount_cents[charge] += amount_cents
         if day and (energy_wh or amount_cents):
@@ -122,11 +122,9 @@ def _add_imbalances(settled: SettledMonth) -> tuple[list[str], Matrix]:
         (len(parties), settled.intervals),
     )
     kind = np.result_type(np.int64, *(day.amount_cents.dtype for day in settled.days.values()))
-    energy, cents, negative = (
-        np.zeros(shape, np.int64),
-        np.zeros(shape, kind),
-        np.zeros(shape, bool),
-    )
+    energy = np.zeros(shape, np.int64)
+    cents = np.zeros(shape, kind)
+    negative = np.zeros(shape, bool)
     for day, priced in settled.days.items():
         cells = np.array([rows[party] for party in priced.parties], int), settled.places[day]
         energy[cells], cents[cells] = priced.imbalance_wh, priced.amount_cents

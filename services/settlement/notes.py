@@ -110,7 +110,7 @@ class Forms:
             yield [gap_wh, used_wh, part, YES if interval in result.beyond_tolerance else None]
 
     def _imbalances(self, party: str, day: date) -> Iterator[Row]:
-        """Where the party's own price differs from the published one, its own is shown."""
+        """A party's row for each interval. It shows the party's own price, where that differs."""
         priced = self.settled.days[day]
         if party not in priced.parties:
             return
