@@ -87,9 +87,11 @@ class Sandbox:
             for step in preparations(first, self._rules.calendar):
                 self.send([step])
         name, amount = "Newcomer Trading", NEWCOMER_GUARANTEE_CENTS
+        joining = registration(NEWCOMER, first - ONE_DAY, Role.TRADER, name=name, country=zone)
         self.send(
             [
-                registration(NEWCOMER, first - ONE_DAY, Role.TRADER, name=name, country=zone),
+                # A demo that writes its files has settled that day's month by now.
+                joining.but(into_settled_month=self.story.follows_demo),
                 *(
                     PostGuarantee(
                         submission_id=f"guarantee-{NEWCOMER}-{market}",
