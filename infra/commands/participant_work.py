@@ -71,7 +71,10 @@ def submit(
     path = Path(words[0]) if is_file and len(words) == 1 else None
     if path and path.suffix.lower() != ".json":
         if "content" not in messages[kind].model_fields:
-            raise InputError(f"{path}: expected a .json file or FIELD=VALUE pairs for {kind}")
+            advice = f"; a sheet is sent as {kind}s" if f"{kind}s" in FORMS else ""
+            raise InputError(
+                f"{path}: expected a .json file or FIELD=VALUE pairs for {kind}{advice}"
+            )
         query = {"name": path.name, "for": participant}
         Remote().call(f"/api/files/{kind}", query, read_bytes(path), key)
     elif kind not in messages:

@@ -97,7 +97,11 @@ def _query(topic: Topic, call: Call) -> Query:
     known = {kind.__name__: kind for kind in topic.messages}
     types = list(dict.fromkeys(call.text("type").split(","))) if call.text("type") else []
     if not known.keys() >= set(types):
-        raise bad_value("type", call.text("type"), f"some of {', '.join(known)}")
+        meant = [name for name in known if name.lower() in map(str.lower, types)]
+        expected = f"some of {', '.join(sorted(known))}"
+        if len(meant) == len(types):
+            expected = f"{','.join(meant)}, with its capitals"
+        raise bad_value("type", call.text("type"), expected)
     kinds = [known[name] for name in types or known]
     filters = (name for name in call.request.query if name not in _PARAMETERS | _OF)
     return Query(

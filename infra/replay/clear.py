@@ -64,6 +64,8 @@ def clear_files(
     count = calendar.count(day)
     lines = read_capacities(capacities, count) if capacities else {}
     zones = sorted({zone for _, zone, _ in offers}.union(*lines))
+    if say and (idle := sorted(set(zones) - {zone for _, zone, _ in offers})):
+        say(f"zones with capacities but no orders, which can only pass power on: {', '.join(idle)}")
     if longer := [
         zone
         for (_, zone, _), rows in offers.items()

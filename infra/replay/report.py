@@ -14,6 +14,7 @@ Report = dict[str, Any]
 
 # Laying out a table costs about a millisecond a row, and nobody reads thousands.
 MOST_ROWS = 200
+_PIPED_WIDTH = 200
 _COPIED = ("number", "order_id")  # People copy these into their next command.
 
 
@@ -25,6 +26,8 @@ def show(report: Report, *, as_json: bool) -> None:
     from rich.text import Text
 
     console = Console(highlight=False)
+    if not console.is_terminal:  # A word that is broken over two lines cannot be searched for.
+        console.width = max(console.width, _PIPED_WIDTH)
     for name, value in report.items():
         if not isinstance(value, list):
             console.print(Text(f"{_heading(name)}: {_cell(value)}"))

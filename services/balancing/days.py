@@ -37,6 +37,7 @@ def advance(state: BalancingState, tick: Tick) -> Iterator[Message]:
     yield from confirm_days(state, tick.at_ms)
     if ended:
         yield from finish_days(state, tick)
+        state.revisions.discard_before(today)
         state.prices.discard(lambda prices: prices.day < today - PRICE_HISTORY)
     prepare(state, tick.at_ms)
 

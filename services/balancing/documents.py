@@ -16,7 +16,7 @@ from schemas.messages.balancing_offers import (
     BalancingPair,
     ReserveBidDocument,
 )
-from schemas.messages.base import Message
+from schemas.messages.base import Message, Stamp
 from schemas.messages.dispatch import Activation, SetInstructionFormat
 from schemas.messages.documents import Document
 from schemas.messages.registry import Role, Unit
@@ -25,6 +25,9 @@ from schemas.rulebooks.sections import Rules
 from schemas.units import mw_text
 from services.balancing.offers import take_offer
 from services.balancing.state import BalancingState
+
+_LAST_REVISION = 999
+_AS_A_BID = "; to send a bid on its own, give it the product type A05 or A07"
 
 
 def set_format(state: BalancingState, choice: SetInstructionFormat) -> Iterable[Message]:
@@ -67,7 +70,10 @@ def take_document(state: BalancingState, sent: ReserveBidDocument) -> Iterator[M
     news: list[Message] = []
     try:
         root = parse(sent.content, RESERVE_BID)
-        news = list(_take_bids(state, sent, read_bids(root, provider.eic, rules)))
+        bids = read_bids(root, provider.eic, rules)
+        _note_revision(state, sent.participant, root, bids)
+        _require_one_unit_a_group(bids)
+        news = list(_take_bids(state, sent, bids))
         answer = sent.accepted()
     except DocumentError as error:
         answer = sent.rejected(rules.balancing.error("bad-document", str(error), error.field))
@@ -87,6 +93,30 @@ def take_document(state: BalancingState, sent: ReserveBidDocument) -> Iterator[M
         participant=sent.sender, kind=ACKNOWLEDGEMENT, about=sent.submission_id, content=content
     )
     yield answer
+
+
+def _note_revision(state: BalancingState, provider: str, root: Node, bids: list[Bid]) -> None:
+    """Refuse a revision that a later one of the same document has overtaken."""
+    name, revision = root.optional("mRID"), root.optional("revisionNumber")
+    if not (name and revision):
+        return
+    number = revision.scaled(0, 1, _LAST_REVISION)
+    for day in sorted({bid.day for bid in bids}):
+        key = f"{day}/{provider}/{name.text[:MAX_ID_LENGTH]}"
+        if (last := state.revisions.get(key)) and number < last.number:
+            raise revision.error(
+                f"expected revision {last.number} of this document, or a later one"
+            )
+        state.revisions[key] = Stamp(number=number)
+
+
+def _require_one_unit_a_group(bids: list[Bid]) -> None:
+    """Each unit's offer is selected on its own, so a group across units would not hold."""
+    units: dict[tuple[date, int, str], str] = {}
+    for bid in (each for each in bids if each.group):
+        first = units.setdefault((bid.day, bid.interval, bid.group), bid.resource.text)
+        if first != bid.resource.text:
+            raise bid.resource.error(f"expected one unit in a group, and it has {first[:60]!r}")
 
 
 def _take_bids(
@@ -111,11 +141,14 @@ def _take_bids(
         schedule = state.schedules.get(f"{day}/{unit.code}")
         directed = {at for at, found in intervals.items() if not all(b.fits_a_curve for b in found)}
         own_bids = tuple(_directed(bid) for at in sorted(directed) for bid in intervals[at])
+        advice = _AS_A_BID if state.rulebook.on(day).balancing.max_bids else ""
         pairs = tuple(
             pair
             for interval, found in sorted(intervals.items())
             if interval not in directed
-            for pair in _stacked(found, unit, schedule.power_kw[interval - 1] if schedule else None)
+            for pair in _stacked(
+                found, unit, schedule.power_kw[interval - 1] if schedule else None, advice
+            )
         )
         stamp = sent.model_dump(exclude={"content"})
         try:
@@ -156,7 +189,9 @@ def _directed(bid: Bid) -> BalancingBid:
     )
 
 
-def _stacked(bids: list[Bid], unit: Unit, scheduled_kw: int | None) -> list[BalancingPair]:
+def _stacked(
+    bids: list[Bid], unit: Unit, scheduled_kw: int | None, advice: str
+) -> list[BalancingPair]:
     """One interval's bids as pairs from zero, which points 298 and 299 split just as they came."""
     interval, lower = bids[0].interval, Direction.UP if unit.is_load else Direction.DOWN
     bids = sorted(
@@ -174,13 +209,14 @@ def _stacked(bids: list[Bid], unit: Unit, scheduled_kw: int | None) -> list[Bala
             .series.one("flowDirection.direction")
             .error(
                 f"expected the {lower}ward bids of interval {interval} to add up to the "
-                f"{mw_text(scheduled_kw or 0)} MW notified, got {mw_text(below_kw)}"
+                f"{mw_text(scheduled_kw or 0)} MW notified, got {mw_text(below_kw)}{advice}"
             )
         )
     for index, bid in enumerate(bids):
         if bid.divisible == (unit.is_load or (not index and unit.minimum_kw > 0)):
             raise bid.series.one("divisible").error(
                 "a load's bids and a technical minimum are indivisible, and nothing else is"
+                + advice
             )
         earlier = bids[index - 1]
         if index and earlier.divisible and earlier.price_cents == bid.price_cents:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import repeat
 
 from schemas.calendar import MINUTE
 from schemas.messages.balancing_offers import DailyOffer, OfferCurve
@@ -13,13 +14,20 @@ from services.balancing.state import BalancingState
 
 
 def make_firm(state: BalancingState, day: date, units: Iterable[Unit]) -> Iterator[Message]:
-    """Each unit's complete offer, and what that makes available. It can be done again."""
+    """Each unit's complete offer, and what that makes available. It can be done again.
+
+    Where offers are voluntary, nothing is added (ANRE order 127/2021, annex 1, art. 39).
+    """
     tested = state.under_test(day)
     providing = [unit for unit in units if unit.products and unit.code not in tested]
     prices = default_prices(state, day) if providing else ()
+    is_compulsory = state.rulebook.on(day).balancing.default_offers
     for unit in providing:
         sent = state.offers.get(f"{day}/{unit.code}")
         curves = sent.curves if sent and sent.provider == unit.owner else ()
+        curves = curves or (OfferCurve(),) * len(prices)
+        if is_compulsory:
+            curves = tuple(map(_completed, curves, repeat(unit), prices))
         standing = [
             offer
             for offer in state.standing.under(unit.code)
@@ -29,10 +37,7 @@ def make_firm(state: BalancingState, day: date, units: Iterable[Unit]) -> Iterat
             unit=unit.code,
             provider=unit.owner,
             day=day,
-            curves=tuple(
-                _completed(curves[index] if curves else OfferCurve(), unit, price_cents)
-                for index, price_cents in enumerate(prices)
-            ),
+            curves=curves,
             start_up_cents=standing[-1].start_up_cents if standing else 0,
             hot_reserve_cents=standing[-1].hot_reserve_cents if standing else 0,
         )

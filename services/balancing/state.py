@@ -12,7 +12,7 @@ from schemas.messages.balancing_offers import (
     DailyOffer,
     StartUpOffer,
 )
-from schemas.messages.base import Submission
+from schemas.messages.base import Stamp, Submission
 from schemas.messages.day_ahead import DayAheadPrices
 from schemas.messages.dispatch import SetInstructionFormat
 from schemas.messages.metering import UnitOutput
@@ -50,6 +50,7 @@ class BalancingState(State):
         self.bars = Bars(self.table("bars", ProviderBar))
         self._stations: dict[str, Station] = {}
         self.offers = self._source("offers", DailyOffer)
+        self.revisions = self.daily_table("revisions", Stamp)
         self.standing = self.table("standing", StartUpOffer)
         self.declarations = self._source("declarations", AvailabilityDeclaration)
         self.late = self.table("late-declarations", LateDeclarations)

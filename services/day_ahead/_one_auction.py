@@ -29,6 +29,7 @@ class OneAuction:
         state.clock.put(Tick(at_ms=now))
         for each in participants:
             state.register.add(ParticipantEntry(code=each.code, versions=(each,)))
+        state.keep_changes()
 
     def submit(self, request: DayAheadOffer | TransferCapacity) -> Answer:
         state = self._state

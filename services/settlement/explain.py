@@ -118,7 +118,7 @@ def _imbalances(party: str, day: DayInput, priced: PricedDay, rules: Rules) -> I
             f"{mwh(imbalance_wh)} {TIMES} {figure(price_cents)}",
             f"{MOLDOVA}, point 693" if is_dual else f"{ROMANIA}, 13",
             tuple(steps),
-            tuple(_position_records(party, day, index)),
+            tuple(_position_records(party, day, index, rules)),
         )
 
 
@@ -133,13 +133,16 @@ def _lowered(price_cents: int, contracted_wh: int, prices: object, rules: Rules)
     )
 
 
-def _position_records(party: str, day: DayInput, index: int) -> Iterator[str]:
+def _position_records(party: str, day: DayInput, index: int, rules: Rules) -> Iterator[str]:
+    # A national day's positions are cut from two trading days', and are in no outbox as such.
+    cut = " (by national days, in RunInput)" if rules.market.settlement_days == "national" else ""
     for metered in (each for each in day.metered if each.party == party):
         flag = ", estimated" if metered.estimated and metered.estimated[index] else ""
         members = "".join(f", {m.member} {m.energy_wh[index]}" for m in metered.members)
-        yield f"MeteredPosition {metered.key}: energy_wh {metered.energy_wh[index]}{members}{flag}"
+        energy_wh = metered.energy_wh[index]
+        yield f"MeteredPosition {metered.key}{cut}: energy_wh {energy_wh}{members}{flag}"
     for notified in (each for each in day.contracted if each.party == party):
-        yield f"ContractedPosition {notified.key}: energy_wh {notified.energy_wh[index]}"
+        yield f"ContractedPosition {notified.key}{cut}: energy_wh {notified.energy_wh[index]}"
     for unit in day.balancing:
         own = (each for each in unit.trades if unit.party_of(each) == party)
         for trade in (each for each in own if each.interval == index + 1):

@@ -84,10 +84,11 @@ class Bid(NamedTuple):
     link: BidLink = BidLink.NONE
     group: str = ""
     scheduled_only: bool = False
+    is_standard_product: bool = False
 
     @property
     def fits_a_curve(self) -> bool:
-        return not (self.minimum_kw or self.group or self.scheduled_only)
+        return not (self.minimum_kw or self.group or self.is_standard_product)
 
 
 def read_bids(root: Node, provider_eic: str, rules: Rules) -> list[Bid]:
@@ -142,12 +143,12 @@ def _bids(series: Node, provider_eic: str, rules: Rules) -> Iterator[Bid]:
     link, group = links[0] if links else (BidLink.NONE, "")
     product = series.optional(_PRODUCT)
     is_scheduled = bool(product and product.expect(_SCHEDULED, _ALSO_DIRECT).text == _SCHEDULED)
+    is_standard = bool(product and rules.balancing.max_bids)
     for place, terms in by_interval(series, rules.calendar, _pair).items():
         # Where a document replaces only its own intervals, no power withdraws one.
         if terms[1] or rules.balancing.offers_close_minutes_before:
-            yield Bid(
-                series, resource, *place, direction, divisible, *terms, link, group, is_scheduled
-            )
+            bid = Bid(series, resource, *place, direction, divisible, *terms, link, group)
+            yield bid._replace(scheduled_only=is_scheduled, is_standard_product=is_standard)
 
 
 def _pair(point: Node) -> tuple[int, int, int]:

@@ -27,6 +27,7 @@ class BalancingRules(Section):
     decision_days: Count
     correction_days: Count
     max_bids: Count = 0
+    default_offers: bool = True
     settled_energy: Literal["delivered", "committed"] = "delivered"
     offers_close_minutes_before: dict[Product, Count] = Field(default_factory=dict)
 

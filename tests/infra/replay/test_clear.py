@@ -52,3 +52,18 @@ def test_a_refusal_points_to_its_cell(clear, orders, words):
 def test_a_book_may_name_zones_that_the_rulebook_does_not_know(clear):
     report = clear("a,A,NORD,step,sell,1,100,50,\nb,B,NORD,step,buy,1,200,50,\n")
     assert (report["prices"][0]["zone"], report["prices"][0]["price"]) == ("NORD", "150.00")
+
+
+def test_one_refused_offer_does_not_get_the_others_refused(clear):
+    with pytest.raises(InputError) as refusal:
+        clear("a,A,RO,step,sell,1,99999,1,\nb,B,RO,step,buy,1,6,1,\n")
+    [complaint] = str(refusal.value).splitlines()
+    assert "line 2, column price" in complaint
+
+
+def test_a_zone_that_only_the_capacities_name_is_pointed_out(tmp_path):
+    (orders := tmp_path / "orders.csv").write_text(HEADER + "a,A,MD,step,sell,1,5,1,\n")
+    (lines := tmp_path / "lines.csv").write_text("from_zone,to_zone,interval,capacity\nMD,R0,1,9")
+    said = []
+    clear_files(orders, lines, load_rulebook("moldova"), date(2025, 6, 17), say=said.append)
+    assert said == ["zones with capacities but no orders, which can only pass power on: R0"]

@@ -75,6 +75,13 @@ def test_bids_become_pairs_in_the_directions_that_they_were_sent(room):
     assert room.need(99) == [("L", 7, 250)]
 
 
+def test_a_revision_that_was_overtaken_is_refused(room):
+    second = GOOD.replace(b"<revisionNumber>1", b"<revisionNumber>2")
+    assert send(room, second)[0].accepted
+    assert "expected revision 2 of this document" in send(room, GOOD)[0].reason
+    assert send(room, GOOD.replace(b"bids-1", b"bids-2"))[0].accepted
+
+
 def test_an_activation_is_also_sent_as_xml_to_whoever_asks(room):
     send(room, GOOD)
     room.open().need(1)

@@ -56,7 +56,22 @@ def test_a_closed_interval_stays_whether_it_is_repeated_or_left_out(repeated):
     assert offer(room, repeated | {41: 700}).accepted
     curves = room.mail(OWNER, DailyOffer)[-1].curves
     assert [curve.price_cents for curve in curves[39:41]] == [(cents(500),), (cents(700),)]
-    assert curves[41].defaults == 1  # An open one that is left out is withdrawn.
+    assert curves[41].power_kw == ()  # An open one that is left out is withdrawn.
+
+
+def test_what_is_not_offered_is_not_ordered():
+    """Art. 39. Moldova's rule would offer the other 90 MW at the day-ahead price."""
+    room = opened("09:30")
+    pair = BalancingPair(interval=41, price_cents=cents(700), power_kw=kw(10))
+    assert room.submit(BalancingOffer, OWNER, unit="G", day=room.day, pairs=[pair]).accepted
+    assert room.need(100, **QUARTER) == [("G", 10, 700)]
+
+
+def test_rr_is_selected_after_its_gate():
+    """Art. 68: from 50 to 35 minutes before the interval."""
+    room = opened("09:09", "RR")
+    assert offer(room, {41: 700}).accepted
+    assert room.at(f"{room.day} 09:25").need(10, product="RR", **QUARTER) == [("G", 10, 700)]
 
 
 def test_an_interval_for_which_the_unit_has_been_ordered_cannot_change():
@@ -78,12 +93,9 @@ def test_the_day_closes_with_its_last_interval_and_under_romania_on_the_day_befo
 def test_a_document_replaces_only_the_intervals_that_it_names_and_no_power_withdraws_them():
     def prices_after(megawatts):
         """Of the last interval before 09:00, and of the first of the document's hour."""
-        content = document(bid(UP, 700, megawatts)).replace(AREA.encode(), ROMANIA_EIC.encode())
-        assert send(room, content)[1] == ["A01"]
+        assert send(room, romanian(bid(UP, 700, megawatts)))[1] == ["A01"]
         curves = room.mail(OWNER, DailyOffer)[-1].curves
-        return [
-            curve.price_cents[: len(curve.power_kw) - curve.defaults] for curve in curves[35:37]
-        ]
+        return [curve.price_cents for curve in curves[35:37]]
 
     room = opened("06:00")
     assert prices_after(100) == [(cents(500),), (cents(700),)]
@@ -129,3 +141,24 @@ def test_statnetts_inclusive_bid_is_refused_by_name(running):
         "cannot express inclusiveBidsIdentification"
         in send(running, statnetts("Inclusive"))[0].reason
     )
+
+
+def romanian(*bids):
+    return document(*bids).replace(AREA.encode(), ROMANIA_EIC.encode())
+
+
+def test_a_simple_bid_needs_no_curve_around_it_if_it_names_its_product():
+    room = Room(ROMANIA).plant("G", size=100, running=40, products=["mFRR"]).open("08:30")
+    plain = bid(UP, 700, 10)
+    assert "give it the product type A05 or A07" in send(room, romanian(plain))[0].reason
+    tag = "standard_MarketProduct.marketProductType"
+    assert send(room, romanian(plain.replace("<Period>", f"<{tag}>A07</{tag}><Period>")))[
+        0
+    ].accepted
+    assert room.need(50, start="09:00", end="09:15") == [("G", 10, 700)]
+
+
+def test_a_group_across_units_is_refused(running):
+    own, other = (invented_eic("W", code).encode() for code in "GH")
+    answer, _ = send(running, statnetts("Exclusive").replace(own, other, 1))
+    assert "expected one unit in a group" in answer.reason

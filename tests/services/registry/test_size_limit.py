@@ -37,7 +37,9 @@ def test_it_binds_the_steps_and_blocks_of_a_whole_group(country, side):
     floor = limit(Floor(rules(country)).join("M", party="A"), 10)
     floor.offer("A", side, (100, 6))
     refusal = floor.refuse_offer("over-size-limit", "M", side, (100, 4.1))
-    assert (refusal.field, refusal.article) == ("steps.0.power_kw", "ANRE 283/2020, point 642(3)")
+    borrowed = "this market's own rule, modelled on Moldova's " if country == "romania" else ""
+    assert refusal.field == "steps.0.power_kw"
+    assert refusal.article == f"{borrowed}ANRE 283/2020, point 642(3)"
     floor.refuse_offer("over-size-limit", "M", side, blocks=[block("k", 100, 5, (8, 9))])
     floor.offer("M", side, (100, 4))
     floor.offer("M", side, (100, 10), interval=10)

@@ -17,6 +17,7 @@ from infra.replay.settle import settle_archive
 from schemas.calendar import days_between, instant_of
 from schemas.errors import InputError
 from schemas.messages.aggregation import MeteredPosition
+from schemas.messages.balancing_offers import BalancingOffer, BalancingPair
 from schemas.messages.base import Barrier, Complete
 from schemas.messages.charges import Charge
 from schemas.messages.dispatch import BalancingNeed
@@ -195,6 +196,8 @@ def test_a_markets_last_hour_is_a_month_of_its_own_with_its_balancing_energy_and
     scene.join("TSO", role=Role.TRANSMISSION_OPERATOR).join("MEMBER", party="OLD")
     scene.unit("U", "MEMBER", 100, products=("RR",))
     scene.point("PU", "MEMBER", "TSO", valid_from=SEPTEMBER_30, valid_to=SEPTEMBER_30, unit="U")
+    pairs = [BalancingPair(interval=n, price_cents=500_00, power_kw=kw(100)) for n in range(89, 97)]
+    scene.accept(BalancingOffer, "MEMBER", unit="U", day=SEPTEMBER_30, pairs=pairs)
     period = {"start_ms": utc("2025-09-30 20:00"), "end_ms": utc("2025-09-30 22:00")}
     scene.at("2025-09-30 19:00").accept(
         BalancingNeed, "TSO", product="RR", direction="up", power_kw=(kw(40),), **period
