@@ -10,7 +10,7 @@ quick: .venv/tools
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not bus" $(ARGS)
 
 test: .venv/tools .venv/browser .venv/node
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/tools .venv/node
 	$(BIN)/ruff check

@@ -39,10 +39,15 @@ def on_bus(kafka):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests stay in one process, and so do all that share a market."""
+    """A file's tests stay in one process, and so do all that share a market.
+
+    Those with a broker go first, so that quick tests fill the end and both processes stay busy.
+    """
     for item in items:
         fixtures = set(getattr(item, "fixturenames", ()))
         shared = fixtures & {"site", "sandbox"}
         item.add_marker(pytest.mark.xdist_group(min(shared, default=item.path.name)))
         if shared or "kafka" in fixtures:
             item.add_marker(pytest.mark.bus)
+    with_broker = {item.path for item in items if item.get_closest_marker("bus")}
+    items.sort(key=lambda item: item.path not in with_broker)
