@@ -198,9 +198,8 @@ def main() -> None:
     gc.set_threshold(2_000_000, 20, 100)
     # Our matrices are small, so numpy's threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault(
-        "PYDANTIC_DISABLE_PLUGINS", "1"
-    )  # The search reads every package's files.
+    # Pydantic's search for plugins reads the files of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     atexit.register(gc.freeze)  # Nor is it worth collecting them at the end.
     try:
         app()

@@ -8,6 +8,7 @@ from datetime import date
 from schemas.calendar import MINUTE, instant_text
 from schemas.messages.balancing_offers import BalancingOffer, OfferCurve
 from schemas.messages.registry import Unit
+from services.balancing.final_check import _as_sent
 from services.balancing.state import BalancingState
 
 
@@ -15,7 +16,8 @@ def closed_intervals(state: BalancingState, offer: BalancingOffer, unit: Unit) -
     """The intervals that an offer can no longer change, each with why. Raises if that is all."""
     day, now, rules = offer.day, state.time_of(offer), state.rulebook.on(offer.day)
     notices = rules.balancing.offers_close_minutes_before
-    if now < (gate := state.gate(day)):
+    last_gate = state.gate(day)
+    if now < last_gate:
         return {}
     closed = {}
     if notices.keys() >= set(unit.products):
@@ -24,11 +26,13 @@ def closed_intervals(state: BalancingState, offer: BalancingOffer, unit: Unit) -
         energy = state.energy.get(f"{day}/{unit.code}")
         for trade in energy.trades if energy else ():
             closed[trade.interval] = f"{unit.code} has been ordered for it"
-        for interval, start_ms in enumerate(rules.calendar.starts(day), 1):
-            if now >= (gate := start_ms - notice_ms):
+        gates = [start_ms - notice_ms for start_ms in rules.calendar.starts(day)]
+        for interval, gate in enumerate(gates, 1):
+            if now >= gate:
                 closed[interval] = f"its gate closed at {instant_text(gate)}"
-    if now >= gate:
-        reason = f"the gate for {day} closed at {instant_text(gate)}"
+        last_gate = gates[-1]
+    if now >= last_gate:
+        reason = f"the gate for {day} closed at {instant_text(last_gate)}"
         raise rules.balancing.error("gate-closed", reason, "day")
     return closed
 
@@ -50,11 +54,3 @@ def keeping_closed(
             raise state.rulebook.on(day).balancing.error("gate-closed", reason, "pairs")
         kept[interval - 1] = curve
     return tuple(kept)
-
-
-def _as_sent(curve: OfferCurve) -> OfferCurve:
-    """Without the pairs that the market added by default."""
-    offered = len(curve.power_kw) - curve.defaults
-    return curve.but(
-        price_cents=curve.price_cents[:offered], power_kw=curve.power_kw[:offered], defaults=0
-    )

@@ -45,10 +45,18 @@ def make_firm(state: BalancingState, day: date, units: Iterable[Unit]) -> Iterat
         yield from announce(state, unit.code, day)
 
 
+def _as_sent(curve: OfferCurve) -> OfferCurve:
+    """Without the pairs that the market added by default."""
+    offered = len(curve.power_kw) - curve.defaults
+    return curve.but(
+        price_cents=curve.price_cents[:offered], power_kw=curve.power_kw[:offered], defaults=0
+    )
+
+
 def _completed(curve: OfferCurve, unit: Unit, price_cents: int) -> OfferCurve:
     """A generator offers all of its capacity (point 293); a load only what it wants to (294)."""
-    offered = len(curve.power_kw) - curve.defaults
-    prices, powers = curve.price_cents[:offered], curve.power_kw[:offered]
+    sent = _as_sent(curve)
+    prices, powers = sent.price_cents, sent.power_kw
     minimum_kw = 0 if powers else unit.minimum_kw
     missing = () if unit.is_load else (minimum_kw, unit.installed_kw - minimum_kw - sum(powers))
     added = tuple(power_kw for power_kw in missing if power_kw > 0)
