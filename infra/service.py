@@ -24,6 +24,8 @@ from streams.runner import Context
 
 __all__ = ["bus_of", "module_of", "require_service", "run_service", "split_worker"]
 
+_YOUNG_OBJECTS = {"intraday": 400_000}  # One batch of its orders makes more than the usual number.
+
 
 def split_worker(name: str) -> tuple[str, int]:
     """A worker's service and number.
@@ -96,7 +98,7 @@ def run_service(
         signal.signal(signal_number, lambda *_: context.stop.set())
     # Messages hold no cycles, and the collector would walk the whole state again and again.
     gc.freeze()
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(_YOUNG_OBJECTS.get(service, 50_000), 20, 100)
     with sign_of_life(settings.data, service):
         serve(context)
 

@@ -1,14 +1,17 @@
 """Each hour's trading in a contract (ANRE 283/2020, point 210)."""
 
+from schemas._unchecked import unchecked
 from schemas.calendar import HOUR
 from schemas.messages.intraday import IntradayPrice, IntradaySummary
 from schemas.units import energy_of, value_of
+
+_new_summary = unchecked(IntradaySummary)
 
 
 def with_match(so_far: IntradaySummary | None, match: IntradayPrice) -> IntradaySummary:
     price, energy_wh = match.price_cents, energy_of(match.power_kw, match.minutes)
     so_far = so_far if so_far and so_far.trades else None
-    return IntradaySummary(
+    return _new_summary(
         day=match.day,
         interval=match.interval,
         length=match.length,

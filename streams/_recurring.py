@@ -48,7 +48,12 @@ def _bytes(value: bytes) -> bytes:
     return _long(len(value)) + value
 
 
+def _optional(write: Writer) -> Writer:
+    return lambda value: b"\0" if value is None else b"\2" + write(value)
+
+
 _long: Writer = _Recent(_zigzag).__getitem__
+_optional_long: Writer = _Recent(_optional(_zigzag)).__getitem__
 _date: Writer = _Recent(lambda day: _zigzag(day.toordinal() - _EPOCH)).__getitem__
 _PLAIN: dict[str, Writer] = {
     "long": _long,
@@ -72,6 +77,8 @@ def _writer(schema: Any, named: dict[str, Writer]) -> Writer:
             return known
         case {"logicalType": "date"}:
             return _date
+        case ["null", "long"]:
+            return _optional_long
         case ["null", present]:
             return _optional(_writer(present, named))
         case {"type": "array", "items": items} if items not in ("long", ["null", "long"]):
@@ -83,10 +90,6 @@ def _writer(schema: Any, named: dict[str, Writer]) -> Writer:
             named[name] = _record({each["name"]: _writer(each["type"], named) for each in fields})
             return named[name]
     raise _UnsuitableError
-
-
-def _optional(write: Writer) -> Writer:
-    return lambda value: b"\0" if value is None else b"\2" + write(value)
 
 
 def _array(write: Writer) -> Writer:

@@ -2,7 +2,7 @@
 
 from functools import cache
 from io import BytesIO
-from typing import Any
+from typing import Any, cast
 
 import fastavro
 from pydantic import ValidationError
@@ -11,6 +11,7 @@ from schemas import messages
 from schemas.avro import published
 from schemas.messages.base import Message
 from streams._recurring import Writer, writer_for
+from streams._short_records import Reader, reader_for
 
 HEADER_BYTES = 5
 
@@ -81,8 +82,26 @@ def _unknown_header(payload: bytes) -> UnreadableError:
     return UnreadableError(f"no schema has the id {int.from_bytes(payload[1:HEADER_BYTES])}")
 
 
+@cache
+def _quick_reader(header: bytes) -> Reader | None:
+    """An unknown header raises `KeyError`, and so never enters the cache."""
+    message, _ = _readers()[header]
+    return reader_for(message) if header == _header(published()[message.__name__][-1]) else None
+
+
 def decode(payload: bytes) -> Message:
     """Read any published version of a message. Fields added since then take their defaults."""
+    try:
+        if read := _quick_reader(payload[:HEADER_BYTES]):
+            message, end = read(payload, HEADER_BYTES)
+            if end == len(payload):
+                return cast(Message, message)
+    except (LookupError, OverflowError, ValueError):
+        pass  # fastavro reads it, or says what is wrong.
+    return _decode_with_fastavro(payload)
+
+
+def _decode_with_fastavro(payload: bytes) -> Message:
     buffer = BytesIO(payload)
     if (known := _readers().get(buffer.read(HEADER_BYTES))) is None:
         raise _unknown_header(payload)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, NoReturn, TypeVar
+from functools import cache
+from typing import Any, Generic, NoReturn, TypeVar, cast
 
 from schemas._uses import BINDING_RESULTS, new_uses
 from schemas.errors import RuleError
@@ -36,9 +37,9 @@ class Stage(Generic[S]):
     A submission that is not rejected is accepted, unless its type is in `answered_later`: then a
     handler gives the answer, as its last message or on some later input. `objections` names what is
     open and would not stand under a changed rulebook. What follows from `unhurried` messages alone
-    is committed at most once a second. Under steady load, what follows from `answered_first`
-    submissions reaches the outboxes at once and the other topics a moment later. A stage that
-    `commits_often` takes two producers in turn.
+    is committed at most once a second, and less often if that is slow. Under steady load, what
+    follows from `answered_first` submissions reaches the outboxes at once and the other topics a
+    moment later. A stage that `commits_often` takes two producers in turn.
     """
 
     name: str
@@ -55,14 +56,20 @@ class Stage(Generic[S]):
 
     def step(self, state: S, message: Message) -> list[Message]:
         """The messages that follow from this one. The state records its own changes."""
-        if isinstance(message, Batch):
-            return self._step_batch(state, message)
-        if not isinstance(message, Submission):
-            if isinstance(message, RulebookProposal):
-                return check(self.name, state, message, self.objections)
+        kind = type(message)
+        family = _family_of(kind)
+        if family is Batch:
+            return self._step_batch(state, cast(Batch, message))
+        if family is Submission:
+            return self._step_submission(state, cast(Submission, message))
+        if family is RulebookProposal:
+            return check(self.name, state, cast(RulebookProposal, message), self.objections)
+        if family is not Message:
             _remember(state, message)
-            handler = self.handlers.get(type(message))
-            return self._with_uses(state, list(handler(state, message))) if handler else []
+        handler = self.handlers.get(kind)
+        return self._with_uses(state, list(handler(state, message))) if handler else []
+
+    def _step_submission(self, state: S, message: Submission) -> list[Message]:
         checkpoint = state.checkpoint()
         try:
             results = list(self.handlers[type(message)](state, message))
@@ -79,10 +86,12 @@ class Stage(Generic[S]):
 
     def _with_uses(self, state: S, results: list[Message], *taken: Submission) -> list[Message]:
         """Tell the registry which of its entries something has come to rest on."""
-        if results and isinstance(results[-1], Answer) and not results[-1].accepted:
-            return results
-        binding = [*taken, *[each for each in results if type(each) in BINDING_RESULTS]]
+        binding: list[Message] = [*taken]
+        if not BINDING_RESULTS.isdisjoint(map(type, results)):
+            binding += [each for each in results if type(each) in BINDING_RESULTS]
         if not binding or self.name == "registry":
+            return results
+        if results and type(last := results[-1]) is Answer and not last.accepted:
             return results
         told, today = state.table("uses", EntryUse), state.rulebook.day_of(state.now)
         return [*new_uses(binding, state.register, told, today), *results]
@@ -128,6 +137,14 @@ def _refuse_retry(_: State, request: RetryParked) -> NoReturn:
     The runner takes the request itself while anything is parked.
     """
     raise RuleError("nothing-parked", f"{request.stage} has no parked message", field="stage")
+
+
+@cache
+def _family_of(kind: type[Message]) -> type[Message]:
+    """How a stage treats a kind of message. Pydantic's classes make `isinstance` slow."""
+    remembered = Tick, NewDay, Complete, MarketRulebook, Entry
+    families = Batch, Submission, RulebookProposal, *remembered, Message
+    return next(family for family in families if issubclass(kind, family))
 
 
 def _remember(state: State, message: Message) -> None:

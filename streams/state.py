@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, MutableMapping
 from datetime import date
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
 
 from schemas.messages.base import Complete, Message, Offset, Postponed, Stamp, Tick
@@ -18,6 +19,7 @@ from streams.topic import partition_of
 M = TypeVar("M", bound=Message)
 
 _RULEBOOK = "rulebook"
+_PLACE = itemgetter(0, 1)
 
 
 class Change(NamedTuple):
@@ -67,6 +69,11 @@ class Table(MutableMapping[str, M]):
         """Store a message under its own key."""
         self[message.key] = message
         return message
+
+    def _add(self, key: str, value: M) -> None:
+        """Store a row under a key that was never used, without looking for a former one."""
+        self._log.append((self.name, key, None))
+        self.rows[key] = value
 
     def under(self, *parts: object) -> list[M]:
         """The rows whose keys begin with these parts, in key order."""
@@ -207,8 +214,8 @@ class State:
 
     def changes(self, checkpoint: int = 0) -> list[Change]:
         """Each row changed since a checkpoint, once, as it now stands."""
-        touched = dict.fromkeys((table, key) for table, key, _ in self._earlier[checkpoint:])
-        return [Change(table, key, self._tables[table].rows.get(key)) for table, key in touched]
+        touched = dict.fromkeys(map(_PLACE, self._earlier[checkpoint:]))
+        return [Change(table, key, self._tables[table].get(key)) for table, key in touched]
 
     def keep_changes(self) -> None:
         """Forget how to undo the changes, now that they are stored."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
+from functools import cached_property
 
 from schemas.calendar import HOUR
 from schemas.messages.base import Message
@@ -42,6 +43,10 @@ class Topic:
 
     def __hash__(self) -> int:
         return hash(self.name)
+
+    @cached_property
+    def _kinds(self) -> frozenset[type[Message]]:
+        return frozenset(self.messages)
 
     def of(self, participant: str) -> "Topic":
         """A participant's own inbox or outbox."""

@@ -7,18 +7,9 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema
 
+from schemas._unchecked import assemble, unchecked
 from schemas.errors import RuleError
 from schemas.messages.terms import Id
-
-_set_fields, _set_given, _set_extra, _set_private = (
-    vars(BaseModel)[slot].__set__
-    for slot in (
-        "__dict__",
-        "__pydantic_fields_set__",
-        "__pydantic_extra__",
-        "__pydantic_private__",
-    )
-)
 
 
 def _fail_fast(part: object) -> None:
@@ -45,16 +36,11 @@ class Record(BaseModel):
 
     def but(self, **changes: Any) -> Self:
         """A copy with some fields changed. It is `model_copy` at a fraction of the cost."""
-        fields = self.__dict__ | changes
-        if len(fields) > len(self.__dict__):
-            unknown = ", ".join(sorted(changes.keys() - self.__dict__.keys()))
+        own = self.__dict__
+        if len(fields := own | changes) > len(own):
+            unknown = ", ".join(sorted(changes.keys() - own.keys()))
             raise TypeError(f"{type(self).__name__} has no field named {unknown}")
-        copy = object.__new__(type(self))
-        _set_fields(copy, fields)
-        _set_given(copy, self.__pydantic_fields_set__)
-        _set_extra(copy, None)
-        _set_private(copy, None)
-        return copy
+        return assemble(type(self), fields, self.__pydantic_fields_set__)
 
 
 class Message(Record):
@@ -93,7 +79,7 @@ class Submission(Message):
         return f"{self.sender}/{self.submission_id}"
 
     def accepted(self, orders: "tuple[OrderOutcome, ...]" = ()) -> "Answer":
-        return Answer(
+        return _new_answer(
             submission_id=self.submission_id,
             sender=self.sender,
             received_ms=self.received_ms,
@@ -188,6 +174,9 @@ class Answer(Message):
         if self.accepted:
             return "accepted"
         return f"{self.reason} ({self.article})" if self.article else self.reason
+
+
+_new_answer = unchecked(Answer)
 
 
 class Tick(Message):

@@ -50,7 +50,7 @@ class Rulebook:
         self._check_settlement_days()
 
     def on(self, day: date) -> Rules:
-        return self._rules[max(0, bisect_right(self._changes, day) - 1)]
+        return self._rules[bisect_right(self._changes, day, 1) - 1]
 
     def day_of(self, instant: int) -> date:
         """The delivery day that holds an instant."""

@@ -5,6 +5,7 @@ from hashlib import blake2b
 
 from pydantic_core import to_json
 
+from schemas._unchecked import unchecked
 from schemas.calendar import HOUR, MINUTE, instant_text
 from schemas.errors import RuleError
 from schemas.messages.base import Answer, Message, NewDay, Receipt, SetClock, Submission, Tick
@@ -30,6 +31,7 @@ _TRIAL_HOLDS_MS = HOUR
 # One look here spares an order the slower tests of its class.
 _DECIDED_HERE = frozenset({SetClock, ChangeRulebook, RetryParked, DayOfReadings, DecideApproval})
 _STAMP = {"submission_id", "participant", "sender", "received_ms"}
+_new_receipt = unchecked(Receipt)
 
 
 class Arrival(Message):
@@ -69,7 +71,7 @@ def admit(state: GatewayState, arrival: Arrival) -> Iterator[Message]:
     # The gateway would not hear its own answer to a retry, which is safe to repeat.
     is_own_retry = type(submission) is RetryParked and submission.stage == "gateway"
     is_remembered = bool(submission.submission_id) and not is_own_retry
-    receipt = Receipt(received_ms=submission.received_ms, digest=digest)
+    receipt = _new_receipt(received_ms=submission.received_ms, digest=digest)
     try:
         results = list(_pass_on(state, arrival, submission))
     except RuleError as error:

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
+from schemas._unchecked import unchecked
 from schemas.messages.intraday import DepthChange, DepthLevel, DepthSnapshot, Session
 from services.intraday.state import IntradayState, Level
 
 # The most changes that a late subscriber must read on top of a snapshot.
 CHANGES_BETWEEN_SNAPSHOTS = 1000
+
+_new_change, _new_level = unchecked(DepthChange), unchecked(DepthLevel)
 
 
 def publish_change(
@@ -18,12 +21,12 @@ def publish_change(
     for level, power_kw in moved_kw.items():
         if power_kw:
             depth[level] = open_kw = depth.get(level, 0) + power_kw
-            levels.append(DepthLevel(side=level[0], price_cents=level[1], power_kw=open_kw))
+            levels.append(_new_level(side=level[0], price_cents=level[1], power_kw=open_kw))
             if not open_kw:
                 del depth[level]
     session = state.sessions.put(session.but(changes=session.changes + bool(levels), **counters))
     if levels:
-        yield DepthChange(
+        yield _new_change(
             day=day,
             interval=interval,
             length=length,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from schemas._summaries import with_match
+from schemas._unchecked import unchecked
 from schemas.calendar import HOUR, day_text
 from schemas.exchange import no_trades, with_trades
 from schemas.messages.base import Message, OrderFill, OrderOutcome, Outcome, Stamp
@@ -26,6 +27,9 @@ from services.intraday.state import IntradayState, Level, match_key
 
 MAX_LISTED = 1000  # Of an order's trades, or of cancelled orders, in one answer.
 
+_new_fill, _new_outcome = unchecked(OrderFill), unchecked(OrderOutcome)
+_new_match, _new_price = unchecked(MatchedTrades), unchecked(IntradayPrice)
+_new_stamp, _new_trade = unchecked(Stamp), unchecked(Trade)
 _OPEN, _SUSPENDED = OrderStatus.OPEN, OrderStatus.SUSPENDED
 _OUTCOMES = {
     OrderStatus.OPEN: Outcome.RESTING,
@@ -90,7 +94,7 @@ class Event:
         reserved_cents = self._reserve_for(order)
         last = self._state.arrivals.get("last")
         arrival = last.number + 1 if last else 1
-        self._state.arrivals["last"] = Stamp(number=arrival)
+        self._state.arrivals["last"] = _new_stamp(number=arrival)
         order = order.but(
             status=_OPEN,
             priority=self._stamps,
@@ -110,11 +114,11 @@ class Event:
             self._trades += 1
             match = self._match(self._trades, price, kw, now)
             sides = self._fill(self._state.orders[resting_key], match), self._fill(order, match)
-            self._state.matches[match_key(match.trade_id)] = MatchedTrades(sides=sides)
+            self._state.matches._add(match_key(match.trade_id), _new_match(sides=sides))
             self._traded_kw += kw
             if len(self._fills) < MAX_LISTED:
                 self._fills.append(
-                    OrderFill(trade_id=match.trade_id, price_cents=price, power_kw=kw)
+                    _new_fill(trade_id=match.trade_id, price_cents=price, power_kw=kw)
                 )
             order = self._orders[key]
         return order
@@ -122,7 +126,7 @@ class Event:
     def outcome(self, key: str) -> OrderOutcome:
         """What became of the order that the event was about."""
         order = self._orders[key]
-        return OrderOutcome(
+        return _new_outcome(
             order_id=order.order_id,
             outcome=_OUTCOMES[order.status],
             open_kw=order.open_kw,
@@ -183,7 +187,7 @@ class Event:
 
     def _match(self, number: int, price_cents: int, power_kw: int, now: int) -> IntradayPrice:
         day, interval, length = self._session.contract
-        match = IntradayPrice(
+        match = _new_price(
             trade_id=f"ID-{day_text(day)}-{interval}x{length}-{number}",
             day=day,
             interval=interval,
@@ -202,7 +206,7 @@ class Event:
     def _fill(self, order: Order, match: IntradayPrice) -> Trade:
         """One side's confirmation (point 195), and the exchange's notification of it (206)."""
         used_cents = self._use_for(order, match) if order.reserved_cents else 0
-        trade = Trade(
+        trade = _new_trade(
             market=Market.INTRADAY,
             zone=self._rules.market.zone,
             participant=order.participant,

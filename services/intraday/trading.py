@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from schemas._unchecked import unchecked
 from schemas.errors import RuleError
 from schemas.messages.base import Message, OrderOutcome, Outcome
 from schemas.messages.intraday import (
@@ -46,6 +47,8 @@ __all__ = [
     "withdraw_all",
 ]
 
+_unchecked_order = unchecked(Order)
+
 
 def place(state: IntradayState, request: PlaceOrder) -> Iterator[Message]:
     order = _new_order(state, request)
@@ -85,7 +88,7 @@ def _naming_order(number: int) -> Iterator[None]:
 
 def _new_order(state: IntradayState, request: PlaceOrder) -> Order:
     rules = state.rulebook.on(request.day)
-    order = Order(
+    order = _unchecked_order(
         participant=request.participant,
         order_id=request.order_id,
         day=request.day,

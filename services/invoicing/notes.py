@@ -27,13 +27,16 @@ def take_trade(state: InvoicingState, trade: Trade) -> list[Message]:
     charge = charge_for_trade(trade.market, trade.side, trade.price_cents)
     note = f"{trade.day}/{trade.market}/{trade.participant}"
     key, count = f"{note}/{trade.start_ms}/{trade.minutes}/{charge}", 1
-    line = NoteLine(charge=charge, start_ms=trade.start_ms, minutes=trade.minutes)
+    remark = ""
     if trade.market is Market.INTRADAY and trade.power_kw < 0:
         if trade.day > state.complete_through("intraday"):
             count = -1  # Cancelled while its day is open, a trade never reaches the note.
         else:
-            key, line = key + REVERSED, line.but(remark="cancelled")
-    state.unnoted[key] = line = _with_trade(state.unnoted.get(key, line), trade, count)
+            key, remark = key + REVERSED, "cancelled"
+    line = state.unnoted.get(key) or NoteLine(
+        charge=charge, start_ms=trade.start_ms, minutes=trade.minutes, remark=remark
+    )
+    state.unnoted[key] = line = _with_trade(line, trade, count)
     if not line.trades:
         del state.unnoted[key]
     return []
