@@ -102,8 +102,12 @@ class Bus:
         report_ends: bool = False,
         worker: int = 0,
         prefetch: int = 10_000,
+        wait_ms: int = 250,
     ) -> Consumer:
-        """A consumer of committed records. Only a numbered worker may subscribe to a topic."""
+        """A consumer of committed records. Only a numbered worker may subscribe to a topic.
+
+        A broker with nothing to give answers after `wait_ms`. A new assignment waits that long too.
+        """
         membership = {
             "group.instance.id": f"{self.prefix}.{group}.{worker}",  # A restart resumes at once.
             "partition.assignment.strategy": "cooperative-sticky",
@@ -120,7 +124,7 @@ class Bus:
                 "enable.auto.commit": False,
                 "auto.offset.reset": "earliest",
                 "enable.partition.eof": report_ends,
-                "fetch.wait.max.ms": 20 if report_ends else 250,
+                "fetch.wait.max.ms": 20 if report_ends else wait_ms,
                 # A backlog waits on the broker, and not in this process's memory.
                 "queued.max.messages.kbytes": 16_384,
                 "queued.min.messages": prefetch,

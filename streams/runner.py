@@ -29,6 +29,7 @@ BATCH = 2000
 _PORTION_BYTES = 2_000_000
 _REASON_LENGTH = 2000
 _REPORT_SECONDS = 1
+_IDLE_FETCH_MS = 2000  # Each empty fetch costs the broker a millisecond, for every stage.
 _FENCED = (KafkaError._FENCED, KafkaError.FENCED_INSTANCE_ID)
 
 log = logging.getLogger(__name__)
@@ -90,7 +91,7 @@ class Runner(Generic[S]):
             held.clear()
 
     def new_consumer(self) -> Consumer:
-        return self.bus.consumer(self.stage.name)
+        return self.bus.consumer(self.stage.name, wait_ms=_IDLE_FETCH_MS)
 
     def begin(self) -> None:
         self.take_over([0])
@@ -320,7 +321,7 @@ class Runner(Generic[S]):
 
 def decode_from(topic: Topic, payload: bytes) -> Message:
     """Decode a message, provided that the catalogue lists it for the topic."""
-    if (found := type_of(payload)) not in topic.messages:
+    if (found := type_of(payload)) not in topic._kinds:
         raise UnreadableError(f"{found.__name__} does not belong on {topic.name}")
     return decode(payload)
 

@@ -23,6 +23,7 @@ _OWN = "own"
 _KEY = attrgetter("key")
 _QUIET_SECONDS, _QUIET_RECORDS = 5, 2000
 _UNHURRIED_SECONDS = 1
+_UNHURRIED_SHARE = 1 / 25  # Of the time, if a commit is so slow that one a second would take more.
 _PATIENCE_SECONDS = 15  # Between two signs of life while the broker is away.
 
 log = logging.getLogger(__name__)
@@ -71,6 +72,7 @@ class Transaction:
         self._standing: dict[tuple[type, str], int] = {}
         self._records: list[_Record] = []
         self._first_stamp = 0
+        self._commit_seconds = 0.0
         self._routes: dict[tuple[type, str], Places] = {}
         self._outboxes: set[str] = set()
         for producer in self._producers:
@@ -81,7 +83,8 @@ class Transaction:
         """What nobody awaits could be worked through again, and is gathered for a while."""
         if (self.messages and self._is_awaited) or self._postponement.is_due:
             return True
-        patience = _UNHURRIED_SECONDS if self.messages else _QUIET_SECONDS
+        unhurried = max(_UNHURRIED_SECONDS, self._commit_seconds / _UNHURRIED_SHARE)
+        patience = min(unhurried, _QUIET_SECONDS) if self.messages else _QUIET_SECONDS
         return time.monotonic() - self._cleared_at > patience or len(self.inputs) > _QUIET_RECORDS
 
     def hurry(self) -> None:
@@ -132,7 +135,7 @@ class Transaction:
 
     def commit(self) -> None:
         if self._records:
-            producer = self._producers[0]
+            producer, began_at = self._producers[0], time.monotonic()
             producer.begin_transaction()
             writer = f"{self._stage}.{self._partition}/".encode()
             for number, (places, key, payload) in enumerate(self._records, self._first_stamp):
@@ -141,6 +144,7 @@ class Transaction:
                     produce(producer, topic, partition, key, payload, origin)
             self._persist(producer.commit_transaction)
             self._producers.rotate()
+            self._commit_seconds = time.monotonic() - began_at
 
     def clear(self) -> None:
         self.inputs, self.messages, self._places, self._records = [], [], [], []

@@ -23,7 +23,7 @@ from streams.topic import Topic
 _BATCH, _PORTION_BYTES = 500, 500_000
 _REST_SECONDS, _ATTENTION_SECONDS = 0.2, 1
 # While nobody is reading, a burst of orders has the processor first, but only for this long.
-_GIVE_WAY_SECONDS = 15
+_GIVE_WAY_SECONDS, _BURST_REST_SECONDS = 15, 1
 
 log = logging.getLogger(__name__)
 
@@ -61,14 +61,15 @@ class Follower:
         self._catch_up([outbox(code) for code in (MARKET_OPERATOR, *(e.code for e in entries))])
 
     def follow(self, stopped: Callable[[], bool], tell: Callable[[list[Arrived]], None]) -> None:
-        level_at = time.monotonic()
+        level_at, is_behind = time.monotonic(), False
         try:
             while not stopped():
                 self._wanted.clear()
                 is_wanted = self.is_awaited() or time.monotonic() < self._wanted_until
                 if not is_wanted and time.monotonic() - level_at < _GIVE_WAY_SECONDS:
-                    self._wanted.wait(_REST_SECONDS)
-                if len(records := poll(self._consumer, _BATCH, 0.05)) < _BATCH:
+                    self._wanted.wait(_BURST_REST_SECONDS if is_behind else _REST_SECONDS)
+                records = poll(self._consumer, _BATCH, 0.05)
+                if not (is_behind := len(records) == _BATCH):
                     level_at = time.monotonic()
                 for portion in in_portions(records, _PORTION_BYTES):
                     self._pass_on(self._store(portion), tell)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from confluent_kafka import Message as KafkaRecord
 
+from schemas._unchecked import unchecked
 from schemas.messages.base import Answer, Message, Submission
 from schemas.messages.gateway import ClockHold
 from schemas.messages.parking import ParkedRecord
@@ -13,6 +14,7 @@ from schemas.messages.rule_changes import RulebookCheck
 from schemas.messages.terms import MARKET_OPERATOR
 from services.gateway import _rate
 from services.gateway._arrivals import id_in, kind_of, submission_in
+from services.gateway._pace import Pace
 from services.gateway._rounds import IN_FLIGHT_BYTES, Sender, next_round
 from services.gateway._rulebook import take_check
 from services.gateway._timekeeper import RealTime, SimulatedTime
@@ -40,6 +42,8 @@ STAGE = Stage(
     commits_often=True,
 )
 
+_new_arrival = unchecked(Arrival)
+
 _BUSY_SECONDS, _BLOCKED_SECONDS, _IDLE_SECONDS = 0.002, 0.01, 0.05
 _GRID_ROLES = {Role.TRANSMISSION_OPERATOR, Role.DISTRIBUTION_OPERATOR}
 
@@ -54,6 +58,7 @@ class GatewayRunner(Runner[GatewayState]):
         self._refusals: dict[str, _rate.Refusals] = {}
         self._inbox_stem = self.bus.name(INBOX.of(""))
         self._is_ready = self._was_busy = False
+        self._pace = Pace()
 
     def _work(self) -> None:
         from streams._inboxes import InboxReader  # The file commands need only the stage.
@@ -79,12 +84,14 @@ class GatewayRunner(Runner[GatewayState]):
             self._is_ready = True
             self.context.ready()
         hurry = self.context.simulated and self._clock.cut is not None
+        self._pace.rest()
         self._reader.wait(self._patience(), hurry=hurry)
         answers = poll(self._consumer, BATCH, 0)
         for news in self._clock.before_round():
             self.handle(self.states[0], news)
         arrivals = next_round(self._senders.values(), self._room_of, self._clock.may_go)
         self._was_busy = bool(arrivals)
+        self._pace.begin_round(len(arrivals))
         return [*answers, *arrivals]
 
     def read(self, record: KafkaRecord) -> Message:
@@ -104,21 +111,24 @@ class GatewayRunner(Runner[GatewayState]):
             has_id = kind_of(record) and (record.flaw or isinstance(error, InvalidFieldError))
             submission = Submission.model_construct(submission_id=id_in(record) if has_id else "")
         sender.sent(submission.submission_id, record.size)
-        arrival = Arrival(sender=sender.code, submission=submission, flaw=flaw, flawed_field=field)
-        if record.person:
-            arrival = arrival.but(person=record.person)
-        if isinstance(self._clock, SimulatedTime):
-            return arrival
-        wall_ms = self._clock.arrival_ms(sender, record)
-        return arrival.but(wall_ms=wall_ms, machine_ms=self._clock.machine_ms)
+        clock = self._clock if isinstance(self._clock, RealTime) else None
+        return _new_arrival(
+            sender=sender.code,
+            submission=submission,
+            wall_ms=clock.arrival_ms(sender, record) if clock else None,
+            machine_ms=clock.machine_ms if clock else None,
+            flaw=flaw,
+            flawed_field=field,
+            person=record.person,
+        )
 
     def handle(self, state: GatewayState, message: Message) -> None:
         was_held = state.hold is not None
         super().handle(state, message)
-        if isinstance(message, Answer) and (sender := self._senders.get(message.sender)):
+        if type(message) is Answer and (sender := self._senders.get(message.sender)):
             sender.answered(message.submission_id)
             sender.heard_from_stage()
-        elif isinstance(message, ParticipantEntry):
+        elif type(message) is ParticipantEntry:
             self._follow_inbox(message.code)
         elif was_held and state.hold is None and isinstance(self._clock, RealTime):
             self._clock.believe()

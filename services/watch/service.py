@@ -17,6 +17,7 @@ from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException, TopicP
 from schemas.messages.base import Message, Offset
 from schemas.messages.rule_changes import MarketRulebook
 from schemas.rulebooks._versions import rulebook_of
+from services.watch._bursts import Bursts
 from services.watch._history import SOURCES, restore
 from services.watch._view import View
 from streams.bus import TIMEOUT_SECONDS
@@ -41,6 +42,7 @@ class _Watch:
         self._sources = {context.bus.name(topic): topic for topic in (*SOURCES, RULEBOOK)}
         self._view = View(context.rulebook)
         self._news = asyncio.Event()
+        self._bursts = Bursts(context.stop)
         ends = restore(self._view, context.bus)
         self._restored = {end.topic: end.offset for end in ends}
         self.app = create_app(WATCH, context)
@@ -66,6 +68,7 @@ class _Watch:
         async for event in stream.events():
             record, topic = event.message, self._sources[event.message.topic]
             if record.offset >= self._restored.get(record.topic, 0):
+                await self._bursts.give_way()
                 try:
                     self._take(topic.name, record.offset, decode_from(topic, record.value or b""))
                 except UnreadableError as error:
