@@ -27,6 +27,7 @@ from infra.commands import (
     reading,
 )
 from infra.commands._groups import ByUser
+from infra.commands._narrowing import narrowed
 from infra.commands.options import (
     AsJson,
     HttpPort,
@@ -202,7 +203,7 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     atexit.register(gc.freeze)  # Nor is it worth collecting them at the end.
     try:
-        app()
+        narrowed(app, sys.argv[1:])()
     except (InputError, OperationError) as error:
         say(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)

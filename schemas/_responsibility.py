@@ -6,13 +6,16 @@ trading day ends (OPCOM day-ahead procedure, 6.2.46; ANRE 283/2020, points 457 a
 
 from collections.abc import Sequence
 from datetime import date
+from typing import TYPE_CHECKING
 
 from schemas.calendar import MINUTE, ONE_DAY, Calendar
-from schemas.messages.balancing import BalancingEnergy
 from schemas.register import Register
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
 from schemas.series import Series
+
+if TYPE_CHECKING:
+    from schemas.messages.balancing import BalancingEnergy
 
 
 def party_at(register: Register, code: str, start_ms: int, rules: Rules) -> str:
@@ -54,7 +57,7 @@ def part_of(series: Series, parties: Sequence[str], party: str) -> Series:
     return tuple(each if own == party else 0 for each, own in zip(series, parties, strict=True))
 
 
-def with_parties(register: Register, energy: BalancingEnergy, rules: Rules) -> BalancingEnergy:
+def with_parties(register: Register, energy: "BalancingEnergy", rules: Rules) -> "BalancingEnergy":
     """A unit's trades, each for the party that answers for its provider in that interval."""
     first, *_ = parties = parties_by_interval(register, energy.provider, energy.day, rules)
     others = ["" if party == first else party for party in parties]

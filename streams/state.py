@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, MutableMapping
 from datetime import date
 from operator import itemgetter
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from schemas.messages.base import Complete, Message, Offset, Postponed, Stamp, Tick
 from schemas.messages.parking import ParkedRecord
@@ -13,8 +13,10 @@ from schemas.register import Register
 from schemas.rulebooks._versions import rulebook_of
 from schemas.rulebooks.rulebook import Rulebook
 from schemas.rulebooks.sections import Rules
-from streams.shelf import Shelf
 from streams.topic import partition_of
+
+if TYPE_CHECKING:
+    from streams.shelf import Shelf
 
 M = TypeVar("M", bound=Message)
 
@@ -85,12 +87,19 @@ class Table(MutableMapping[str, M]):
             del self[key]
 
 
+def _new_shelf(age: Callable[[M], int | None] | None) -> "Shelf[M]":
+    from streams.shelf import Shelf  # `wattbus clear` has none, and need not import Avro.
+
+    return Shelf(age)
+
+
 class DailyTable(Table[M]):
     """A table whose keys begin with a day. Rows out of use leave memory for a shelf."""
 
     def __init__(self, name: str, log: list[_Earlier]) -> None:
         super().__init__(name, log)
-        self.rows = self.shelf = Shelf[M]()
+        self.shelf: Shelf[M] = _new_shelf(None)
+        self.rows = self.shelf
         vars(self)["get"] = self.shelf.get
 
     def __iter__(self) -> Iterator[str]:
@@ -112,7 +121,7 @@ class AgingTable(Table[M]):
 
     def __init__(self, name: str, log: list[_Earlier], age: Callable[[M], int | None]) -> None:
         super().__init__(name, log)
-        self.rows = self.shelf = Shelf[M](age)
+        self.rows = self.shelf = _new_shelf(age)
         vars(self)["get"] = self.shelf.get
 
     def discard_older(self, instant: int, most: int) -> None:

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
 from infra.invented import invented_eic, registration
 from infra.replay.auction_report import auction_report
 from infra.replay.report import Report
 from infra.replay.venue import codes_for
+from schemas._unchecked import unchecked
 from schemas.calendar import MINUTE
 from schemas.errors import InputError, OperationError
 from schemas.files.auction import OfferRows, OrderRow, read_capacities, read_orders
@@ -33,7 +32,7 @@ from services.day_ahead.gates import gate_of
 
 log = logging.getLogger(__name__)
 
-_STEPS = TypeAdapter(tuple[StepOrder, ...])  # Twice as fast as making them one by one.
+_new_step = unchecked(StepOrder)  # The reader has held each cell to the same limits.
 _COLUMNS = {
     "price_cents": "price",
     "power_kw": "quantity",
@@ -171,7 +170,7 @@ def _offer(
         zone=zone,
         side=side,
         whole_side=True,
-        steps=_STEPS.validate_python([_step(row, minutes) for row in rows.steps]),
+        steps=tuple(_step(row, minutes) for row in rows.steps),
         blocks=tuple(
             BlockOrder(
                 order_id=legs[0].order_id,
@@ -185,15 +184,15 @@ def _offer(
     )
 
 
-def _step(row: OrderRow, minutes: int) -> dict[str, object]:
+def _step(row: OrderRow, minutes: int) -> StepOrder:
     first, length = _span(row, minutes)
-    return {
-        "order_id": row.order_id,
-        "interval": first,
-        "length": length,
-        "price_cents": row.price,
-        "power_kw": row.power_kw,
-    }
+    return _new_step(
+        order_id=row.order_id,
+        interval=first,
+        length=length,
+        price_cents=row.price,
+        power_kw=row.power_kw,
+    )
 
 
 def _legs(rows: list[OrderRow], minutes: int) -> tuple[BlockLeg, ...]:

@@ -38,10 +38,14 @@ class Header:
 
 def find_header(name: str, text: str, required: Sequence[str], optional: Sequence[str]) -> Header:
     """The first line that names the most required columns. What stands above it is a title."""
-    candidates = list(_candidates(text))
+    wanted, candidates = required or optional, []
+    for line in _candidates(text):
+        candidates.append(line)
+        if _count_named(line, wanted) == len(wanted):
+            break
     if not candidates:
         raise InputError(f"{name}: found no header; expected the columns {', '.join(required)}")
-    header = max(candidates, key=lambda line: _count_named(line, required or optional))
+    header = max(candidates, key=lambda line: _count_named(line, wanted))
     _refuse_missing(name, header, required)
     _refuse_repeated(name, header, [*required, *optional])
     for above in candidates:

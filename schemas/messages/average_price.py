@@ -6,9 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.messages.aggregation import Total
 from schemas.messages.base import Message, Record, Submission
-from schemas.messages.terms import Id, Month, Price
+from schemas.messages.terms import MAX_TOTAL_WH, Id, Month, Price
 
 MAX_PURCHASES = 20_000
 
@@ -23,7 +22,7 @@ class Purchase(Record):
     """What was bought in a month under one contract or trade."""
 
     contract: Id
-    energy_wh: Total
+    energy_wh: Annotated[int, Field(ge=0, le=MAX_TOTAL_WH)]
     price_cents: Price
     origin: Origin = Origin.MARKET
 

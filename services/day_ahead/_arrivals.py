@@ -30,10 +30,11 @@ def newest_first(
 
 def _numbers(state: DayAheadState, offer: StandingOffer) -> dict[str, int]:
     """What an earlier release took has no number, and counts as the oldest."""
-    known = state.arrivals.get(offer.key)
-    numbers = dict(zip(known.order_ids, known.numbers, strict=True)) if known else {}
+    if (known := state.arrivals.get(offer.key)) is None:
+        return dict.fromkeys(_ids(offer), 0)
+    numbers = dict(zip(known.order_ids, known.numbers, strict=True))
     return {order_id: numbers.get(order_id, 0) for order_id in _ids(offer)}
 
 
 def _ids(offer: DayAheadOffer | StandingOffer) -> list[str]:
-    return [*(step.order_id for step in offer.steps), *(block.order_id for block in offer.blocks)]
+    return [step.order_id for step in offer.steps] + [block.order_id for block in offer.blocks]

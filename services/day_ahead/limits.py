@@ -1,6 +1,6 @@
 """How much a participant may offer in an interval, and in which intervals."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
@@ -39,14 +39,14 @@ def check_volumes(
 
     `side` is all that would then stand on the request's side, in every zone.
     """
-    total: Counter[int] = Counter()
-    priced: Counter[int] = Counter()
+    total: defaultdict[int, int] = defaultdict(int)
+    priced: defaultdict[int, int] = defaultdict(int)
     for offer in side:
         for interval, price_cents, power_kw in offer.pairs():
             total[interval] += power_kw
             priced[interval] += power_kw if price_cents else 0
 
-    def require(offered: Counter[int], most_kw: int, code: str, what: str, name: str) -> None:
+    def require(offered: dict[int, int], most_kw: int, code: str, what: str, name: str) -> None:
         if over := {interval for interval, power_kw in offered.items() if power_kw > most_kw}:
             for interval, field in _fields(request, over, name):
                 reason = (

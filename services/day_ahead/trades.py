@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from pydantic import TypeAdapter
-
+from schemas._unchecked import unchecked
 from schemas.exchange import no_trades, with_trades
 from schemas.messages.day_ahead import StandingOffer
 from schemas.messages.day_ahead_results import BlockResult, OfferResult, StepFill
@@ -15,7 +14,7 @@ from schemas.messages.trades import ExchangePosition, Trade
 from schemas.rulebooks.sections import Rules
 from services.day_ahead.books import Auction, _fills_of, name_in_book
 
-_FILLS = TypeAdapter(tuple[StepFill, ...])  # Twice as fast as making them one by one.
+_new_fill = unchecked(StepFill)
 
 
 class Place(NamedTuple):
@@ -43,9 +42,7 @@ def offer_results(auction: Auction) -> Iterator[OfferResult]:
             zone=offer.zone,
             side=offer.side,
             version=offer.version,
-            fills=_FILLS.validate_python(
-                [{"order_id": step.order_id, "power_kw": kw} for step, kw in fills if kw]
-            ),
+            fills=tuple(_new_fill(order_id=step.order_id, power_kw=kw) for step, kw in fills if kw),
             blocks=tuple(
                 BlockResult(order_id=name, accepted=outcome.accepted, verdict=outcome.verdict)
                 for name, outcome in blocks

@@ -1,6 +1,6 @@
 """What an offer must look like (ANRE 283/2020, points 86-109; OPCOM day-ahead procedure, 6.3)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from schemas.messages.day_ahead import (
@@ -30,8 +30,10 @@ def check_offer(offer: DayAheadOffer, scale: PriceScale, rules: Rules) -> None:
 
 
 def check_ids(offer: StandingOffer, rules: DayAheadRules) -> None:
-    ids = Counter([*(s.order_id for s in offer.steps), *(b.order_id for b in offer.blocks)])
-    for order_id, count in ids.items():
+    ids = [step.order_id for step in offer.steps] + [block.order_id for block in offer.blocks]
+    if len(set(ids)) == len(ids):
+        return
+    for order_id, count in Counter(ids).items():
         if count > 1:
             reason = f"the order id {order_id!r} is used more than once"
             raise rules.error("repeated-order-id", reason, "order_id")
@@ -86,26 +88,23 @@ def check_quantity(power_kw: int, field: str, rules: DayAheadRules) -> None:
 
 def _check_curves(steps: Sequence[StepOrder], side: Side, rules: DayAheadRules) -> None:
     """Refuse steps unless a seller's prices rise, and a buyer's fall, within each period."""
-    pairs: Counter[tuple[int, int]] = Counter()
-    last: dict[tuple[int, int], int] = {}
-    least_change = 1 if rules.strict_prices else 0
+    curves: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+    sign, most, least_change = side.sign, rules.max_pairs, 1 if rules.strict_prices else 0
     for index, step in enumerate(steps):
-        period = step.interval, step.length
-        pairs[period] += 1
-        if pairs[period] > rules.max_pairs:
+        prices, price_cents = curves[step.interval, step.length], step.price_cents
+        if len(prices) >= most:
             reason = (
                 f"expected at most {rules.max_pairs} pairs in interval {step.interval}, got more"
             )
             raise rules.error("too-many-pairs", reason, f"steps.{index}.interval")
-        before = last.get(period)
-        if before is not None and side.sign * (step.price_cents - before) < least_change:
+        if prices and sign * (price_cents - prices[-1]) < least_change:
             reason = (
                 f"expected the prices of interval {step.interval} to "
                 f"{'rise' if side is Side.SELL else 'fall'}, "
-                f"got {money_text(step.price_cents)} after {money_text(before)}"
+                f"got {money_text(price_cents)} after {money_text(prices[-1])}"
             )
             raise rules.error("prices-out-of-order", reason, f"steps.{index}.price_cents")
-        last[period] = step.price_cents
+        prices.append(price_cents)
 
 
 def _check_block(block: BlockOrder, field: str, scale: PriceScale, rules: Rules) -> None:
