@@ -7,6 +7,9 @@ from services.day_ahead.auction.book import Place
 from services.day_ahead.auction.families import Families
 from services.day_ahead.auction.relaxation import _precedences
 
+_LOSS_CENTS = 1e-4
+"""A family loses if it is short of this much for each MWh. Less is the solver's rounding."""
+
 
 class Blocks:
     def __init__(self, families: Families, places: list[Place]) -> None:
@@ -38,8 +41,19 @@ class Blocks:
 
     def surpluses(self, shares: Floats, lowest: Floats, highest: Floats) -> Floats:
         """What each block gains with its descendants, buying at `lowest`, selling at `highest`."""
-        alone = self._sold @ highest + self._bought @ lowest - self.costs
-        return np.asarray(self._family_sums @ (shares * alone))
+        return np.asarray(self._family_sums @ (shares * self._gains(lowest, highest)))
+
+    def must_lose(self, allowed: Flags, lowest: Floats, highest: Floats) -> Flags:
+        """The blocks that lose at such prices, even with every descendant that gains."""
+        gains = self._gains(lowest, highest)
+        help_given = allowed * np.maximum(gains, 0)
+        return self.lose(gains + self._family_sums @ help_given - help_given)
+
+    def lose(self, surpluses: Floats) -> Flags:
+        return np.asarray(surpluses < -_LOSS_CENTS * self.volumes)
+
+    def _gains(self, lowest: Floats, highest: Floats) -> Floats:
+        return np.asarray(self._sold @ highest + self._bought @ lowest - self.costs)
 
     def names_of(self, chosen: Flags) -> frozenset[str]:
         return frozenset(self.names[block] for block in chosen.nonzero()[0])

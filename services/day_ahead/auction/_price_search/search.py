@@ -10,8 +10,7 @@ import numpy as np
 
 from schemas.solver import UndecidedError
 from services.day_ahead.auction._price_search.blocks import Blocks
-from services.day_ahead.auction._price_search.relaxation import Branch, Relaxation, Relaxed
-from services.day_ahead.auction._price_search.solver import Basis
+from services.day_ahead.auction._price_search.relaxation import Basis, Branch, Relaxation, Relaxed
 from services.day_ahead.auction._price_search.splits import Faults, PseudoCosts, Split
 from services.day_ahead.auction._price_search.staircases import (
     Flags,
@@ -27,6 +26,8 @@ _TOLERANCE = 3e-9
 _DIVE_DEPTH = 0.3
 """A dive goes on while it keeps within this part of the gap from the most promising branch."""
 _LEAST_RISE = 1e-3
+_WINDOW_WEIGHT = 0.02
+"""Splitting a window mends one place, while deciding a block narrows the windows of many."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,7 +136,7 @@ class PriceSearch:
             return []
         rises = {split: self._rises(split, branch, relaxed) for split in faults.splits()}
         least = _LEAST_RISE * self._slack(relaxed.regret)
-        split = max(rises, key=lambda each: max(rises[each][0], least) * max(rises[each][1], least))
+        split = max(rises, key=lambda each: _merit(each, rises[each], least))
         halves = [split.half(branch, side, self._blocks) for side in (0, 1)]
         return [
             _Node(half, relaxed.regret, relaxed.basis, (split, side), rises[split][side])
@@ -144,7 +145,7 @@ class PriceSearch:
 
     def _solve(self, node: _Node) -> tuple[Branch, Relaxed, Faults] | None:
         """Solve a branch, and again for as long as a family loses that is not yet protected."""
-        branch, basis = node.branch, node.basis
+        branch, basis = self._without_hopeless(node.branch), node.basis
         while relaxed := self._relaxation.solve(branch, self._most_regret, basis):
             branch = self._narrowed(branch, relaxed)
             faults = Faults(branch, relaxed, self._blocks, self._stairs)
@@ -153,6 +154,15 @@ class PriceSearch:
             branch = replace(branch, protected=branch.protected | faults.losing_families)
             basis = relaxed.basis
         return None
+
+    def _without_hopeless(self, branch: Branch) -> Branch:
+        """A branch that rejects each block which loses at the best prices of its windows."""
+        blocks, windows = self._blocks, branch.reach(self._blocks, self._stairs)
+        if windows.is_empty:
+            return branch
+        lowest, highest = self._stairs.price[windows.first], self._stairs.price[windows.last]
+        hopeless = branch.open & blocks.must_lose(branch.allowed, lowest, highest)
+        return replace(branch, allowed=branch.allowed & ~blocks.followers[hopeless].any(axis=0))
 
     def _narrowed(self, branch: Branch, relaxed: Relaxed) -> Branch:
         """A branch without the decisions and corners whose regret rules out a better result."""
@@ -208,3 +218,9 @@ class PriceSearch:
 
     def _postpone(self, node: _Node) -> None:
         heappush(self._waiting, (node.regret, next(self._arrival), node))
+
+
+def _merit(split: Split, rises: list[float], least: float) -> float:
+    """A split is the better, the more both of its halves raise the regret."""
+    weight = _WINDOW_WEIGHT if split.kind == "window" else 1
+    return weight * max(rises[0], least) * max(rises[1], least)

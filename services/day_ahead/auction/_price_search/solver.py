@@ -1,64 +1,95 @@
-"""HiGHS for a search that jumps between branches, each with bounds and rows of its own."""
+"""HiGHS for a search that jumps between branches, each with a programme of its own.
 
-from collections.abc import Mapping
+A solve takes a handful of steps, so its time goes by the programme's size. Loading only the columns
+that a branch can use is quicker than keeping them all and changing their bounds.
+"""
+
 from contextlib import suppress
 from dataclasses import dataclass
-from math import inf
+from typing import Any
 
 import highspy
 import numpy as np
 
-from schemas.solver import Programme, Solver, UndecidedError
-from services.day_ahead.auction._price_search.staircases import Floats
+from schemas.solver import UndecidedError
+from services.day_ahead.auction._price_search.staircases import Flags, Floats, Indices
 
-_STEEPEST_EDGE = 2
+_OPTIONS: dict[str, float | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights cost nothing to start.
+    # The programme is scaled already, and costs left alone let a solve stop at a limit.
+    "simplex_scale_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
+_BY_COLUMN, _MINIMISE = 1, 1
+_STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 
 
-@dataclass(slots=True)
-class Basis:
-    """The simplex basis at which a solve ended. From its parent's, a branch takes few steps."""
+@dataclass(frozen=True, slots=True)
+class Matrix:
+    """The entries that are not zero, line by line. A line is a column or a row."""
 
-    statuses: highspy.HighsBasis
-    rows: int
+    starts: Indices
+    """Where each line's entries begin."""
+    places: Indices
+    """Where each entry stands in its line."""
+    values: Floats
+
+    @property
+    def entries(self) -> tuple[Any, Any, Floats]:
+        """The three arrays, in the order in which HiGHS takes them."""
+        return self.starts, self.places, self.values
+
+    @classmethod
+    def of(cls, lines: Floats) -> "Matrix":
+        numbers, places = lines.nonzero()
+        return cls(numbers.searchsorted(np.arange(len(lines))), places, lines[numbers, places])
 
 
-class BranchSolver(Solver):
-    def __init__(self, programme: Programme) -> None:
-        super().__init__(
-            programme,
-            simplex_dual_edge_weight_strategy=_STEEPEST_EDGE,
-            # The programme is scaled already, and costs left alone let a solve stop at a limit.
-            simplex_scale_strategy=0,
-            dual_simplex_cost_perturbation_multiplier=0.0,
+@dataclass(frozen=True, slots=True)
+class Solution:
+    cost: float
+    values: Floats
+    reduced_costs: Floats
+    basic: Flags
+    """Which columns, and after them which rows, are in the simplex basis."""
+
+
+class BranchSolver:
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+
+    def load(
+        self,
+        costs: Floats,
+        bounds: tuple[Floats, Floats],
+        columns: Matrix,
+        limits: tuple[Floats, Floats],
+    ) -> None:
+        """Begin a programme. `bounds` are those of its columns, and `limits` those of its rows."""
+        sizes = len(costs), len(limits[0]), len(columns.values)
+        entries, continuous = columns.entries, np.zeros(len(costs), np.int32)
+        self._highs.passModel(
+            *sizes, _BY_COLUMN, _MINIMISE, 0, costs, *bounds, *limits, *entries, continuous
         )
-        self._lower, self._upper = np.array(programme.lows), np.array(programme.highs)
-        self._optional_rows: dict[int, float] = {}
-        self._enforced: set[int] = set()
-        self._latest: Basis | None = None
 
-    def set_bounds(self, lows: Floats, highs: Floats) -> None:
-        changed = ((lows != self._lower) | (highs != self._upper)).nonzero()[0]
-        self._highs.changeColsBounds(len(changed), changed, lows[changed], highs[changed])
-        self._lower, self._upper = lows, highs
+    def add_rows(self, lows: Floats, rows: Matrix) -> None:
+        highs = np.full(len(lows), np.inf)
+        self._highs.addRows(len(lows), lows, highs, len(rows.values), *rows.entries)
 
-    def add_row(self, low: float, terms: Mapping[int, float]) -> int:
-        """A lower limit on a sum, which holds only while its row is enforced."""
-        row = self._highs.getNumRow()
-        self._highs.addRow(-inf, inf, len(terms), list(terms), list(terms.values()))
-        self._optional_rows[row] = low
-        return row
-
-    def enforce_only(self, rows: set[int]) -> None:
-        for row in sorted(rows ^ self._enforced):
-            self._highs.changeRowBounds(row, self._optional_rows[row] if row in rows else -inf, inf)
-        self._enforced = rows
-
-    def solve_below(self, limit: float, start: Basis | None) -> bool:
-        """Whether there is a solution that costs less than the limit."""
+    def solve_below(self, limit: float, basic: Flags | None) -> Solution | None:
+        """The solution, if it costs less than the limit. A like programme's basis speeds it."""
         self._highs.setOptionValue("objective_bound", limit)
-        if start is not None and start is not self._latest:
-            self._start_from(start)
-        self._latest = None
+        if basic is not None:
+            basis, count = highspy.HighsBasis(), self._highs.getNumCol()
+            statuses = _STATUSES[basic.view(np.uint8)].tolist()
+            basis.col_status, basis.row_status = statuses[:count], statuses[count:]
+            basis.alien = False
+            self._highs.setBasis(basis)
         with suppress(UndecidedError):
             return self._run_below(limit)
         # Now and then a solve loses its way. Afresh and with HiGHS's own safeguards it does not.
@@ -68,23 +99,22 @@ class BranchSolver(Solver):
         finally:
             self._highs.setOptionValue("presolve", "off")
 
-    def basis(self) -> Basis:
-        self._latest = Basis(self._highs.getBasis(), self._highs.getNumRow())
-        return self._latest
-
-    def _run_below(self, limit: float) -> bool:
+    def _run_below(self, limit: float) -> Solution | None:
         self._highs.run()
-        status, known = self._highs.getModelStatus(), self._statuses
+        status, known = self._highs.getModelStatus(), highspy.HighsModelStatus
         if status in (known.kInfeasible, known.kObjectiveBound):
-            return False
-        if status == known.kOptimal:
-            return self.cost() < limit
-        self._highs.clearSolver()
-        raise UndecidedError(self._highs.modelStatusToString(status))
+            return None
+        if status != known.kOptimal:
+            self._highs.clearSolver()
+            raise UndecidedError(self._highs.modelStatusToString(status))
+        return self._solution() if self._highs.getObjectiveValue() < limit else None
 
-    def _start_from(self, basis: Basis) -> None:
-        if added := self._highs.getNumRow() - basis.rows:
-            slack = [highspy.HighsBasisStatus.kBasic] * added
-            basis.statuses.row_status = [*basis.statuses.row_status, *slack]
-            basis.rows += added
-        self._highs.setBasis(basis.statuses)
+    def _solution(self) -> Solution:
+        solution, count = self._highs.getSolution(), self._highs.getNumCol()
+        # Row n is given as -1 - n.
+        numbers = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+        basic = np.zeros(count + len(numbers), bool)
+        basic[np.where(numbers < 0, count - 1 - numbers, numbers)] = True
+        values = np.fromiter(solution.col_value, float, count)
+        reduced_costs = np.fromiter(solution.col_dual, float, count)
+        return Solution(self._highs.getObjectiveValue(), values, reduced_costs, basic)

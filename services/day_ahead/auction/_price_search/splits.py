@@ -10,8 +10,6 @@ from services.day_ahead.auction._price_search.relaxation import Branch, Family, 
 from services.day_ahead.auction._price_search.staircases import Floats, Staircases, Windows
 
 _NEARLY_ZERO = 1e-7
-_LOSS_CENTS = 1e-4
-"""A family loses if it is short of this much for each MWh. Less is the solver's rounding."""
 _PRICE_WEIGHT = 0.01
 """What a price that is promised in vain counts beside the regret that it hides."""
 
@@ -46,7 +44,7 @@ class Faults:
         lowest, highest = stairs.price_ranges(self._exports)
         self._true_prices = np.minimum(np.maximum(relaxed.prices, lowest), highest)
         surpluses = blocks.surpluses(relaxed.shares, self._true_prices, self._true_prices)
-        loses = (relaxed.shares > _NEARLY_ZERO) & (surpluses < -_LOSS_CENTS * blocks.volumes)
+        loses = (relaxed.shares > _NEARLY_ZERO) & blocks.lose(surpluses)
 
         self.losing_families: set[Family] = set()
         """Those whose members are all decided, so that only prices can save them."""

@@ -94,8 +94,11 @@ class Staircases:
         """What a figure that is given for each corner comes to at each place's export."""
         return np.interp(self._on_axis(exports), self._axis, values)
 
-    def sum_by_place(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self.whole.first)
+    def least_of(self, values: Floats) -> Indices:
+        """Each place's first corner with the least value."""
+        return self.around(
+            values == np.minimum.reduceat(values, self.whole.first)[self.place]
+        ).first
 
     def _first_from(self, exports: Floats) -> Indices:
         return self._axis.searchsorted(self._on_axis(exports) - _ROUNDING_KW)
