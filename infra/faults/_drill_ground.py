@@ -46,6 +46,11 @@ if lies().get("no_faust"):
 """
 
 
+def expect(what: str, found: object, wanted: object = True) -> None:
+    if found != wanted:
+        raise OperationError(f"{what}: expected {wanted!r}, got {found!r}")
+
+
 class _ForgetfulBroker(EmbeddedBroker):
     """A broker that forgets an idle transactional id in seconds, where Kafka takes a week."""
 

@@ -10,7 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from infra.faults._drill_ground import FORGETS_AFTER_SECONDS, DrillGround
+from infra.faults._drill_ground import FORGETS_AFTER_SECONDS, DrillGround, expect
+from infra.faults._stream import OrderStream
 from infra.invented import registration
 from infra.replay.report import Report
 from schemas.calendar import HOUR, ONE_DAY
@@ -55,11 +56,6 @@ def run_drills(jars: Path | None, say: Callable[[str], None], logs: Path | None)
     return rows
 
 
-def _expect(what: str, found: object, wanted: object = True) -> None:
-    if found != wanted:
-        raise OperationError(f"{what}: expected {wanted!r}, got {found!r}")
-
-
 class _Drills:
     def __init__(self, ground: DrillGround, client: Client) -> None:
         self._ground, self._client, self._ids = ground, client, count()
@@ -71,6 +67,7 @@ class _Drills:
         yield "an id used again", self._reused_id
         yield "an order of 1,000,000 MW", self._fat_finger
         yield "an idle transactional id", self._idle_stage
+        yield "kills in a steady stream of orders", self._kills_in_a_stream
         yield "a flooded inbox", self._flood
         yield "a message that a stage cannot take", self._parked_message
         yield "another rulebook", self._other_rulebook
@@ -81,9 +78,9 @@ class _Drills:
     def _failing_estimator(self) -> None:
         ground = self._ground
         ground.lie(no_faust=1)
-        _expect("the market starts", ground.start() or ground.said)
-        _expect("the services with a problem", list(ground.problems()), ["estimator"])
-        _expect("market time is today's", abs(self._now_ms - time.time() * 1000) < HOUR)
+        expect("the market starts", ground.start() or ground.said)
+        expect("the services with a problem", list(ground.problems()), ["estimator"])
+        expect("market time is today's", abs(self._now_ms - time.time() * 1000) < HOUR)
         ground.lie()
         ground.until("the estimator's return", lambda: not ground.problems())
 
@@ -94,39 +91,40 @@ class _Drills:
         submit_all(self._client, [mistyped, void, right])
         submit_all(self._client, [registration("BUYER", _LONG_AGO, Role.TRADER)])
         guarantee = {"participant": "BUYER", "market": Market.DAY_AHEAD, "amount_cents": 10**10}
-        _expect("the guarantee", self._send(PostGuarantee, "", **guarantee).code, "")
+        expect("the guarantee", self._send(PostGuarantee, "", **guarantee).code, "")
 
     def _reused_id(self) -> None:
         first = self._send(CancelOrder, "SELLER", submission_id="once", order_id="a")
         other = self._send(CancelOrder, "SELLER", submission_id="once", order_id="b")
-        _expect("the two answers", (first.code, other.code), ("no-such-order", "id-reused"))
+        expect("the two answers", (first.code, other.code), ("no-such-order", "id-reused"))
 
     def _fat_finger(self) -> None:
-        day, interval = self._rulebook.on(date.max).intraday_calendar.locate(
-            self._now_ms + 3 * HOUR
-        )
+        day, interval = self._open_product()
         terms = {"day": day, "interval": interval, "side": Side.SELL, "price_cents": 0}
         answer = self._send(PlaceOrder, "SELLER", order_id="fat", power_kw=10**9, **terms)
-        _expect("the field at fault", answer.field, "power_kw")
+        expect("the field at fault", answer.field, "power_kw")
 
     def _idle_stage(self) -> None:
         ground = self._ground
         before, log = ground.pid_of("registry"), ground.logs / "registry.log"
         time.sleep(FORGETS_AFTER_SECONDS + 2)
         submit_all(self._client, [registration("NOISY", _LONG_AGO, Role.TRADER)])
-        _expect("Kafka forgot the id", "transactional id" in log.read_text(encoding="utf-8"))
-        _expect("the registry's process", ground.pid_of("registry"), before)
+        expect("Kafka forgot the id", "transactional id" in log.read_text(encoding="utf-8"))
+        expect("the registry's process", ground.pid_of("registry"), before)
+
+    def _kills_in_a_stream(self) -> None:
+        OrderStream(self._ground, self._client, *self._open_product()).run()
 
     def _flood(self) -> None:
         nothing = CancelOrder(submission_id="0", sender="NOISY", order_id="none")
         self._client.send([nothing.but(submission_id=str(number)) for number in range(_FLOOD)])
-        _expect(
+        expect(
             "another's answer", self._send(CancelOrder, "BUYER", order_id="a").code, "no-such-order"
         )
         answers = self._client.wait_for(outbox("NOISY"), Answer, lambda all: len(all) >= _FLOOD)
         codes = Counter(answer.code for answer in answers)
-        _expect("the ids answered", len({each.submission_id for each in answers}), len(answers))
-        _expect("the flood's codes", sorted(codes), ["no-such-order", TOO_FAST])
+        expect("the ids answered", len({each.submission_id for each in answers}), len(answers))
+        expect("the flood's codes", sorted(codes), ["no-such-order", TOO_FAST])
 
     def _parked_message(self) -> None:
         """Send a stage a message that it cannot read, as a later release might, and discard it."""
@@ -135,9 +133,9 @@ class _Drills:
         produce(producer, topic, 0, "key", b"\0\0\0\0\1", origin=b"later.0/1")
         producer.flush(TIMEOUT_SECONDS)
         ground.until("the alarm", lambda: "intraday" in ground.problems())
-        _expect("a retry's status", ground.command("retry-parked", "intraday").returncode, 2)
+        expect("a retry's status", ground.command("retry-parked", "intraday").returncode, 2)
         done = ground.command("retry-parked", "intraday", "--discard=1", "--reason=A drill")
-        _expect("discarding it", done.stderr, "")
+        expect("discarding it", done.stderr, "")
         ground.until("the alarm's end", lambda: not ground.problems())
 
     def _other_rulebook(self) -> None:
@@ -147,18 +145,18 @@ class _Drills:
         )
         for rules in ("romania", str(edited)):
             done = ground.command("run", "invoicing", "--rules", rules)
-            _expect(f"a start on {rules}", done.returncode, 2)
+            expect(f"a start on {rules}", done.returncode, 2)
         day = self._offer_for_a_later_day()
         change = ("rulebook", "change", str(edited), "--reason=A drill", "--from")
         refusal = ground.command(*change, str(day)).stderr
-        _expect("a cap below an open offer is refused", "BUYER's offer" in refusal or refusal)
-        _expect("a cap from the day after", ground.command(*change, str(day + ONE_DAY)).stderr, "")
+        expect("a cap below an open offer is refused", "BUYER's offer" in refusal or refusal)
+        expect("a cap from the day after", ground.command(*change, str(day + ONE_DAY)).stderr, "")
 
     def _offer_for_a_later_day(self) -> date:
         day = self._rulebook.day_of(self._now_ms) + 3 * ONE_DAY
         step = StepOrder(order_id="a", interval=9, price_cents=100_000, power_kw=1000)
         for sender, side in (("SELLER", Side.SELL), ("BUYER", Side.BUY)):
-            _expect(
+            expect(
                 "an offer",
                 self._send(DayAheadOffer, sender, day=day, side=side, steps=(step,)).code,
                 "",
@@ -169,39 +167,43 @@ class _Drills:
         ground, before = self._ground, self._now_ms
         ground.lie(ahead_seconds=365 * _DAY_SECONDS)
         ground.until("the alarm", lambda: "gateway" in ground.problems())
-        _expect(
+        expect(
             "an answer meanwhile",
             self._send(CancelOrder, "BUYER", order_id="a").code,
             "no-such-order",
         )
         ground.lie()
         ground.until("the alarm's end", lambda: not ground.problems())
-        _expect("market time stayed", self._now_ms - before < HOUR)
+        expect("market time stayed", self._now_ms - before < HOUR)
 
     def _full_disk(self) -> None:
         ground = self._ground
         ground.lie(free_bytes=10**9)
         ground.until("the warning", lambda: "Warning: the disk" in ground.said)
-        _expect("the problems", list(ground.problems()), ["disk"])
+        expect("the problems", list(ground.problems()), ["disk"])
         ground.lie(free_bytes=0)
-        _expect("the exit status", ground.until("the stop", lambda: ground.exit_status), 1)
-        _expect("the reason is given", "the disk is full" in ground.said or ground.said)
-        _expect("a start without room", ground.start(), False)
+        expect("the exit status", ground.until("the stop", lambda: ground.exit_status), 1)
+        expect("the reason is given", "the disk is full" in ground.said or ground.said)
+        expect("a start without room", ground.start(), False)
 
     def _long_outage(self) -> None:
         ground, before = self._ground, self._now_ms
         ground.lie(ahead_seconds=9 * _DAY_SECONDS)
-        _expect("a start with room again", ground.start() or ground.said)
+        expect("a start with room again", ground.start() or ground.said)
         ground.until("the alarm", lambda: "gateway" in ground.problems())
-        _expect("market time while it is held", self._now_ms, before)
+        expect("market time while it is held", self._now_ms, before)
         now = datetime.now(UTC) + timedelta(days=9)
-        _expect("the confirmation", ground.command("confirm-clock", now.isoformat()).stderr, "")
+        expect("the confirmation", ground.command("confirm-clock", now.isoformat()).stderr, "")
         today = self._rulebook.day_of(self._now_ms)
         self._client.wait_for(
             DAY_AHEAD_PRICES, DayAheadPrices, lambda found: any(p.day >= today for p in found)
         )
-        _expect("days gone by", (self._now_ms - before) // (24 * HOUR), 9)
-        _expect("trades for delivered days", self._client.read(TRADES, Trade), [])
+        expect("days gone by", (self._now_ms - before) // (24 * HOUR), 9)
+        trades = self._client.read(TRADES, Trade)
+        expect("trades for delivered days", [t for t in trades if t.market is Market.DAY_AHEAD], [])
+
+    def _open_product(self) -> tuple[date, int]:
+        return self._rulebook.on(date.max).intraday_calendar.locate(self._now_ms + 3 * HOUR)
 
     @property
     def _now_ms(self) -> int:

@@ -9,7 +9,7 @@ import time
 from threading import Event
 
 BURST_RECORDS = 500  # In less than a second.
-GIVE_WAY_SECONDS = 10
+GIVE_WAY_SECONDS = 15
 
 
 class Bursts:

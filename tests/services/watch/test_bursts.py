@@ -39,12 +39,12 @@ def test_a_hundred_orders_a_second_are_watched_as_they_come(waited):
     assert waited(10_000, a_second=200) == 0
 
 
-def test_a_burst_holds_it_up_for_ten_seconds_however_long_it_is(waited):
-    assert waited(50_000, a_second=5000) == 10
+def test_a_burst_holds_it_up_for_fifteen_seconds_however_long_it_is(waited):
+    assert waited(50_000, a_second=5000) == 15
 
 
 def test_it_gives_way_again_once_it_has_caught_up(waited):
-    assert [waited(1000, a_second) for a_second in (5000, 10, 5000)] == [10, 0, 10]
+    assert [waited(1000, a_second) for a_second in (5000, 10, 5000)] == [15, 0, 15]
 
 
 def test_it_does_not_keep_a_stop_waiting(waited, stop):

@@ -6,7 +6,6 @@ that a branch can use is quicker than keeping them all and changing their bounds
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import highspy
 import numpy as np
@@ -37,11 +36,6 @@ class Matrix:
     """Where each entry stands in its line."""
     values: Floats
 
-    @property
-    def entries(self) -> tuple[Any, Any, Floats]:
-        """The three arrays, in the order in which HiGHS takes them."""
-        return self.starts, self.places, self.values
-
     @classmethod
     def of(cls, lines: Floats) -> "Matrix":
         numbers, places = lines.nonzero()
@@ -71,15 +65,26 @@ class BranchSolver:
         limits: tuple[Floats, Floats],
     ) -> None:
         """Begin a programme. `bounds` are those of its columns, and `limits` those of its rows."""
-        sizes = len(costs), len(limits[0]), len(columns.values)
-        entries, continuous = columns.entries, np.zeros(len(costs), np.int32)
         self._highs.passModel(
-            *sizes, _BY_COLUMN, _MINIMISE, 0, costs, *bounds, *limits, *entries, continuous
+            len(costs),
+            len(limits[0]),
+            len(columns.values),
+            _BY_COLUMN,
+            _MINIMISE,
+            0,  # No constant is added to the cost.
+            costs,
+            *bounds,
+            *limits,
+            columns.starts.astype(np.int32),
+            columns.places.astype(np.int32),
+            columns.values,
+            np.zeros(len(costs), np.int32),  # No column has to be whole.
         )
 
     def add_rows(self, lows: Floats, rows: Matrix) -> None:
         highs = np.full(len(lows), np.inf)
-        self._highs.addRows(len(lows), lows, highs, len(rows.values), *rows.entries)
+        starts, places = rows.starts.astype(np.int32), rows.places.astype(np.int32)
+        self._highs.addRows(len(lows), lows, highs, len(places), starts, places, rows.values)
 
     def solve_below(self, limit: float, basic: Flags | None) -> Solution | None:
         """The solution, if it costs less than the limit. A like programme's basis speeds it."""
