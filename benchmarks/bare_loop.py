@@ -14,7 +14,7 @@ from itertools import cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from confluent_kafka import OFFSET_BEGINNING, TopicPartition
+from confluent_kafka import OFFSET_BEGINNING, Producer, TopicPartition
 
 from infra.processes import spawn, stop_all
 from infra.service import bus_of
@@ -55,6 +55,20 @@ def copy(
                     produce(producer, changelog, place, key, payload)
             after = Offset(topic=source, partition=0, offset=batch[-1].offset() + 1)
             produce(producer, changelog, 0, source, encode(after))
+            producer.commit_transaction()
+
+
+def copy_bytes(bus: Bus, name: str, source: str, sink: str) -> None:
+    """The least that a transactional loop can do: it reads no record, and keeps no offset."""
+    settings = {"transactional.id": name, "linger.ms": 0, "delivery.report.only.error": True}
+    producer, consumer = Producer(bus._config | settings), bus.consumer(name)
+    producer.init_transactions()
+    consumer.assign([TopicPartition(source, 0, OFFSET_BEGINNING)])
+    while True:
+        if batch := poll(consumer, BATCH, 0.1):
+            producer.begin_transaction()
+            for record in batch:
+                producer.produce(sink, record.value(), partition=0)
             producer.commit_transaction()
 
 
@@ -109,7 +123,7 @@ class Stopwatch:
 
 @contextmanager
 def bare_loop(
-    bus: Bus, hops: int = 1, records: int = 1, partitions: int = 2
+    bus: Bus, hops: int = 1, records: int = 1, partitions: int = 2, *, only_bytes: bool = False
 ) -> Iterator[Stopwatch]:
     """A row of loops, each in a process of its own. Two match the gateway and a stage.
 
@@ -134,15 +148,8 @@ def bare_loop(
         try:
             for hop, changelog in enumerate(changelogs):
                 places = map(bus.name, (topics[hop], topics[hop + 1], changelog))
-                command = [
-                    sys.executable,
-                    "-m",
-                    __name__,
-                    names[hop],
-                    *places,
-                    str(records - 1),
-                    str(partitions - 1),
-                ]
+                width = ["only-bytes"] if only_bytes else [str(records - 1), str(partitions - 1)]
+                command = [sys.executable, "-m", __name__, names[hop], *places, *width]
                 processes.append(spawn(command, log=Path(logs) / "log", cwd=root, env=environment))
             stopwatch.seconds([Tick(at_ms=0)], Tick)
             yield stopwatch
@@ -156,4 +163,7 @@ def percentile(seconds: Sequence[float], percent: int) -> float:
 
 
 if __name__ == "__main__":
-    copy(bus_of(Settings()), *sys.argv[1:5], *map(int, sys.argv[5:]))
+    if sys.argv[5] == "only-bytes":
+        copy_bytes(bus_of(Settings()), *sys.argv[1:4])
+    else:
+        copy(bus_of(Settings()), *sys.argv[1:5], *map(int, sys.argv[5:]))

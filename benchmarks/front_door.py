@@ -2,7 +2,7 @@
 
 The market is as `wattbus up` runs it: on the real clock, with a broker that asks for passwords
 and syncs every record.
-The baseline is the bare loop on the same broker.
+The baseline is a transactional loop on the same broker that only copies each record.
 """
 
 import argparse
@@ -29,6 +29,7 @@ from streams.codec import decode, encode, type_of
 from streams.records import payload_of, poll, produce
 
 AT_ONCE = 10**9
+CATCH_UP_SECONDS = 20
 OPEN_ALL_DAY = 'extends = "moldova"\n[intraday]\nopens = 00:00:00\n'
 
 
@@ -83,12 +84,13 @@ def main(seconds: int, burst: int) -> None:
         with market.client() as client:
             admit_traders(client)
         stream = orders_for_tomorrow()
-        with closing(FrontDoor(market.bus)) as door, bare_loop(market.bus) as loop:
+        with closing(FrontDoor(market.bus)) as door, bare_loop(market.bus, only_bytes=True) as loop:
 
             def both(count: int, per_second: int) -> tuple[list[float], list[float]]:
                 batch = list(islice(stream, count))
                 ours = door.delays(batch, per_second)
-                time.sleep(2)  # The stages that nobody waits for must not slow the baseline.
+                # What nobody waits for must not slow the baseline, and lets a burst pass first.
+                time.sleep(CATCH_UP_SECONDS if per_second == AT_ONCE else 2)
                 return ours, loop.delays(batch, PlaceOrder, per_second)
 
             both(3000, AT_ONCE)
