@@ -8,31 +8,27 @@ import asyncio
 import time
 from threading import Event
 
-BURST_RECORDS = 500  # In less than a second.
+BURST_RECORDS = 500  # Written to one topic in one second.
 GIVE_WAY_SECONDS = 15
 
 
 class Bursts:
-    """Waits once when a burst begins, and not again until the watch has caught up."""
+    """Lets the records of a burst grow a little old before they are taken.
+
+    It goes by the broker's times, so a backlog is no burst and the waits never add up.
+    """
 
     def __init__(self, stop: Event) -> None:
         self._stop = stop
-        self._records = 0
-        self._counted_since = 0.0
-        self._is_catching_up = False
+        self._latest: dict[str, tuple[int, int]] = {}
 
-    async def give_way(self) -> None:
-        """Count a record that is about to be taken."""
-        if self._records == 0:
-            self._counted_since = time.monotonic()
-        self._records = (self._records + 1) % BURST_RECORDS
-        if self._records == 0:
-            is_burst = time.monotonic() - self._counted_since < 1
-            if is_burst and not self._is_catching_up:
-                await self._wait()
-            self._is_catching_up = is_burst
-
-    async def _wait(self) -> None:
-        until = time.monotonic() + GIVE_WAY_SECONDS
-        while time.monotonic() < until and not self._stop.is_set():
+    async def give_way(self, topic: str, written_at: float) -> None:
+        """Count a record that is about to be taken. Its time is in seconds since 1970."""
+        second, count = self._latest.get(topic, (0, 0))
+        count = count + 1 if second == int(written_at) else 1
+        self._latest[topic] = int(written_at), count
+        # A record from the future shows that the two clocks differ, and its age is unknown.
+        while count == BURST_RECORDS and 0 <= time.time() - written_at < GIVE_WAY_SECONDS:
+            if self._stop.is_set():
+                return
             await asyncio.sleep(0.1)

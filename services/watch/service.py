@@ -29,7 +29,7 @@ from streams.faust_app import create_app, publish, run_app
 from streams.runner import decode_from
 
 # Each result is worked out afresh, so the trades of a second make one. In a busy market that work
-# grows, and the watch waits longer to keep to a fiftieth of a core.
+# grows, and the watch waits longer to keep to a twentieth of a core.
 _GATHER_SECONDS, _LONGEST_SECONDS = 1, 15
 _NICENESS = 10  # It reads every order's answer, and must not take the processor from the next.
 
@@ -68,7 +68,7 @@ class _Watch:
         async for event in stream.events():
             record, topic = event.message, self._sources[event.message.topic]
             if record.offset >= self._restored.get(record.topic, 0):
-                await self._bursts.give_way()
+                await self._bursts.give_way(record.topic, record.timestamp)
                 try:
                     self._take(topic.name, record.offset, decode_from(topic, record.value or b""))
                 except UnreadableError as error:
@@ -94,7 +94,7 @@ class _Watch:
                 self._news.set()
             spent_seconds = time.process_time() - began
             await self._news.wait()
-            await asyncio.sleep(min(max(_GATHER_SECONDS, 50 * spent_seconds), _LONGEST_SECONDS))
+            await asyncio.sleep(min(max(_GATHER_SECONDS, 20 * spent_seconds), _LONGEST_SECONDS))
 
 
 def serve(context: Context) -> None:
