@@ -236,7 +236,7 @@ def health(as_json: AsJson = False) -> None:
         show({"services": services}, as_json=True)
     else:
         rows = [
-            {"service": each["service"], "state": each["state"], "lag": each["lag"] or 0}
+            {"service": each["service"], "state": each["state"], "lag": each["lag"]}
             for each in services
         ]
         show({"services": rows}, as_json=False)

@@ -105,6 +105,12 @@ def clear_files(
     outcome = run(rulebook, day, [*codes.values(), agent], submissions, borders, refuse_rejected)
     if outcome is None:
         raise OperationError("the auction found no valid result")
+    if say and not outcome[-1].optimal:
+        seconds = rulebook.on(day).day_ahead.time_limit_seconds
+        say(
+            "the result is valid, but the search did not prove it the best within the time limit "
+            f"of {seconds} s (the rulebook's day_ahead.time_limit_seconds)"
+        )
     return auction_report(*outcome)
 
 

@@ -73,6 +73,7 @@ def _cell(value: object) -> str:
 
 
 def _all_numbers(values: Iterable[object]) -> bool:
-    return all(
-        str(value).lstrip("-").replace(".", "").replace(",", "").isdigit() for value in values
+    texts = [str(value) for value in values if value is not None]
+    return bool(texts) and all(
+        text.lstrip("-").replace(".", "").replace(",", "").isdigit() for text in texts
     )

@@ -1,10 +1,12 @@
 from datetime import date
+from itertools import count
 
 import pytest
 
 from infra.replay.clear import clear_files
 from schemas.errors import InputError
 from schemas.rulebooks.rulebook import load_rulebook
+from services.day_ahead.auction import clearing
 
 HEADER = "order_id,participant,zone,kind,side,interval,price,quantity,parent\n"
 
@@ -67,3 +69,14 @@ def test_a_zone_that_only_the_capacities_name_is_pointed_out(tmp_path):
     said = []
     clear_files(orders, lines, load_rulebook("moldova"), date(2025, 6, 17), say=said.append)
     assert said == ["zones with capacities but no orders, which can only pass power on: R0"]
+
+
+@pytest.mark.parametrize("runs_out", [False, True])
+def test_it_says_when_the_time_limit_ended_the_search(tmp_path, monkeypatch, runs_out):
+    monkeypatch.setattr(clearing, "monotonic", count(step=1000 * runs_out).__next__)
+    rows = "a,A,Z,step,sell,1,90,10,\nb,B,Z,step,buy,1,100,10,\nk,C,Z,block,sell,1,20,5,\n"
+    (orders := tmp_path / "orders.csv").write_text(HEADER + rows)
+    said = []
+    report = clear_files(orders, None, load_rulebook("open"), date(2025, 6, 17), say=said.append)
+    assert report["optimal"] is not runs_out
+    assert any("time limit of 120 s" in line for line in said) is runs_out
