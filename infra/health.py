@@ -15,13 +15,17 @@ from schemas.errors import OperationError
 from schemas.messages.base import Offset
 from schemas.messages.gateway import ClockHold
 from schemas.messages.parking import ParkedMessage, ParkingStatus
+from services.watch._history import SOURCES as WATCHED
 from streams.bus import TIMEOUT_SECONDS, Bus
-from streams.catalogue import INBOX, INPUTS, SERVICES
+from streams.catalogue import INBOX, INPUTS, SERVICES, compacted_sources
+from streams.catalogue.estimator import ESTIMATOR
+from streams.catalogue.watch import WATCH
 from streams.topic import Topic
 
 _SILENT_SECONDS = 10
 _UNREAD_SECONDS = 45
 _WORKING = "working"
+_FOLLOWED = {ESTIMATOR: compacted_sources(ESTIMATOR), WATCH: WATCHED}
 
 _State = Literal["running", "starting", "stuck", "stopped", "elsewhere", "short"]
 
@@ -31,8 +35,7 @@ class Health(NamedTuple):
 
     A service is `elsewhere` if it never ran from this data folder. Only a disk is `short`.
 
-    `lag` counts offsets, and is known only for the stages that read a journal. `problem` is empty
-    when all is well.
+    `lag` counts offsets, and is not known for the portal. `problem` is empty when all is well.
     """
 
     service: str
@@ -72,6 +75,8 @@ def health(
             lag = _lag(bus, done, [INPUTS[service], *(inboxes if service in INBOX.readers else ())])
             if state == "elsewhere" and lag and _has_left_unread(bus, done, INPUTS[service]):
                 state = "stuck"
+        elif service in _FOLLOWED:
+            lag = _lag(bus, _offsets_of(bus, service), _FOLLOWED[service])
         problems = [_problem_of(state, data / "logs" / f"{service}.log")]
         if count := sum(each.stage == service for each in failed):
             problems.append(f"it failed on {count} message(s); see `wattbus parked`")
@@ -116,7 +121,7 @@ def _offsets_of(bus: Bus, service: str) -> list[Offset]:
     return [Offset(topic=p.topic, partition=p.partition, offset=max(p.offset, 0)) for p in places]
 
 
-def _lag(bus: Bus, offsets: list[Offset], sources: list[Topic]) -> int:
+def _lag(bus: Bus, offsets: list[Offset], sources: Iterable[Topic]) -> int:
     done = {(each.topic, each.partition): each.offset for each in offsets}
     # The marker that ends the last transaction has an offset, but is nothing to read.
     return sum(

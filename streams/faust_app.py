@@ -8,6 +8,9 @@ import threading
 from collections.abc import Callable
 
 import faust
+from faust.transport.drivers.aiokafka import Consumer
+from faust.types import TP
+from faust.types.transports import TransportT
 from mode.threads import WorkerThread
 
 from schemas.messages.base import Message
@@ -20,9 +23,32 @@ from streams.topic import MAX_MESSAGE_BYTES
 log = logging.getLogger(__name__)
 
 
+class _InOrderConsumer(Consumer):
+    """Commits all that was taken, since each partition has one agent that takes it in order.
+
+    Faust's own passes only one of its source's transactions at each commit. In a busy market it
+    would fall behind for ever, and keep every offset since in memory.
+    """
+
+    def _new_offset(self, tp: TP) -> int | None:
+        taken = self._acked[tp]
+        following = max(taken) + 1 if taken else None
+        taken.clear()
+        self._acked_index[tp].clear()
+        return following
+
+    async def _add_gap(self, tp: TP, offset_from: int, offset_to: int) -> None:
+        """Remember none. A gap is only a transaction's marker, or what compaction removed."""
+
+
 class _AppWithoutTables(faust.App):
     def _create_directories(self) -> None:
         """Create none. Faust would leave empty folders, or fail where it may not write."""
+
+    def _new_transport(self) -> TransportT:
+        transport = super()._new_transport()
+        transport.Consumer = _InOrderConsumer  # type: ignore[misc]
+        return transport
 
 
 def create_app(name: str, context: Context) -> faust.App:

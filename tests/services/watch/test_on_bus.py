@@ -1,10 +1,13 @@
+import time
+
+from infra.health import health
 from schemas.messages.intraday import PlaceOrder
 from schemas.messages.watch import MarketAlert, ProductStatistics
 from streams.catalogue.watch import ALERTS, PRODUCT_STATISTICS
 from tests.services.intraday.desk import Desk
 
 
-def test_a_killed_watch_catches_up_and_repeats_no_alert(on_bus):
+def test_a_killed_watch_catches_up_repeats_no_alert_and_keeps_no_lag(on_bus, tmp_path):
     scene, market = on_bus("intraday", "watch")
     scene.at("2025-06-16 19:00").join("A", "B")
 
@@ -29,3 +32,12 @@ def test_a_killed_watch_catches_up_and_repeats_no_alert(on_bus):
     assert [(alert.kind, alert.participants) for alert in scene.read(ALERTS)] == [
         ("wash_trade", ("A",))
     ]
+
+    # Faust alone would take three seconds for each of these 40 transactions.
+    for number in range(20):
+        trade(f"more-{number}", "A", "B", 1100)
+    deadline = time.monotonic() + 30
+    while lag := next(each.lag for each in health(market.bus, tmp_path) if each.service == "watch"):
+        assert time.monotonic() < deadline, f"the watch is {lag} offsets behind"
+        time.sleep(0.5)
+    assert lag == 0
