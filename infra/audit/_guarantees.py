@@ -243,30 +243,36 @@ def _intraday(journals: Journals) -> Iterator[Finding]:
     market, replay = _Market(journals, Market.INTRADAY), Replay(journals)
     made = matches(journals)
 
-    def needs(owner: str, now: int) -> int:
-        total = 0
-        orders: dict[str, KnownOrder] = market.covers[owner].orders
-        for order_id, order in list(orders.items()):
-            placed, rules = order.placed, journals.rulebook.on(order.placed.day)
-            start = rules.intraday_calendar.start(placed.day, placed.interval)
-            is_closed = now >= start - rules.intraday.closes_minutes_before * MINUTE
-            has_expired = placed.expires_ms is not None and placed.expires_ms <= replay.latest_ms
-            if is_closed or has_expired or not (order.is_in_book and order.open_kw):
-                del orders[order_id]
-                continue
-            energy_wh = wh_of(order.open_kw, placed.length * rules.intraday.minutes)
-            total += market.cost(owner, placed.day, placed.side, order.price_cents, energy_wh)
-        return total
+    # An owner's orders need no more than this. Adding them all up each time is too slow.
+    at_most = Counter[str]()
+
+    def need_of(order: KnownOrder | None, now: int) -> int:
+        if order is None or not (order.is_in_book and order.open_kw):
+            return 0
+        placed, rules = order.placed, journals.rulebook.on(order.placed.day)
+        start = rules.intraday_calendar.start(placed.day, placed.interval)
+        is_closed = now >= start - rules.intraday.closes_minutes_before * MINUTE
+        if is_closed or (placed.expires_ms is not None and placed.expires_ms <= replay.latest_ms):
+            return 0
+        energy_wh = wh_of(order.open_kw, placed.length * rules.intraday.minutes)
+        terms = placed.day, placed.side, order.price_cents, energy_wh
+        return market.cost(placed.participant, *terms)
 
     for row in replay.walk(*_STANDING):
         if not isinstance(action := row.message, OrderAction):
             yield from market.take(row)
             continue
-        owner = action.participant
-        before = needs(owner, action.received_ms)
-        order = market.covers[owner].orders[action.order_id] = replay.take(action)
-        yield from market.judge(row, order.placed.day, before, needs(owner, action.received_ms))
-        _forget_self_crossed(market.covers[owner].orders, order, replay)
+        owner, now = action.participant, action.received_ms
+        cover = market.covers[owner]
+        before = need_of(cover.orders.get(action.order_id), now)
+        order = cover.orders[action.order_id] = replay.take(action)
+        at_most[owner] += (rise := need_of(order, now) - before)
+        if rise > 0 and at_most[owner] + cover.unpaid_cents > cover.posted_cents:
+            needs = {order_id: need_of(each, now) for order_id, each in cover.orders.items()}
+            cover.orders = {key: each for key, each in cover.orders.items() if needs[key]}
+            after = at_most[owner] = sum(needs.values())
+            yield from market.judge(row, order.placed.day, after - rise, after)
+        _forget_self_crossed(cover.orders, order, replay)
         for side in (side for match in replay.trade(action) for side in match):
             if side.message.trade_id + REVERSED not in made:
                 yield from market.use(side, market.covers[side.message.participant].posted_cents)

@@ -149,6 +149,25 @@ def test_a_purchase_without_a_guarantee_is_found(market):
     assert any(message.participant == buyer for message in named("guarantee", changed))
 
 
+def test_only_the_order_that_takes_the_open_ones_beyond_the_guarantee_is_found():
+    desk = Desk()
+    for order_id in ("first", "second"):
+        desk.place("A", order_id, "buy", 1000, 5)
+    desk.accept(CancelOrders, "A")
+    for order_id in ("third", "fourth", "fifth"):
+        desk.place("A", order_id, "buy", 1000, 5)
+    journals = journals_of(desk.market, desk.rulebook)
+    [posted] = [
+        row
+        for row in journals.of("intraday.input", Guarantee)
+        if (row.message.participant, row.message.market) == ("A", "intraday")
+    ]
+    # Each order needs 5,000 lei and 20% tax, so two fit and three do not.
+    changed = replaced(journals, posted, posted.message.but(amount_cents=1_400_000))
+    orders = [each for each in named("guarantee", changed) if isinstance(each, PlaceOrder)]
+    assert [order.order_id for order in orders] == ["fifth"]
+
+
 def test_a_large_units_production_without_its_name_is_found():
     def of_units(plan):
         return [e for e in plan.lines if e.kind == "production" and e.reference and any(e.power_kw)]
