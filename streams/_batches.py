@@ -14,6 +14,7 @@ from confluent_kafka import TIMESTAMP_CREATE_TIME, TIMESTAMP_LOG_APPEND_TIME
 from confluent_kafka import Message as KafkaRecord
 
 from schemas.messages.people import PERSON_HEADER, PERSON_PATTERN
+from streams._primitives import read_varint
 from streams.topic import KEPT_BYTES, MAX_MESSAGE_BYTES, MAX_SUBMISSION_BYTES
 
 MAX_UNPACKED_BYTES = MAX_MESSAGE_BYTES
@@ -132,16 +133,6 @@ def _person(data: bytes, at: int) -> str:
             name = data[value_at:at].decode("latin-1")
             return name if re.fullmatch(PERSON_PATTERN, name) else ""
     return ""
-
-
-def read_varint(data: bytes, at: int) -> tuple[int, int]:
-    """A zigzag number as Kafka and Avro write it, and the place after it."""
-    number = shift = 0
-    while (byte := data[at]) & 0x80 and shift < 63:
-        number |= (byte & 0x7F) << shift
-        at, shift = at + 1, shift + 7
-    number |= byte << shift
-    return (number >> 1) ^ -(number & 1), at + 1
 
 
 def _unpack(packed: memoryview, codec: int) -> bytes:

@@ -5,18 +5,14 @@ was written lately is only looked up. The bytes are fastavro's, as a test shows 
 """
 
 from collections.abc import Callable
-from datetime import date
 from operator import call, itemgetter
 from typing import Any
+
+from streams._primitives import EPOCH_ORDINAL, UnsuitableError
 
 Writer = Callable[[Any], bytes]
 
 _REMEMBERED_VALUES, _REMEMBERED_BYTES = 20_000, 64
-_EPOCH = date(1970, 1, 1).toordinal()
-
-
-class _UnsuitableError(Exception):
-    """The schema has a series of numbers, which seldom recur, or a type that is not known here."""
 
 
 class _Recent(dict[Any, bytes]):
@@ -54,7 +50,7 @@ def _optional(write: Writer) -> Writer:
 
 _long: Writer = _Recent(_zigzag).__getitem__
 _optional_long: Writer = _Recent(_optional(_zigzag)).__getitem__
-_date: Writer = _Recent(lambda day: _zigzag(day.toordinal() - _EPOCH)).__getitem__
+_date: Writer = _Recent(lambda day: _zigzag(day.toordinal() - EPOCH_ORDINAL)).__getitem__
 _PLAIN: dict[str, Writer] = {
     "long": _long,
     "bytes": _bytes,
@@ -67,7 +63,7 @@ def writer_for(schema: dict[str, Any]) -> Writer | None:
     """A function from a message to its record's bytes, or None if the schema is better left."""
     try:
         return _writer(schema, {})
-    except _UnsuitableError:
+    except UnsuitableError:
         return None
 
 
@@ -89,7 +85,7 @@ def _writer(schema: Any, named: dict[str, Writer]) -> Writer:
         case {"type": "record", "name": name, "fields": fields} if fields:
             named[name] = _record({each["name"]: _writer(each["type"], named) for each in fields})
             return named[name]
-    raise _UnsuitableError
+    raise UnsuitableError
 
 
 def _array(write: Writer) -> Writer:

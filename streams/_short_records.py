@@ -12,16 +12,10 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 from schemas._unchecked import assemble
 from schemas.messages.base import Record
+from streams._primitives import EPOCH_ORDINAL, UnsuitableError, read_varint
 
 Reader = Callable[[bytes, int], tuple[Any, int]]
 """Takes bytes and a place in them, and gives the value there and the place after it."""
-
-_EPOCH = date(1970, 1, 1).toordinal()
-_MOST_BITS = 63
-
-
-class _UnsuitableError(Exception):
-    """The record has a series of numbers, which fastavro reads faster, or an unknown type."""
 
 
 def reader_for(kind: type[Record]) -> Reader | None:
@@ -31,7 +25,7 @@ def reader_for(kind: type[Record]) -> Reader | None:
     """
     try:
         return _reader(kind)
-    except _UnsuitableError:
+    except UnsuitableError:
         return None
 
 
@@ -44,7 +38,7 @@ def _reader(annotation: Any) -> Reader:
     if origin in (Union, UnionType) and arguments[1:] == (NoneType,):
         return _optional(_reader(arguments[0]))
     if origin:
-        raise _UnsuitableError
+        raise UnsuitableError
     if issubclass(annotation, StrEnum):
         return _choice({2 * index: member for index, member in enumerate(annotation)})
     return _PLAIN.get(annotation) or _record(annotation)
@@ -59,7 +53,7 @@ def _is_record_or_text(annotation: Any) -> bool:
 def _record(kind: type[Record]) -> Reader:
     readers = [(name, _reader(field.annotation)) for name, field in kind.model_fields.items()]
     if not readers:
-        raise _UnsuitableError
+        raise UnsuitableError
     validate, given = _validator(kind) if _has_limits(kind) else None, set(kind.model_fields)
 
     def read_record(data: bytes, at: int) -> tuple[Record, int]:
@@ -91,7 +85,7 @@ def _array(read: Reader) -> Reader:
     def read_array(data: bytes, at: int) -> tuple[tuple[Any, ...], int]:
         items = []
         while data[at]:
-            count, at = _long(data, at)
+            count, at = read_varint(data, at)
             if count <= 0:
                 raise ValueError("a block that states its size")
             for _ in range(count):
@@ -109,25 +103,12 @@ def _optional(read: Reader) -> Reader:
 
 def _choice(by_byte: dict[int, Any]) -> Reader:
     if max(by_byte) > 0x7F:
-        raise _UnsuitableError
+        raise UnsuitableError
     return lambda data, at: (by_byte[data[at]], at + 1)
 
 
-def _long(data: bytes, at: int) -> tuple[int, int]:
-    number = data[at]
-    if number > 0x7F:
-        number, at, shift = number - 0x80, at + 1, 7
-        while (byte := data[at]) > 0x7F and shift < _MOST_BITS:
-            number += (byte - 0x80) << shift
-            at, shift = at + 1, shift + 7
-        if shift == _MOST_BITS:
-            raise OverflowError("a number of ten bytes or more")
-        number += byte << shift
-    return (number >> 1) ^ -(number & 1), at + 1
-
-
 def _bytes(data: bytes, at: int) -> tuple[bytes, int]:
-    length, at = _long(data, at)
+    length, at = read_varint(data, at)
     if length < 0:
         raise ValueError("a negative length")
     return data[at : at + length], at + length
@@ -144,14 +125,14 @@ def _string(data: bytes, at: int) -> tuple[str, int]:
 
 
 def _date(data: bytes, at: int) -> tuple[date, int]:
-    days, at = _long(data, at)
-    return date.fromordinal(_EPOCH + days), at
+    days, at = read_varint(data, at)
+    return date.fromordinal(EPOCH_ORDINAL + days), at
 
 
 _PLAIN: dict[type, Reader] = {
     bool: _choice({0: False, 1: True}),
     bytes: _bytes,
     date: _date,
-    int: _long,
+    int: read_varint,
     str: _string,
 }

@@ -6,14 +6,17 @@ from typing import Any, cast
 
 import fastavro
 from pydantic import ValidationError
+from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from schemas import messages
 from schemas.avro import published
 from schemas.messages.base import Message
+from streams._damage import cause_of, counting_days, impossible_days
 from streams._recurring import Writer, writer_for
 from streams._short_records import Reader, reader_for
 
 HEADER_BYTES = 5
+_NO_DAY = PydanticCustomError("no_day", "expected a day, counted in days since 1970")
 
 
 class UnreadableError(Exception):
@@ -108,8 +111,8 @@ def _decode_with_fastavro(payload: bytes) -> Message:
     message, schema = known
     try:
         record: Any = fastavro.schemaless_reader(buffer, schema, None)
-    except Exception as error:  # fastavro has no one type for damaged input.
-        raise UnreadableError(f"a damaged or truncated {message.__name__}: {error!r}") from None
+    except Exception:  # fastavro has no one type for damaged input.
+        raise _fault_in(payload) from None
     if buffer.tell() != len(payload):
         extra = len(payload) - buffer.tell()
         raise UnreadableError(f"{extra} bytes follow the end of a {message.__name__}")
@@ -119,3 +122,23 @@ def _decode_with_fastavro(payload: bytes) -> Message:
     except ValidationError as error:
         raise InvalidFieldError(record, error) from None
     return valid
+
+
+@cache
+def _lenient_schema(header: bytes) -> Any:
+    versions = published()[_readers()[header][0].__name__]
+    return counting_days(next(schema for schema in versions if _header(schema) == header))
+
+
+def _fault_in(payload: bytes) -> UnreadableError:
+    """Why fastavro failed. An impossible day is a wrong field in a sound record."""
+    buffer, name = BytesIO(payload), type_of(payload).__name__
+    schema = _lenient_schema(buffer.read(HEADER_BYTES))
+    try:
+        record: Any = fastavro.schemaless_reader(buffer, schema, None)
+    except Exception as error:
+        return UnreadableError(f"a damaged or truncated {name}: {cause_of(error, buffer)}")
+    days = [InitErrorDetails(type=_NO_DAY, loc=at, input=n) for at, n in impossible_days(record)]
+    if days and buffer.tell() == len(payload):
+        return InvalidFieldError(record, ValidationError.from_exception_data(name, days))
+    return UnreadableError(f"a damaged {name}: its bytes do not fit its schema")

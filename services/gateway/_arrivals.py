@@ -2,13 +2,12 @@
 
 from schemas.messages.base import Message, Submission
 from schemas.messages.terms import MAX_ID_LENGTH
-from streams._batches import InboxRecord, read_varint
+from streams._batches import InboxRecord
+from streams._primitives import read_varint
 from streams.catalogue import INBOX
 from streams.codec import HEADER_BYTES, UnreadableError, type_of
 from streams.records import payload_of
 from streams.runner import decode_from
-
-_KINDS = frozenset(INBOX.messages)
 
 
 def submission_in(record: InboxRecord) -> Submission:
@@ -24,7 +23,7 @@ def kind_of(record: InboxRecord) -> type[Message] | None:
         kind = type_of(payload_of(record))
     except UnreadableError:
         return None
-    return kind if kind in _KINDS else None
+    return kind if kind in INBOX._kinds else None
 
 
 def id_in(record: InboxRecord) -> str:
@@ -34,6 +33,6 @@ def id_in(record: InboxRecord) -> str:
         length, start = read_varint(payload, HEADER_BYTES)
         fits = 0 < length <= min(4 * MAX_ID_LENGTH, len(payload) - start)
         submission_id = payload[start : start + length].decode() if fits else ""
-    except (IndexError, UnicodeDecodeError):
+    except (IndexError, ValueError):
         return ""
     return submission_id if len(submission_id) <= MAX_ID_LENGTH else ""

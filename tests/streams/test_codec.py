@@ -49,7 +49,9 @@ def test_a_missing_reading_stays_apart_from_zero():
         (b"", "expected a zero byte"),
         (b'{"json": true}', "expected a zero byte"),
         (b"\x00\x00\x00\x00\x07abc", "no schema has the id 7"),
-        (stock_encoding("PlaceOrder", ORDER)[:-4], "truncated PlaceOrder"),
+        (stock_encoding("PlaceOrder", ORDER)[:-4], "truncated PlaceOrder: .* end before its"),
+        (stock_encoding("PlaceOrder", ORDER)[:5] + b"\2\xff", "ends at byte 7 is not UTF-8"),
+        (stock_encoding("PlaceOrder", ORDER | {"day": 2**31 - 1}) + b"x", "do not fit its schema"),
         (stock_encoding("PlaceOrder", ORDER) + b"xy", "2 bytes follow"),
     ],
 )
@@ -61,6 +63,19 @@ def test_what_cannot_be_read_says_why(payload, words):
 def test_a_field_outside_its_limits_is_named_with_its_value():
     with pytest.raises(InvalidFieldError, match=r"power_kw, value -1: .*greater than 0"):
         decode(stock_encoding("PlaceOrder", ORDER | {"power_kw": -1}))
+
+
+@pytest.mark.parametrize("number", [2**31 - 1, -(2**31), 1_750_118_400])
+def test_a_day_beyond_the_calendar_is_a_wrong_field_and_not_damage(number):
+    with pytest.raises(InvalidFieldError, match=f"^day, value {number}: .* days since 1970$"):
+        decode(stock_encoding("PlaceOrder", ORDER | {"day": number}))
+
+
+def test_an_impossible_day_is_found_inside_a_series():
+    basket = {"submission_id": "b", "orders": [ORDER, ORDER | {"day": 3_000_000}]}
+    with pytest.raises(InvalidFieldError) as refusal:
+        decode(stock_encoding("PlaceBasket", basket))
+    assert refusal.value.field == "orders.1.day"
 
 
 @given(st.integers(5, 25), st.binary(min_size=1, max_size=12))
