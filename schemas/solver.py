@@ -3,6 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from highspy import Highs
 
 
 class UndecidedError(Exception):
@@ -33,6 +37,18 @@ class Programme:
         self.constraints.append((low, terms, high))
 
 
+def _new_highs(options: Mapping[str, float | str]) -> "Highs":
+    """HiGHS, silent and on one thread, so that the same programme gives the same solution."""
+    from highspy import Highs
+
+    highs = Highs()  # type: ignore[no-untyped-call]
+    # Presolve is slower than these small programmes, and can stall those in whole cents.
+    usual: dict[str, float | str] = {"output_flag": False, "threads": 1, "presolve": "off"}
+    for name, value in {**usual, **options}.items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
 class Solver:
     """A loaded programme. Each solve starts from where the last one ended."""
 
@@ -40,11 +56,7 @@ class Solver:
         import highspy
 
         self._statuses = highspy.HighsModelStatus
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        # Presolve is slower than these small programmes, and can stall those in whole cents.
-        settings: dict[str, float | str] = {"output_flag": False, "threads": 1, "presolve": "off"}
-        for name, value in (settings | options).items():
-            highs.setOptionValue(name, value)
+        self._highs = highs = _new_highs(options)
         count = len(programme.costs)
         highs.addVars(count, programme.lows, programme.highs)
         highs.changeColsCost(count, list(range(count)), programme.costs)

@@ -65,7 +65,7 @@ class Stage(Generic[S]):
         if family is RulebookProposal:
             return check(self.name, state, cast(RulebookProposal, message), self.objections)
         if family is not Message:
-            _remember(state, message)
+            _REMEMBERED[family](state, message)
         handler = self.handlers.get(kind)
         return self._with_uses(state, list(handler(state, message))) if handler else []
 
@@ -139,23 +139,18 @@ def _refuse_retry(_: State, request: RetryParked) -> NoReturn:
     raise RuleError("nothing-parked", f"{request.stage} has no parked message", field="stage")
 
 
+_REMEMBERED: dict[type[Message], Callable[[State, Any], object]] = {
+    Tick: lambda state, tick: state.clock.put(tick),
+    NewDay: lambda state, day: state.clock.put(Tick(at_ms=day.at_ms)),
+    Complete: lambda state, marker: state.markers.put(marker),
+    MarketRulebook: lambda state, rulebook: state.adopt(rulebook),
+    Entry: lambda state, entry: state.register.add(entry),
+}
+"""What every stage keeps, whether or not it has a handler for it."""
+
+
 @cache
 def _family_of(kind: type[Message]) -> type[Message]:
     """How a stage treats a kind of message. Pydantic's classes make `isinstance` slow."""
-    remembered = Tick, NewDay, Complete, MarketRulebook, Entry
-    families = Batch, Submission, RulebookProposal, *remembered, Message
+    families: list[type[Message]] = [Batch, Submission, RulebookProposal, *_REMEMBERED, Message]
     return next(family for family in families if issubclass(kind, family))
-
-
-def _remember(state: State, message: Message) -> None:
-    match message:
-        case Tick():
-            state.clock.put(message)
-        case NewDay():
-            state.clock.put(Tick(at_ms=message.at_ms))
-        case Complete():
-            state.markers.put(message)
-        case MarketRulebook():
-            state.adopt(message)
-        case Entry():
-            state.register.add(message)

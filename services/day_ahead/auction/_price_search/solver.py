@@ -10,13 +10,10 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from schemas.solver import UndecidedError
+from schemas.solver import UndecidedError, _new_highs
 from services.day_ahead.auction._price_search.staircases import Flags, Floats, Indices
 
 _OPTIONS: dict[str, float | str] = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
     "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights cost nothing to start.
     # The programme is scaled already, and costs left alone let a solve stop at a limit.
     "simplex_scale_strategy": 0,
@@ -53,9 +50,7 @@ class Solution:
 
 class BranchSolver:
     def __init__(self) -> None:
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = _new_highs(_OPTIONS)
 
     def load(
         self,
