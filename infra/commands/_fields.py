@@ -8,9 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from infra._forms import FormField, fields_of
+from infra._suggestions import suggestion
 from infra.commands._local_time import instant_in
 from schemas.errors import InputError
 from schemas.messages.base import Record
+from schemas.units import decimal_text
 
 Zone = Callable[[], str]
 """Gives the market's time zone, which is asked for only if a time needs it."""
@@ -33,8 +35,10 @@ def from_pairs(words: Sequence[str], kind: type[Record], zone: Zone) -> dict[str
             known = field.fields
         field = _named(known, name)
         if not (equals and (field or (not outer and name in kind.model_fields))):
-            names = ", ".join(dict.fromkeys(n for f in known for n in (f.plain_name, f.name)))
-            raise InputError(f"{path!r}: expected FIELD=VALUE, with one of {names}")
+            names = dict.fromkeys(n for f in known for n in (f.plain_name, f.name))
+            expected = f"FIELD=VALUE, with one of {', '.join(names)}"
+            hint = suggestion(name, names) if equals else ""
+            raise InputError(f"{path!r}: expected {expected}{hint}")
         is_text = (
             kind.model_fields[name].annotation is str
             if field is None
@@ -92,7 +96,19 @@ def _raw(value: Any, field: FormField, name: str, zone: Zone, path: str) -> Any:
             f"{path}{name}, value {str(value)[:80]!r}: expected a number such as 1500 or 1.5, "
             f"with a point, no grouping and up to {field.decimals} decimals{series}"
         )
-    return int(Decimal(str(value)).scaleb(field.decimals))
+    raw = int(Decimal(str(value)).scaleb(field.decimals))
+    if limit := _limit_broken_by(raw, field):
+        raise InputError(f"{path}{name}, value {str(value)!r}: expected {limit}")
+    return raw
+
+
+def _limit_broken_by(raw: int, field: FormField) -> str:
+    """In the sender's own unit. The market would name the message's."""
+    if field.least is not None and raw < field.least:
+        return f"at least {decimal_text(field.least, field.decimals)}"
+    if field.most is not None and raw > field.most:
+        return f"at most {decimal_text(field.most, field.decimals)}"
+    return ""
 
 
 def as_pairs(values: Mapping[str, Any], known: Sequence[FormField]) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typer import Option
 from schemas.calendar import MONTH_PATTERN, instant_of
 from schemas.errors import InputError
 
-_RULES_HELP = "moldova, romania-2025, romania, open, or the path of a rulebook."
+_RULES_HELP = "moldova, moldova-2002, romania-2025, romania, open, or the path of a rulebook."
 Rules = Annotated[str, Option(help=_RULES_HELP)]
 MarketRules = Annotated[str | None, Option(help=f"{_RULES_HELP} The market's own, or Moldova's.")]
 Kafka = Annotated[str | None, Option(help="host:port of an existing cluster.")]

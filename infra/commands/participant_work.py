@@ -48,6 +48,7 @@ def submit(
     rules: MarketRules = None,
 ) -> None:
     """Send a file or any submission to a running market, and wait for its answer."""
+    from infra._suggestions import suggestion
     from infra.commands._sheets import send_sheet
     from infra.commands.remote import Remote
     from schemas.files.decoding import read_bytes
@@ -61,7 +62,8 @@ def submit(
     if kind is None:
         return print("\n".join(f"{name:28}{text}" for name, text in sorted(about.items())))
     if kind not in about:
-        raise InputError(f"KIND, value {kind!r}: expected one of {', '.join(sorted(about))}")
+        expected = "one of the kinds that `wattbus submit` lists"
+        raise InputError(f"KIND, value {kind!r}: expected {expected}{suggestion(kind, about)}")
     words = content or []
     is_file = bool(words) and ("=" not in words[0] or Path(words[0]).exists())
     if is_file and kind in FORMS and not words[0].lower().endswith(".json"):

@@ -10,6 +10,7 @@ from functools import cache
 
 from aiohttp import web
 
+from infra._suggestions import suggestion
 from infra.access.connection import HTTP_PORT, check_exposure
 from infra.access.holders import EVERYONE
 from infra.broker.configuration import interface_for
@@ -195,8 +196,17 @@ async def _refusals(
         reason = (
             f"there is no {request.method} {request.path[:200]}; /openapi.json lists the routes"
         )
+        if isinstance(error, web.HTTPNotFound):
+            reason += _suggested_path(request)
         refusal = RefusalError(error.status, "not-found", reason)
     if request.path.startswith("/registry"):
         body = schema_registry.error_body(refusal.status, str(refusal))
         return as_json(refusal.body | body, refusal.status)
     return as_json(refusal.body, refusal.status)
+
+
+def _suggested_path(request: web.Request) -> str:
+    """Only the last part is compared, or a long common beginning would make all look alike."""
+    folder, _, typed = request.path.rpartition("/")
+    paths = (each.canonical.rpartition("/") for each in request.app.router.resources())
+    return suggestion(typed, (name for at, _, name in paths if at == folder and "{" not in name))

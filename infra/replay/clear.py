@@ -63,8 +63,8 @@ def clear_files(
     count = calendar.count(day)
     lines = read_capacities(capacities, count) if capacities else {}
     zones = sorted({zone for _, zone, _ in offers}.union(*lines))
-    if say and (idle := sorted(set(zones) - {zone for _, zone, _ in offers})):
-        say(f"zones with capacities but no orders, which can only pass power on: {', '.join(idle)}")
+    if say:
+        _name_odd_zones({zone for _, zone, _ in offers}, set[str]().union(*lines), say)
     if longer := [
         zone
         for (_, zone, _), rows in offers.items()
@@ -112,6 +112,14 @@ def clear_files(
             f"of {seconds} s (the rulebook's day_ahead.time_limit_seconds)"
         )
     return auction_report(*outcome)
+
+
+def _name_odd_zones(with_orders: set[str], joined: set[str], say: Callable[[str], None]) -> None:
+    """Either kind may be a misspelling."""
+    if idle := ", ".join(sorted(joined - with_orders)):
+        say(f"zones with capacities but no orders, which can only pass power on: {idle}")
+    if len(with_orders | joined) > 1 and (alone := ", ".join(sorted(with_orders - joined))):
+        say(f"zones with no capacity to another, so that each clears alone: {alone}")
 
 
 def _clear_here(

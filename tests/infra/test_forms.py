@@ -96,6 +96,8 @@ def test_pairs_take_money_mw_and_local_time_beside_the_raw_fields(kind, words, f
         ("expires=2025-03-30", "expected a time"),
         ("side.x=1", "one record"),
         ("prize=1", "with one of order_id"),
+        ("intervall=1", r"Did you mean interval\?"),
+        ("power=-5", "power, value '-5': expected at least 0.001"),
     ],
 )
 def test_what_could_be_misread_is_refused(words, problem):

@@ -123,6 +123,15 @@ def test_health_names_a_stopped_service_and_what_waits_for_it(site, run):
     assert (done.returncode, stopped["service"], stopped["lag"] > 0) == (1, "bilateral", True)
 
 
+@pytest.mark.parametrize(
+    ("words", "meant"),
+    [("submit place-ordr", "place-order"), ("show intraday.price", "intraday.prices")],
+)
+def test_a_mistyped_name_gets_a_suggestion(run, words, meant):
+    done = run("HIGHLINE", *words.split())
+    assert (done.returncode, done.stderr.endswith(f"Did you mean {meant}?\n")) == (2, True)
+
+
 def test_a_run_of_an_unfinished_month_is_refused_with_the_reason(run):
     done = run("HIGHLINE", "start-run", "--month", "2025-10")
     assert (done.returncode, "2025-10 ends only at" in done.stderr) == (2, True)

@@ -71,6 +71,15 @@ def test_a_zone_that_only_the_capacities_name_is_pointed_out(tmp_path):
     assert said == ["zones with capacities but no orders, which can only pass power on: R0"]
 
 
+def test_a_misspelt_zone_is_named_as_one_that_clears_alone(tmp_path):
+    rows = "a,A,RO,step,sell,1,90,10,\nb,B,MD,step,buy,1,100,5,\nc,B,R0,step,buy,1,100,5,\n"
+    (orders := tmp_path / "orders.csv").write_text(HEADER + rows)
+    (lines := tmp_path / "lines.csv").write_text("from_zone,to_zone,interval,capacity\nRO,MD,1,9\n")
+    said = []
+    clear_files(orders, lines, load_rulebook("open"), date(2025, 6, 17), say=said.append)
+    assert said == ["zones with no capacity to another, so that each clears alone: R0"]
+
+
 @pytest.mark.parametrize("runs_out", [False, True])
 def test_it_says_when_the_time_limit_ended_the_search(tmp_path, monkeypatch, runs_out):
     monkeypatch.setattr(clearing, "monotonic", count(step=1000 * runs_out).__next__)
