@@ -7,16 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException
-
 from infra._disk import shortages
 from infra.logs import last_line
-from schemas.errors import OperationError
 from schemas.messages.base import Offset
 from schemas.messages.gateway import ClockHold
 from schemas.messages.parking import ParkedMessage, ParkingStatus
-from services.watch._history import SOURCES as WATCHED
-from streams.bus import TIMEOUT_SECONDS, Bus
+from streams.bus import Bus
 from streams.catalogue import INBOX, INPUTS, SERVICES, compacted_sources
 from streams.catalogue.estimator import ESTIMATOR
 from streams.catalogue.watch import WATCH
@@ -25,7 +21,6 @@ from streams.topic import Topic
 _SILENT_SECONDS = 10
 _UNREAD_SECONDS = 45
 _WORKING = "working"
-_FOLLOWED = {ESTIMATOR: compacted_sources(ESTIMATOR), WATCH: WATCHED}
 
 _State = Literal["running", "starting", "stuck", "stopped", "elsewhere", "short"]
 
@@ -65,18 +60,23 @@ def _show_work(data: Path, service: str) -> None:
 def health(
     bus: Bus, data: Path, parked: Iterable[ParkedMessage] = (), hold: ClockHold | None = None
 ) -> list[Health]:
+    # Every service imports this module, and only the portal needs these.
+    from services.watch._history import SOURCES
+    from streams._group_offsets import group_offsets
+
+    followed = {ESTIMATOR: compacted_sources(ESTIMATOR), WATCH: SOURCES}
     inboxes = [INBOX.of(code) for code in bus.inbox_owners()]
     failed = [each for each in parked if each.status is ParkingStatus.FAILED]
-    found = []
+    found, offsets = [], group_offsets(bus, [*INPUTS, *followed])
     for service in SERVICES:
         state, lag = _state(data, service), None
         if service in INPUTS:
-            done = _offsets_of(bus, service)
+            done = offsets[service]
             lag = _lag(bus, done, [INPUTS[service], *(inboxes if service in INBOX.readers else ())])
             if state == "elsewhere" and lag and _has_left_unread(bus, done, INPUTS[service]):
                 state = "stuck"
-        elif service in _FOLLOWED:
-            lag = _lag(bus, _offsets_of(bus, service), _FOLLOWED[service])
+        elif service in followed:
+            lag = _lag(bus, offsets[service], followed[service])
         problems = [_problem_of(state, data / "logs" / f"{service}.log")]
         if count := sum(each.stage == service for each in failed):
             problems.append(f"it failed on {count} message(s); see `wattbus parked`")
@@ -109,16 +109,6 @@ def _problem_of(state: _State, log: Path) -> str:
         words = last_line(log)  # What ends a service is said in plain words, and not in JSON.
         return words if words and not words.startswith("{") else "it is not running"
     return {"starting": "it is not up yet", "stuck": "it makes no progress"}.get(state, "")
-
-
-def _offsets_of(bus: Bus, service: str) -> list[Offset]:
-    group = ConsumerGroupTopicPartitions(f"{bus.prefix}.{service}")
-    try:
-        [reply] = bus.admin.list_consumer_group_offsets([group]).values()
-        places = reply.result(TIMEOUT_SECONDS).topic_partitions
-    except KafkaException as error:
-        raise OperationError(f"cannot learn the offsets of {service}: {error}") from None
-    return [Offset(topic=p.topic, partition=p.partition, offset=max(p.offset, 0)) for p in places]
 
 
 def _lag(bus: Bus, offsets: list[Offset], sources: Iterable[Topic]) -> int:

@@ -1,6 +1,6 @@
-"""Kafka's own protocol, for the two things that librdkafka does not offer.
+"""Kafka's own protocol, for what librdkafka does not offer.
 
-It cannot hand over a batch before unpacking it, and it cannot set quotas.
+It cannot hand over a batch before unpacking it, set quotas, or safely ask for a group's offsets.
 """
 
 import ssl
