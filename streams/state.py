@@ -217,9 +217,12 @@ class State:
 
     def undo(self, checkpoint: int) -> None:
         if len(self._earlier) > checkpoint:
-            while len(self._earlier) > checkpoint:
-                self.restore(Change(*self._earlier.pop()))
+            self._undo_rows(checkpoint)
             self.reindex()
+
+    def _undo_rows(self, checkpoint: int) -> None:
+        while len(self._earlier) > checkpoint:
+            self.restore(Change(*self._earlier.pop()))
 
     def changes(self, checkpoint: int = 0) -> list[Change]:
         """Each row changed since a checkpoint, once, as it now stands."""

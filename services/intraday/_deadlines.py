@@ -38,13 +38,13 @@ def set_timer(state: IntradayState, request: SetDeadManTimer) -> Iterator[Messag
 
 def end_overdue(state: IntradayState, now: int) -> Iterator[Message]:
     """Expire the orders whose time is up, and fire the timers that are due, each once."""
-    due = []
+    due = {}  # An order whose basket failed and was sent again is in the heap twice.
     while state.expiries and state.expiries[0][0] <= now:
         expires_ms, key = heappop(state.expiries)
         order = state.orders.get(key)
         if order and order.status in LIVE and order.expires_ms == expires_ms:
-            due.append(order)
-    yield from withdraw_all(state, due, OrderStatus.EXPIRED, TIME_IS_UP)
+            due[key] = order
+    yield from withdraw_all(state, list(due.values()), OrderStatus.EXPIRED, TIME_IS_UP)
     if state.first_timer_ms <= now:
         for timer in [timer for timer in state.timers.values() if timer.fires_ms <= now]:
             del state.timers[timer.participant]

@@ -112,3 +112,11 @@ class Book:
         if not half.levels[rank]:
             del half.levels[rank]
             del half.ranks[bisect_left(half.ranks, rank)]
+
+    def _empty_level(self, side: Side, price_cents: int) -> list[str]:
+        """Remove every order at a price, and give their keys."""
+        half, rank = self._place_of(side, price_cents)
+        keys = list(half.levels.get(rank, ()))
+        for key in keys:
+            self.remove(key, side, price_cents)
+        return keys

@@ -111,14 +111,31 @@ class IntradayState(State):
         for order in sorted(live, key=lambda order: order.priority):
             self.watch_expiry(order)
             if order.status is OrderStatus.OPEN:
-                book, level = self.books[order.contract], (order.side, order.price_cents)
-                book.place(order.key, *level, order.open_kw)
-                if order.peak_kw and order.hidden_kw:
-                    book.hide(order.key, *level, order.peak_kw, order.hidden_kw)
-                self.depth[order.contract][level] += order.open_kw - order.hidden_kw
-                self.open_orders[order.participant][order.key] = order
+                self._index(order)
             else:
                 self.suspended_orders[order.participant][order.key] = order
+
+    def _undo_entries(self, checkpoint: int) -> None:
+        """Undo new orders and their trades, and rebuild only the price levels that they touched."""
+        touched = [row for _, _, row in self.changes(checkpoint) if isinstance(row, Order)]
+        self._undo_rows(checkpoint)
+        keys = {order.key for order in touched}
+        for order in touched:
+            keys.update(self.books[order.contract]._empty_level(order.side, order.price_cents))
+            self.depth[order.contract].pop((order.side, order.price_cents), None)
+            self.open_orders[order.participant].pop(order.key, None)
+        remaining = (self.orders[key] for key in keys if key in self.orders)
+        for order in sorted(remaining, key=lambda order: order.priority):
+            self._index(order)
+
+    def _index(self, order: Order) -> None:
+        """Put an open order at the back of its level."""
+        book, level = self.books[order.contract], (order.side, order.price_cents)
+        book.place(order.key, *level, order.open_kw)
+        if order.peak_kw and order.hidden_kw:
+            book.hide(order.key, *level, order.peak_kw, order.hidden_kw)
+        self.depth[order.contract][level] += order.open_kw - order.hidden_kw
+        self.open_orders[order.participant][order.key] = order
 
 
 def match_key(trade_id: str) -> str:

@@ -56,10 +56,16 @@ def place(state: IntradayState, request: PlaceOrder) -> Iterator[Message]:
 
 
 def place_basket(state: IntradayState, basket: PlaceBasket) -> Iterator[Message]:
-    """Place all of a basket's orders, or none.
+    """Place all of a basket's orders, or none."""
+    checkpoint = state.checkpoint()
+    try:
+        yield from _enter_basket(state, basket)
+    except RuleError:
+        state._undo_entries(checkpoint)  # The stage's own undoing would rebuild every book.
+        raise
 
-    A rejection undoes the orders before it. That is costly, so what can be is checked beforehand.
-    """
+
+def _enter_basket(state: IntradayState, basket: PlaceBasket) -> Iterator[Message]:
     requests, rules = basket.as_orders(), state.rules_at(basket.received_ms).intraday
     require_offered(rules.baskets, "baskets", rules)
     orders, outcomes = [], list[OrderOutcome]()

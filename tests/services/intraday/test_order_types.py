@@ -1,5 +1,7 @@
 """Icebergs, deadlines, baskets, self-trade prevention, and what the answer says of them."""
 
+from random import Random
+
 import pytest
 
 from schemas.messages.base import Answer
@@ -216,6 +218,36 @@ def test_or_not_at_all(desk, second, code, field):
     assert desk.refuse(code, PlaceBasket, "POOR", **basket(*legs)).field == field
     assert (desk.sales(), statuses(desk, "POOR"), depth(desk)) == ([], {}, {("sell", 1000): 5})
     assert outcomes(desk.place("POOR", "first", "buy", 1000, 5)) == [("first", "filled", 0, [5])]
+
+
+def any_order(chance, order_id):
+    extras = chance.choice([{}, {}, {"peak_kw": kw(1)}, {"self_trade": "cancel_resting"}])
+    side, price = chance.choice(["buy", "sell"]), chance.randint(1000, 1003)
+    return Desk.terms(order_id, side, price, chance.randint(2, 6), **extras)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_market_goes_on_as_if_its_failed_baskets_had_never_come(desk, seed):
+    chance, undisturbed = Random(seed), Desk()
+    hopeless = desk.terms("last", "buy", 1, 1, execution="fill_or_kill")
+    for number in range(40):
+        legs = any_order(chance, "first"), any_order(chance, "second"), hopeless
+        desk.refuse("not-filled", PlaceBasket, chance.choice("AB"), **basket(*legs))
+        owner, order = chance.choice("AB"), any_order(chance, str(number))
+        answers = [each.accept(PlaceOrder, owner, **order) for each in (desk, undisturbed)]
+        assert answers[0].orders == answers[1].orders
+    assert desk.read(DEPTH_CHANGES) == undisturbed.read(DEPTH_CHANGES)
+    left = [each.accept(CancelOrders, "A").orders for each in (desk, undisturbed)]
+    assert left[0] == left[1]
+
+
+def test_an_order_that_came_first_in_a_failed_basket_expires_once(desk):
+    order = desk.terms("first", "sell", 1000, 5, expires_ms=1_750_089_900_000)  # 19:05
+    hopeless = desk.terms("last", "buy", 1, 1, execution="fill_or_kill")
+    desk.refuse("not-filled", PlaceBasket, "A", **basket(order, hopeless))
+    desk.accept(PlaceOrder, "A", **order)
+    desk.at("2025-06-16 19:06")
+    assert [each.status for each in desk.mail("A", Order)] == ["open", "expired"]
 
 
 @pytest.mark.parametrize(
