@@ -39,6 +39,8 @@ def from_pairs(words: Sequence[str], kind: type[Record], zone: Zone) -> dict[str
             expected = f"FIELD=VALUE, with one of {', '.join(names)}"
             hint = suggestion(name, names) if equals else ""
             raise InputError(f"{path!r}: expected {expected}{hint}")
+        if name in place:
+            raise InputError(f"{path!r}: expected each field once, and this one is repeated")
         is_text = (
             kind.model_fields[name].annotation is str
             if field is None

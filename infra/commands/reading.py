@@ -32,6 +32,7 @@ def show(
         if not equals or name in ("format", "from", "limit", "order"):
             raise InputError(f"{pair!r}: expected type, day, month, latest, of or a field, =VALUE")
         query[name] = value
+    source = source.removeprefix("wattbus.")  # As Kafka's own tools show it.
     portal, is_own = Remote(), source in ("outbox", "register")
     path = f"/api/{source}" if is_own else f"/api/topics/{quote(source, safe='')}"
     if source == "register":

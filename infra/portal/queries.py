@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from enum import EnumType
 from functools import partial
+from typing import Any
 
 from aiohttp import web
 
@@ -119,9 +121,13 @@ def _query(topic: Topic, call: Call) -> Query:
 
 
 def _value(call: Call, name: str, kinds: Sequence[type[Message]]) -> str | int:
-    forms = [kind.model_fields[name].annotation for kind in kinds if name in kind.model_fields]
+    forms: list[Any] = [
+        kind.model_fields[name].annotation for kind in kinds if name in kind.model_fields
+    ]
     if not forms:
         raise bad_value("a parameter", name, f"a field, or one of {', '.join(_PARAMETERS)}")
+    if all(isinstance(form, EnumType) for form in forms):
+        return call.choice(name, *dict.fromkeys(each.value for form in forms for each in form))
     if forms[0] is bool:
         return call.choice(name, "true", "false") == "true"
     return call.number(name, 0, -(10**18)) if forms[0] in (int, int | None) else call.text(name)

@@ -2,8 +2,10 @@
 
 import asyncio
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import TypeVar
 from uuid import uuid4
 
@@ -11,6 +13,7 @@ from aiohttp import web
 from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
+from infra._forms import FormField, fields_of
 from infra.access.holders import SENDERS
 from infra.portal.refusal import RefusalError, bad_value
 from infra.portal.routing import Call, Route, as_json
@@ -28,6 +31,8 @@ _STATUSES = {
     "too-many-snapshots": 429,
 }
 _LISTED_ERRORS = 50
+_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_SECONDS_OF_THIS_CENTURY = range(946_684_800, 4_102_444_800)
 _S = TypeVar("_S", bound=Submission)
 
 
@@ -67,6 +72,26 @@ def _refuse_repeated_keys(pairs: list[tuple[str, object]]) -> None:
         seen.add(name)
 
 
+def _misread_times(given: object, known: Sequence[FormField], path: str = "") -> Iterator[str]:
+    """Days and instants that are counted in seconds. Pydantic would take some for days."""
+    for field in known:
+        value = given.get(field.name) if isinstance(given, dict) else None
+        where = f"{path}{field.name}"
+        if field.fields or field.type in ("day", "time"):
+            is_series = isinstance(value, list)
+            for index, item in enumerate(value if isinstance(value, list) else [value]):
+                yield from _misread_time(item, field, f"{where}.{index}" if is_series else where)
+
+
+def _misread_time(value: object, field: FormField, where: str) -> Iterator[str]:
+    if field.fields:
+        yield from _misread_times(value, field.fields, f"{where}.")
+    elif field.type == "day" and value is not None and not _DAY.fullmatch(str(value)):
+        yield str(bad_value(where, value, "a day as YYYY-MM-DD"))
+    elif field.type == "time" and isinstance(value, int) and value in _SECONDS_OF_THIS_CENTURY:
+        yield str(bad_value(where, value, "milliseconds since 1970, not seconds"))
+
+
 def read_submission(kind: type[_S], body: bytes, key: str | None) -> _S:
     try:
         fields = from_json(body, allow_inf_nan=False)  # It bounds the nesting, so it goes first.
@@ -81,6 +106,8 @@ def read_submission(kind: type[_S], body: bytes, key: str | None) -> _S:
     if issubclass(kind, Batch) and isinstance(parts := fields.get("parts"), list):
         for part in (each for each in parts if isinstance(each, dict)):
             part.setdefault("submission_id", "part")  # The stage gives it the batch's own.
+    if faults := list(islice(_misread_times(fields, fields_of(kind)), _LISTED_ERRORS)):
+        raise RefusalError(400, "malformed", faults[0], faults)
     try:
         # Strictly, so that neither "12" nor true is ever taken for a number.
         return kind.model_validate_json(to_json(fields), strict=True)

@@ -96,6 +96,7 @@ def test_pairs_take_money_mw_and_local_time_beside_the_raw_fields(kind, words, f
         ("expires=2025-03-30", "expected a time"),
         ("side.x=1", "one record"),
         ("prize=1", "with one of order_id"),
+        ("power=1 power=5", "'power': expected each field once"),
         ("intervall=1", r"Did you mean interval\?"),
         ("power=-5", "power, value '-5': expected at least 0.001"),
     ],
@@ -158,3 +159,18 @@ def test_a_second_person_is_shown_an_amount_in_money_and_not_in_cents():
     held = {"reference": "ALPHA-000001", "amount_cents": 10_050, "paid_on": None}
     pairs = as_pairs(held, fields_of(MESSAGES["record-payment"]))
     assert list(pairs) == ['reference="ALPHA-000001"', "amount=100.50"]
+
+
+@pytest.mark.parametrize(
+    ("wrong", "problem"),
+    [
+        ({"day": "1750118400"}, "orders.0.day, value '1750118400': expected a day as YYYY-MM-DD"),
+        ({"day": 1_750_118_400}, "expected a day as YYYY-MM-DD"),
+        ({"expires_ms": 1_750_118_400}, "expected milliseconds since 1970, not seconds"),
+    ],
+)
+def test_a_day_or_an_instant_in_seconds_is_refused_over_http(wrong, problem):
+    order = {"order_id": "o", "day": "2025-06-17", "interval": 9, "side": "buy"}
+    body = json.dumps({"orders": [order | {"price_cents": 1, "power_kw": 1} | wrong]}).encode()
+    with pytest.raises(RefusalError, match=problem):
+        read_submission(MESSAGES["place-basket"], body, "key")

@@ -132,6 +132,11 @@ def test_a_mistyped_name_gets_a_suggestion(run, words, meant):
     assert (done.returncode, done.stderr.endswith(f"Did you mean {meant}?\n")) == (2, True)
 
 
+def test_a_filter_that_no_message_could_match_is_refused(run):
+    done = run("HIGHLINE", "show", "outbox", "type=Order", "status=opn")
+    assert (done.returncode, "value 'opn': expected" in done.stderr) == (2, True)
+
+
 def test_a_run_of_an_unfinished_month_is_refused_with_the_reason(run):
     done = run("HIGHLINE", "start-run", "--month", "2025-10")
     assert (done.returncode, "2025-10 ends only at" in done.stderr) == (2, True)
