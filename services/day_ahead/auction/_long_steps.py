@@ -9,10 +9,11 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from schemas.messages.terms import Side
 from schemas.units import divide
+from services.day_ahead.auction._monotone import Monotone
 from services.day_ahead.auction.book import Book, Place, Scale, Step
 from services.day_ahead.auction.coupling import Market
 from services.day_ahead.auction.curves import NetCurve
@@ -24,6 +25,7 @@ Injections = Mapping[int, Mapping[str, int]]
 Span = tuple[int, int]
 
 _UNLIMITED_KW = 10**18
+_CACHED_INTERVALS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,7 @@ class LongSteps:
         parts = _parts_of(range(1, book.intervals + 1), by_period)
         self.periods = [part for part in parts if isinstance(part, Period)]
         self._markets = markets
+        self._coupled_prices = lru_cache(_CACHED_INTERVALS)(self._prices_by_injection)
 
     def exports(
         self, period: Period, injections: Injections, outer_kw: int = 0
@@ -99,15 +102,27 @@ class LongSteps:
             return _within(
                 self._worth_of_parts(part, injections, outer_kw + export_kw), part, export_kw
             )
-        market, by_zone = self._bottomless[part], dict(injections[part])
-        by_zone[self.zone] += outer_kw
+        market, by_zone = self._bottomless[part], injections[part]
+        own_kw = by_zone[self.zone] + outer_kw
         if not market.capacities:
-            low, high = market.curves[self.zone].price_range(-by_zone[self.zone])
+            low, high = market.curves[self.zone].price_range(-own_kw)
             return low or 0, high or 0
-        allocation = market.allocate(by_zone)
-        assert allocation is not None
-        valid = price_ranges(market, allocation, set())[self.zone]
-        return valid.low, valid.high
+        others = tuple(each for each in by_zone.items() if each[0] != self.zone)
+        return self._coupled_prices(part, others)(own_kw)
+
+    def _prices_by_injection(
+        self, interval: int, others: tuple[tuple[str, int], ...]
+    ) -> Monotone[Span]:
+        """The zone's valid prices for each injection. The bisections ask for thousands."""
+        market = self._bottomless[interval]
+
+        def prices_at(own_kw: int) -> Span:
+            allocation = market.allocate({**dict(others), self.zone: own_kw})
+            assert allocation is not None
+            valid = price_ranges(market, allocation, set())[self.zone]
+            return valid.low, valid.high
+
+        return Monotone(prices_at)
 
     @cached_property
     def _bottomless(self) -> dict[int, Market]:
@@ -131,6 +146,29 @@ class LongSteps:
                     stake for period in outermost.tree() for stake in self._stakes(period, spans)
                 ]
         return None
+
+    def without_losers(
+        self, outermost: Period, exports: Mapping[Period, int], ranges: Mapping[Place, PriceRange]
+    ) -> Period | None:
+        """The period without the filled steps that lose at any valid prices, if it has such."""
+        losers = set()
+        for period in outermost.tree():
+            own = [ranges[self.zone, interval] for interval in period.intervals]
+            best = {Side.SELL: sum(e.high for e in own), Side.BUY: sum(e.low for e in own)}
+            fills = period.fills(exports[period])
+            losers |= {
+                (period, step.side, step.price_cents)
+                for step in period.curve.steps
+                if fills[step.order_id]
+                and step.side.sign * (best[step.side] - len(own) * step.price_cents) < 0
+            }
+
+        def rest_of(period: Period) -> Period:
+            steps = [s for s in period.curve.steps if (period, s.side, s.price_cents) not in losers]
+            parts = [rest_of(part) if isinstance(part, Period) else part for part in period.parts]
+            return Period(period.intervals, NetCurve(steps), parts)
+
+        return rest_of(outermost) if losers else None
 
     def _gather(
         self,

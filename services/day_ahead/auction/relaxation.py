@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import floor
 
-from schemas.solver import Programme, Solver
+from schemas.solver import Programme, Solver, UndecidedError
 from services.day_ahead.auction.book import Place
 from services.day_ahead.auction.coupling import Market
 from services.day_ahead.auction.curves import NetCurve
@@ -54,7 +54,11 @@ class Relaxation:
         lows = [float(decided.get(name, False)) for name in self._blocks]
         highs = [float(decided.get(name, True)) for name in self._blocks]
         self._solver.bound(list(self._blocks.values()), lows, highs)
-        if not self._solver.solve():
+        try:
+            is_feasible = self._solver.solve()
+        except UndecidedError:  # Its last solution misled it, and it now starts afresh.
+            is_feasible = self._solver.solve()
+        if not is_feasible:
             return None
         shares, reduced_costs = self._solver.values_and_reduced_costs()
         accepted, divided, regrets = set(), {}, {}

@@ -37,7 +37,7 @@ class Selection:
     conditions: Sequence[Stake] = ()
     """What steps of several intervals ask of the prices, as further stakes that must not lose."""
     forgone: int = 0
-    """The welfare lost where such steps had no valid prices, and so were all rejected."""
+    """The welfare lost where such steps had no valid prices, and so some or all were rejected."""
 
     def middles(self) -> dict[Place, int]:
         return {place: valid.middle for place, valid in self.ranges.items()}
@@ -154,7 +154,10 @@ class Day:
         if any(kw is not None for by_zone in blocks for kw in by_zone):
             return None
         # Without blocks there must be a result, and the shortest steps alone always have one.
-        fallback = self._clear_intervals(dict(zip(period.intervals, blocks, strict=True)))
+        if fewer := self.long_steps.without_losers(period, exports, part.ranges):
+            fallback = self._best_of_period(fewer, blocks)
+        else:
+            fallback = self._clear_intervals(dict(zip(period.intervals, blocks, strict=True)))
         assert fallback is not None
         fallback.forgone = part.welfare - fallback.welfare
         return fallback

@@ -68,7 +68,6 @@ class PriceSearch:
         self._tried: set[bytes] = set()
         self._waiting: list[tuple[float, int, _Node]] = []
         self._arrival = count()
-        self._undecided = inf
         self._first_regret = self._reference_welfare - bound
         self._stairs = Staircases.of(curves, list(prices.values()), day.markets[1].scale)
 
@@ -81,7 +80,7 @@ class PriceSearch:
                 node = self._step(node)
             if node is not None:
                 self._postpone(node)
-        least = min(self._undecided, self._waiting[0][0] if self._waiting else inf)
+        least = self._waiting[0][0] if self._waiting else inf
         return ceil(self._reference_welfare - least) if least < self._most_regret else None
 
     def _begin(self) -> None:
@@ -92,7 +91,7 @@ class PriceSearch:
         try:
             relaxed = self._relaxation.solve(root, self._most_regret, None)
         except UndecidedError:
-            self._undecided = self._first_regret
+            self._postpone(_Node(root, self._first_regret))
             return
         if relaxed is not None:
             root = self._narrowed(root, relaxed)
@@ -108,8 +107,7 @@ class PriceSearch:
         try:
             halves = self._halves(node)
         except UndecidedError:
-            self._undecided = min(self._undecided, node.regret)
-            return None
+            halves = self._blind_halves(node)
         if not halves:
             return None
         better, worse = sorted(halves, key=lambda half: half.expected_rise)
@@ -142,6 +140,18 @@ class PriceSearch:
             _Node(half, relaxed.regret, relaxed.basis, (split, side), rises[split][side])
             for side, half in enumerate(halves)
         ]
+
+    def _blind_halves(self, node: _Node) -> list[_Node]:
+        """Split a branch that the solver failed on at its largest open block.
+
+        It fails where kW stand beside GW, and less often once the large blocks are decided.
+        """
+        branch = node.branch
+        if not branch.open.any():
+            self._offer_exactly(branch.accepted)
+            return []
+        split = Split("divided", int((self._blocks.volumes * branch.open).argmax()), (1, 1))
+        return [_Node(split.half(branch, side, self._blocks), node.regret) for side in (0, 1)]
 
     def _solve(self, node: _Node) -> tuple[Branch, Relaxed, Faults] | None:
         """Solve a branch, and again for as long as a family loses that is not yet protected."""

@@ -4,6 +4,7 @@ A solve takes a handful of steps, so its time goes by the programme's size. Load
 that a branch can use is quicker than keeping them all and changing their bounds.
 """
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -14,11 +15,13 @@ from schemas.solver import UndecidedError, _new_highs
 from services.day_ahead.auction._price_search.staircases import Flags, Floats, Indices
 
 _OPTIONS: dict[str, float | str] = {
+    "presolve": "off",
     "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights cost nothing to start.
     # The programme is scaled already, and costs left alone let a solve stop at a limit.
     "simplex_scale_strategy": 0,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
+_SAFEGUARDS: dict[str, float | str] = {"presolve": "on", "simplex_scale_strategy": 2}
 _BY_COLUMN, _MINIMISE = 1, 1
 _STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 
@@ -93,11 +96,15 @@ class BranchSolver:
         with suppress(UndecidedError):
             return self._run_below(limit)
         # Now and then a solve loses its way. Afresh and with HiGHS's own safeguards it does not.
-        self._highs.setOptionValue("presolve", "on")
+        self._set(_SAFEGUARDS)
         try:
             return self._run_below(limit)
         finally:
-            self._highs.setOptionValue("presolve", "off")
+            self._set({name: _OPTIONS[name] for name in _SAFEGUARDS})
+
+    def _set(self, options: Mapping[str, float | str]) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
 
     def _run_below(self, limit: float) -> Solution | None:
         self._highs.run()

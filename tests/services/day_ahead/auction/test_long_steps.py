@@ -60,6 +60,14 @@ def test_an_hourly_seller_is_rejected_in_the_money_where_a_quarter_hour_has_no_b
     assert result.optimal
 
 
+def test_an_hourly_bid_below_every_valid_mean_price_keeps_no_other_step_from_trading():
+    buyers = [buy(f"town-{at}", 5 if at == 2 else 90, 400, at) for at in range(1, 5)]
+    result = clear(quarters(*buyers, hourly(sell("a", 40, 10)), hourly(buy("low", 30, 20))))
+    # Three quarter-hours stay at 400, so the mean is far above 20. The second takes only 5 MW.
+    assert filled(result) == {"a": 5, **{f"town-{at}": 5 for at in range(1, 5)}}
+    assert (result.optimal, result.gap_cents) == (False, 30 * (20_00 - 10_00))
+
+
 def test_the_check_refuses_an_hourly_step_that_is_left_out_or_loses():
     book = quarters(*GAS, *TOWN, hourly(sell("a", 30, 50)))
     without = clear(quarters(*GAS, *TOWN))

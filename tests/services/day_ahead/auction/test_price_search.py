@@ -7,7 +7,9 @@ from math import inf
 import pytest
 
 from benchmarks.hard_books import thin_market
+from schemas.solver import UndecidedError
 from services.day_ahead.auction import clear, clearing, search
+from services.day_ahead.auction._price_search.solver import BranchSolver
 from services.day_ahead.auction.pricing import prices_for
 from services.day_ahead.auction.selection import Day
 from tests.services.day_ahead.auction.books import thin_book, tiny_book
@@ -48,6 +50,23 @@ def best_of_every_choice(book):
     ]
     by_welfare = sorted(filter(None, selections), key=lambda each: -each.welfare)
     return next(each.welfare for each in by_welfare if prices_for(each, lambda: inf))
+
+
+@pytest.mark.parametrize("fails_every", [1, 3])
+def test_branches_that_the_solver_fails_on_are_searched_all_the_same(
+    at_once, monkeypatch, fails_every
+):
+    solve, calls = BranchSolver.solve_below, count()
+
+    def unreliable(*arguments):
+        if next(calls) % fails_every == 0:
+            raise UndecidedError
+        return solve(*arguments)
+
+    monkeypatch.setattr(BranchSolver, "solve_below", unreliable)
+    result = clear(book := linked(thin_book(1)))
+    assert next(calls) > 3
+    assert (result.optimal, exact_welfare(book, result)) == (True, best_of_every_choice(book))
 
 
 @pytest.mark.parametrize("seed", range(8))
