@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
+from time import monotonic
 
 from infra.invented import invented_eic, registration
 from infra.replay.auction_report import auction_report
@@ -56,7 +57,8 @@ def clear_files(
     """Clear a file's orders. `say` is told what was left unread or taken for granted."""
     if minutes is not None:
         rulebook = rulebook.with_values("--minutes", {"day_ahead": {"minutes": minutes}})
-    offers, currency = read_orders(orders, say), auction_currency(rulebook.on(day))
+    currency = auction_currency(rulebook.on(day))
+    offers = read_orders(orders, say, currency)
     if say and currency != rulebook.on(day).market.currency:
         say(f"prices are in the auction's currency, {currency}")
     calendar = rulebook.on(day).day_ahead_calendar
@@ -65,6 +67,7 @@ def clear_files(
     zones = sorted({zone for _, zone, _ in offers}.union(*lines))
     if say:
         _name_odd_zones({zone for _, zone, _ in offers}, set[str]().union(*lines), say)
+        _name_short_day(offers.values(), calendar.minutes, count, say)
     if longer := [
         zone
         for (_, zone, _), rows in offers.items()
@@ -102,16 +105,25 @@ def clear_files(
         from infra.replay._auction_on_bus import clear_on_bus as run  # The bus is slow to import.
     else:
         run = _clear_here
+    began_at = monotonic()
     outcome = run(rulebook, day, [*codes.values(), agent], submissions, borders, refuse_rejected)
     if outcome is None:
         raise OperationError("the auction found no valid result")
     if say and not outcome[-1].optimal:
-        seconds = rulebook.on(day).day_ahead.time_limit_seconds
-        say(
-            "the result is valid, but the search did not prove it the best within the time limit "
-            f"of {seconds} s (the rulebook's day_ahead.time_limit_seconds)"
-        )
+        say(_why_unproved(monotonic() - began_at, rulebook.on(day).day_ahead.time_limit_seconds))
     return auction_report(*outcome)
+
+
+def _why_unproved(took_seconds: float, limit_seconds: int) -> str:
+    if took_seconds >= limit_seconds:
+        return (
+            "the result is valid, but the search did not prove it the best within the time limit "
+            f"of {limit_seconds} s (the rulebook's day_ahead.time_limit_seconds)"
+        )
+    return (
+        "the result is valid, but is not proved the best, and more time would not help: an hour's "
+        "longer steps had no valid prices, or the solver could not decide some choice of blocks"
+    )
 
 
 def _name_odd_zones(with_orders: set[str], joined: set[str], say: Callable[[str], None]) -> None:
@@ -120,6 +132,16 @@ def _name_odd_zones(with_orders: set[str], joined: set[str], say: Callable[[str]
         say(f"zones with capacities but no orders, which can only pass power on: {idle}")
     if len(with_orders | joined) > 1 and (alone := ", ".join(sorted(with_orders - joined))):
         say(f"zones with no capacity to another, so that each clears alone: {alone}")
+
+
+def _name_short_day(
+    offers: Iterable[OfferRows], minutes: int, count: int, say: Callable[[str], None]
+) -> None:
+    """A book of hours would clear as the day's first quarter-hours."""
+    rows = [row for offer in offers for group in (offer.steps, *offer.blocks) for row in group]
+    last = max(row.interval for row in rows)
+    if minutes < 60 and last * 60 == count * minutes and not any(row.minutes for row in rows):
+        say(f"the orders end at interval {last} of {count}; if they are hours, give --minutes 60")
 
 
 def _clear_here(

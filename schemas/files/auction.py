@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 from schemas.errors import InputError
 from schemas.files.quantities import identifier, power_kw, price_cents
-from schemas.files.romanian import plain
+from schemas.files.romanian import heading_key, plain
 from schemas.files.table import Row, Table, read_table
 from schemas.messages.terms import Side
 
@@ -22,6 +22,7 @@ _OTHER_NAMES = {
     "resolution": "minutes",
     "rezolutie": "minutes",
 }
+_CURRENCY_NAMES = {"EUR": ("€",), "MDL": ("lei",), "RON": ("lei",)}
 _DURATIONS = {"PT15M": 15, "PT30M": 30, "PT60M": 60, "PT1H": 60}
 
 
@@ -64,11 +65,12 @@ class OfferRows:
 
 
 def read_orders(
-    path: Path, say: Callable[[str], None] | None = None
+    path: Path, say: Callable[[str], None] | None = None, currency: str | None = None
 ) -> dict[tuple[str, str, Side], OfferRows]:
     """The offers by participant, zone and side. The order of the file's rows means nothing.
 
-    `say` is told of the columns that were not read.
+    `say` is told of the columns that were not read, and of prices headed with another
+    `currency`.
     """
     table = read_table(path, ORDER_COLUMNS, ["parent", "minutes", "group"])
     for place, heading in enumerate(table._headings):
@@ -86,8 +88,8 @@ def read_orders(
             legs.append(order)
 
     table.parse(take)
-    if say and (unread := table._unread_headings()):
-        say(f"{path.name}: columns not read: {', '.join(unread)}")
+    if say:
+        _name_doubts(table, currency, say)
     if not orders:
         raise InputError(f"{path.name}: expected at least one order")
     offers: defaultdict[tuple[str, str, Side], OfferRows] = defaultdict(OfferRows)
@@ -101,6 +103,16 @@ def read_orders(
         offer.steps.sort(key=attrgetter("price"), reverse=side is Side.BUY)
         offer.steps.sort(key=attrgetter("interval"))
     return dict(sorted(offers.items()))
+
+
+def _name_doubts(table: Table, currency: str | None, say: Callable[[str], None]) -> None:
+    if unread := table._unread_headings():
+        say(f"{table.name}: columns not read: {', '.join(unread)}")
+    heading = next(each.strip() for each in table._headings if heading_key(each) == "price")
+    if currency and "/" in heading:
+        names = currency.lower(), *_CURRENCY_NAMES.get(currency, ())
+        if not any(name in plain(heading) for name in names):
+            say(f"{table.name}: {heading!r} is not converted, but taken as {currency}")
 
 
 class _OrderReader:

@@ -6,7 +6,6 @@ import pytest
 from infra.replay.clear import clear_files
 from schemas.errors import InputError
 from schemas.rulebooks.rulebook import load_rulebook
-from services.day_ahead.auction import clearing
 
 HEADER = "order_id,participant,zone,kind,side,interval,price,quantity,parent\n"
 
@@ -80,9 +79,35 @@ def test_a_misspelt_zone_is_named_as_one_that_clears_alone(tmp_path):
     assert said == ["zones with no capacity to another, so that each clears alone: R0"]
 
 
+def test_a_book_of_hours_in_an_auction_of_quarter_hours_is_pointed_out(tmp_path):
+    (orders := tmp_path / "orders.csv").write_text(HEADER + "a,A,Z,step,sell,24,90,10,\n")
+    said = []
+    clear_files(orders, None, load_rulebook("open"), date(2025, 6, 17), 15, say=said.append)
+    assert said == ["the orders end at interval 24 of 96; if they are hours, give --minutes 60"]
+
+
+def test_a_gap_that_time_did_not_cause_is_not_put_down_to_the_limit(tmp_path):
+    rows = [f"q{at},A,Z,step,buy,{at},2000,{5 if at == 2 else 90},," for at in range(1, 5)]
+    rows += ["s,B,Z,step,sell,1,100,40,,60", "b,C,Z,step,buy,1,200,30,,60"]
+    (orders := tmp_path / "orders.csv").write_text("\n".join([f"{HEADER.strip()},minutes", *rows]))
+    said = []
+    clear_files(orders, None, load_rulebook("open"), date(2025, 6, 17), 15, say=said.append)
+    assert ["more time would not help" in line for line in said] == [True]
+
+
+@pytest.mark.parametrize(("unit", "is_foreign"), [("EUR", True), ("MDL", False), ("lei", False)])
+def test_prices_headed_with_another_currency_are_pointed_out(tmp_path, unit, is_foreign):
+    header = HEADER.replace("price", f"Price ({unit}/MWh)")
+    (orders := tmp_path / "orders.csv").write_text(header + "a,A,MD,step,sell,1,90,10,\n")
+    said = []
+    clear_files(orders, None, load_rulebook("moldova"), date(2025, 6, 17), say=said.append)
+    assert any("not converted, but taken as MDL" in line for line in said) is is_foreign
+
+
 @pytest.mark.parametrize("runs_out", [False, True])
 def test_it_says_when_the_time_limit_ended_the_search(tmp_path, monkeypatch, runs_out):
-    monkeypatch.setattr(clearing, "monotonic", count(step=1000 * runs_out).__next__)
+    for module in ("services.day_ahead.auction.clearing", "infra.replay.clear"):
+        monkeypatch.setattr(f"{module}.monotonic", count(step=1000 * runs_out).__next__)
     rows = "a,A,Z,step,sell,1,90,10,\nb,B,Z,step,buy,1,100,10,\nk,C,Z,block,sell,1,20,5,\n"
     (orders := tmp_path / "orders.csv").write_text(HEADER + rows)
     said = []
