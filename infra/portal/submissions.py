@@ -86,7 +86,7 @@ def _misread_times(given: object, known: Sequence[FormField], path: str = "") ->
 def _misread_time(value: object, field: FormField, where: str) -> Iterator[str]:
     if field.fields:
         yield from _misread_times(value, field.fields, f"{where}.")
-    elif field.type == "day" and value is not None and not _DAY.fullmatch(str(value)):
+    elif field.type == "day" and value is not None and not _DAY.match(str(value)):
         yield str(bad_value(where, value, "a day as YYYY-MM-DD"))
     elif field.type == "time" and isinstance(value, int) and value in _SECONDS_OF_THIS_CENTURY:
         yield str(bad_value(where, value, "milliseconds since 1970, not seconds"))

@@ -95,7 +95,7 @@ class BranchSolver:
             self._highs.setBasis(basis)
         with suppress(UndecidedError):
             return self._run_below(limit)
-        # Now and then a solve loses its way. Afresh and with HiGHS's own safeguards it does not.
+        # Now and then a solve loses its way, and seldom again with HiGHS's own safeguards.
         self._set(_SAFEGUARDS)
         try:
             return self._run_below(limit)
