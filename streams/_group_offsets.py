@@ -3,34 +3,25 @@
 librdkafka's admin client crashes its whole process if it asks while the broker is starting.
 """
 
-import asyncio
 from collections.abc import Iterable
 from typing import Any
 
 from aiokafka.client import CoordinationType
-from aiokafka.errors import KafkaError, for_code
+from aiokafka.errors import for_code
 from aiokafka.protocol.commit import OffsetFetchRequest
 
-from schemas.errors import OperationError
 from schemas.messages.base import Offset
-from streams._wire import connect
+from streams._wire import with_client
 from streams.bus import Bus
 
 
 def group_offsets(bus: Bus, services: Iterable[str]) -> dict[str, list[Offset]]:
     """The offsets that each service has committed. One that never ran has none."""
 
-    async def ask_all() -> dict[str, list[Offset]]:
-        client = await connect(bus)
-        try:
-            return {name: await _ask(client, f"{bus.prefix}.{name}") for name in services}
-        finally:
-            await client.close()
+    async def ask_all(client: Any) -> dict[str, list[Offset]]:
+        return {name: await _ask(client, f"{bus.prefix}.{name}") for name in services}
 
-    try:
-        return asyncio.run(ask_all())
-    except (KafkaError, OSError) as error:
-        raise OperationError(f"cannot learn how far the services have read: {error}") from None
+    return with_client(bus, ask_all, "learn how far the services have read")
 
 
 async def _ask(client: Any, group: str) -> list[Offset]:

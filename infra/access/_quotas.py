@@ -1,16 +1,13 @@
 """Broker quotas, so that no client takes the broker's disk or threads for itself."""
 
-import asyncio
 import logging
 from collections.abc import Collection
 from typing import Any
 
-from aiokafka.errors import KafkaError
 from aiokafka.protocol.api import Request, RequestStruct, Response
 from aiokafka.protocol.types import Array, Boolean, Float64, Int16, Int32, Schema, String
 
-from schemas.errors import OperationError
-from streams._wire import connect
+from streams._wire import with_client
 from streams.bus import Bus
 
 QUOTAS = {
@@ -59,19 +56,12 @@ class _AlterClientQuotas(Request[_Body]):  # type: ignore[misc]
 
 
 def set_quotas(bus: Bus, users: Collection[str], gone: Collection[str]) -> None:
-    async def alter() -> Any:
-        client = await connect(bus)
-        try:
-            return await client.send(client.get_random_node(), _AlterClientQuotas(users, gone))
-        finally:
-            await client.close()
+    async def alter(client: Any) -> Any:
+        return await client.send(client.get_random_node(), _AlterClientQuotas(users, gone))
 
     if not (users or gone):
         return
-    try:
-        reply = asyncio.run(alter())
-    except (KafkaError, OSError) as error:
-        raise OperationError(f"cannot set the quotas of {bus.address}: {error}") from None
+    reply = with_client(bus, alter, f"set the quotas of {bus.address}")
     # A cluster that refuses them must still let the market's users in. The gateway has its limit.
     if refusals := [message or f"error {code}" for code, message, _ in reply.entries if code]:
         log.error("%s takes no quotas, so clients have none: %s", bus.address, refusals[0])
